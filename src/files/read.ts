@@ -1,0 +1,52 @@
+import { open } from "node:fs/promises";
+import { InputError, messageOf } from "../model/errors.ts";
+
+const MIB = 2 ** 20;
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: "there is no such file. Check the path",
+  ENOTDIR: "there is no such file. Check the path",
+  EISDIR: "it is a folder. Name a file in it",
+  EACCES: "permission is denied. Check who may read it",
+};
+
+/** Reads a user's file, or pipe, and refuses one past `maxBytes` without reading it all. */
+export async function readBytes(path: string, maxBytes: number): Promise<Buffer> {
+  const tooLarge = new InputError(`${path} is larger than the limit of ${maxBytes / MIB} MiB. Is it the right file?`);
+  try {
+    const file = await open(path);
+    try {
+      if ((await file.stat()).size > maxBytes) throw tooLarge;
+      const bytes = Buffer.concat(await file.createReadStream({ end: maxBytes, highWaterMark: MIB }).toArray());
+      if (bytes.length > maxBytes) throw tooLarge;
+      return bytes;
+    } finally {
+      await file.close();
+    }
+  } catch (error) {
+    if (error === tooLarge) throw error;
+    const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ""] ?? messageOf(error);
+    throw new InputError(`cannot read ${path}: ${cause}.`);
+  }
+}
+
+/** Text as editors and spreadsheets save it: UTF-8 or UTF-16, with or without a mark, or else Windows-1252. */
+export function decodeText(bytes: Uint8Array): string {
+  const [first, second] = bytes;
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) {
+    return new TextDecoder("utf-16le").decode(bytes);
+  }
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) {
+    return new TextDecoder("utf-16be").decode(bytes);
+  }
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    // Streaming goes through ICU. Without it, some Node 20 releases read Latin-1 and lose € and curly quotes.
+    return new TextDecoder("windows-1252").decode(bytes, { stream: true });
+  }
+}
+
+export async function readText(path: string, maxBytes: number): Promise<string> {
+  return decodeText(await readBytes(path, maxBytes));
+}

@@ -1,0 +1,13 @@
+/** A file, flag or message is wrong. The message is one line: the cause, then what to do. Commands exit 2. */
+export class InputError extends Error {
+  override readonly name = "InputError";
+}
+
+/** Something outside the process is missing, busy or refusing. One line, as for `InputError`. Commands exit 1. */
+export class UnavailableError extends Error {
+  override readonly name = "UnavailableError";
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

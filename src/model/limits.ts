@@ -1,0 +1,12 @@
+/** The largest inputs that any file or message may describe. */
+export const LIMITS = {
+  antennas: 16,
+  neighbours: 64,
+  elements: 65_536,
+  /** States of one RIS element, so that a pattern takes one byte per element. */
+  states: 256,
+  bits: 4,
+  /** Complex entries in one cell's three channels together. */
+  channelEntries: 2 ** 23,
+  cells: 10_000,
+} as const;
