@@ -1,0 +1,138 @@
+// One problem's channels, and the passes over them.
+import { abs2, Complexes, complex, conj, mul, scale } from "./complex";
+import { Eigensolver } from "./hermitian";
+import { addDot, addTwoDots, allocate, BLOCK, combine, correlate, multiply, Row } from "./rows";
+import { Surface } from "./surface";
+
+const NORM_TOLERANCE: f64 = 1e-6;
+
+export class Channels {
+  rx: i32;
+  tx: i32;
+  /** The size of one row. Zero without a RIS. */
+  rowBytes: i32;
+  /** H: neighbours × rx × tx. */
+  direct: Complexes;
+  /** G: neighbours × rx rows. */
+  risToCell: Row;
+  /** G̃, transposed: tx rows. */
+  cellToRis: Row;
+  /** H + GΦG̃, laid out as `direct`. A neighbour's is as old as its last `reflectTo`. */
+  effective: Complexes;
+  surface: Surface;
+  eigen: Eigensolver;
+
+  /** ΦG̃, transposed. */
+  private lit: Row;
+  private received: Row;
+  private sent: Row;
+  /** The precoder that lights the RIS most, and each neighbour's conjugate combiner that hears it best. */
+  private feed: Complexes;
+  private pickups: Complexes;
+  private scratch: Complexes;
+
+  constructor(neighbours: i32, rx: i32, tx: i32, elements: i32) {
+    const rowBytes = ((elements + 3) / 4) * BLOCK;
+    this.rx = rx;
+    this.tx = tx;
+    this.rowBytes = rowBytes;
+    this.direct = new StaticArray<v128>(neighbours * rx * tx);
+    this.risToCell = allocate(neighbours * rx * rowBytes);
+    this.cellToRis = allocate(tx * rowBytes);
+    this.effective = new StaticArray<v128>(neighbours * rx * tx);
+    this.surface = new Surface(rowBytes);
+    this.eigen = new Eigensolver(max(rx, tx));
+    this.lit = allocate(tx * rowBytes);
+    this.received = allocate(rowBytes);
+    this.sent = allocate(rowBytes);
+    this.feed = new StaticArray<v128>(tx);
+    this.pickups = new StaticArray<v128>(neighbours * rx);
+    this.scratch = new StaticArray<v128>(rx);
+  }
+
+  /** Takes up the surface's reflection, for `reflectTo`. */
+  light(): void {
+    const bytes = this.rowBytes;
+    for (let t = 0; t < this.tx; t++) {
+      multiply(this.lit + t * bytes, this.cellToRis + t * bytes, this.surface.reflection, bytes, false);
+    }
+  }
+
+  /** Equation 2. */
+  reflectTo(cell: i32): void {
+    const bytes = this.rowBytes;
+    const tx = this.tx;
+    for (let row = cell * this.rx; row < (cell + 1) * this.rx; row++) {
+      const path = this.risToCell + row * bytes;
+      for (let t = 0; t < tx; t++) this.effective[row * tx + t] = this.direct[row * tx + t];
+      for (let t = 0; t + 1 < tx; t += 2) addTwoDots(this.effective, row * tx + t, path, this.lit + t * bytes, bytes);
+      if (tx % 2 === 1) addDot(this.effective, row * tx + tx - 1, path, this.lit + (tx - 1) * bytes, bytes);
+    }
+  }
+
+  /** Puts in the surface's field, or adds to it, the derivative of leftᵀ · (H + GΦG̃) · right by each φ. */
+  addField(cell: i32, left: Complexes, leftStart: i32, right: Complexes, rightStart: i32, accumulate: bool): void {
+    const bytes = this.rowBytes;
+    combine(this.received, this.risToCell + cell * this.rx * bytes, left, leftStart, this.rx, bytes);
+    combine(this.sent, this.cellToRis, right, rightStart, this.tx, bytes);
+    multiply(this.surface.field, this.received, this.sent, bytes, accumulate);
+  }
+
+  /** As `addField`, for the strongest way through the RIS to a neighbour, `turnRad` out of step with the direct path. */
+  addBeam(cell: i32, strength: f64, turnRad: f64, accumulate: bool): void {
+    const rx = this.rx;
+    let direct = complex(1e-30, 0);
+    for (let r = 0; r < rx; r++) {
+      for (let t = 0; t < this.tx; t++) {
+        const path = mul(this.direct[(cell * rx + r) * this.tx + t], this.feed[t]);
+        direct = f64x2.add(direct, mul(this.pickups[cell * rx + r], path));
+      }
+    }
+    const turn = complex(Math.cos(turnRad), Math.sin(turnRad));
+    const factor = scale(mul(conj(direct), turn), strength / sqrt(abs2(direct)));
+    for (let r = 0; r < rx; r++) this.scratch[r] = mul(factor, this.pickups[cell * rx + r]);
+    this.addField(cell, this.scratch, 0, this.feed, 0, accumulate);
+  }
+
+  /** ‖G̃‖, from above. Call it before `addBeam`. */
+  measureFeed(): f64 {
+    return this.measureRows(this.cellToRis, this.tx, this.feed, 0);
+  }
+
+  /** A neighbour's ‖G‖, from above. Call it before `addBeam`. */
+  measurePickup(cell: i32): f64 {
+    return this.measureRows(this.risToCell + cell * this.rx * this.rowBytes, this.rx, this.pickups, cell * this.rx);
+  }
+
+  /** The norm of a neighbour's part of `matrices`, from above. Leaves the strongest precoder in `eigen.vector`. */
+  measure(matrices: Complexes, cell: i32, tolerance: f64): f64 {
+    const tx = this.tx;
+    const gram = this.eigen.matrix;
+    for (let i = 0; i < tx; i++) {
+      for (let j = 0; j <= i; j++) {
+        let entry = complex(0, 0);
+        for (let row = cell * this.rx; row < (cell + 1) * this.rx; row++) {
+          entry = f64x2.add(entry, mul(conj(matrices[row * tx + i]), matrices[row * tx + j]));
+        }
+        gram[i * tx + j] = entry;
+        gram[j * tx + i] = conj(entry);
+      }
+    }
+    return sqrt(this.eigen.solve(tx, tolerance));
+  }
+
+  private measureRows(rows: Row, count: i32, strongest: Complexes, start: i32): f64 {
+    const bytes = this.rowBytes;
+    const gram = this.eigen.matrix;
+    for (let i = 0; i < count; i++) {
+      for (let j = 0; j <= i; j++) {
+        const entry = correlate(rows + i * bytes, rows + j * bytes, bytes);
+        gram[i * count + j] = entry;
+        gram[j * count + i] = conj(entry);
+      }
+    }
+    const norm = sqrt(this.eigen.solve(count, NORM_TOLERANCE));
+    for (let i = 0; i < count; i++) strongest[start + i] = conj(this.eigen.vector[i]);
+    return norm;
+  }
+}

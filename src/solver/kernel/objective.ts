@@ -1,0 +1,206 @@
+// What the climb maximizes, and its gradient: Σ weight × softmin(rate, spare), with rates in nats.
+import { Channels } from "./channels";
+import { addScaled, Complexes, clear, complex, conj, im, inner, re, scale } from "./complex";
+import { solveInPlace } from "./hermitian";
+import { allocate } from "./rows";
+
+/**
+ * A point is an array of f32: one angle per element, padded as rows are, then each stream's precoder as pairs.
+ * Only the precoders' direction counts, since they are always scaled to the full power, 1.
+ */
+export type Point = i32;
+
+export class Objective {
+  /** By neighbour. */
+  spares: StaticArray<f64>;
+  weights: StaticArray<f64>;
+  noise: f64 = 1;
+
+  streams: i32 = 0;
+  /** By stream: the neighbour that it goes to. */
+  cells: StaticArray<i32>;
+  /** By stream: the softmin's slope where the rate meets the spare. This is the cap's Lagrange multiplier. */
+  multipliers: StaticArray<f64>;
+  /** The width of the softmin's bend, as a share of the spare. */
+  softness: f64 = 1;
+
+  // What the last `evaluate` found.
+  rates: StaticArray<f64>;
+  slopes: StaticArray<f64>;
+  /** Σ weight × min(rate, spare). */
+  carried: f64 = 0;
+  /** Estimates of the second derivative along each coordinate of a point. */
+  curvatures: Point;
+
+  private channels: Channels;
+  private precoders: Complexes;
+  private conjugates: Complexes;
+  private precoderGradient: Complexes;
+  /** A rate's gradient by its channel has rank one. These are its two factors, by stream. */
+  private lefts: Complexes;
+  private rights: Complexes;
+  private heard: Complexes;
+  private covariance: Complexes;
+  private combiner: Complexes;
+  private backward: Complexes;
+
+  constructor(channels: Channels, neighbours: i32) {
+    const rx = channels.rx;
+    const tx = channels.tx;
+    this.spares = new StaticArray<f64>(neighbours);
+    this.weights = new StaticArray<f64>(neighbours);
+    this.cells = new StaticArray<i32>(neighbours);
+    this.multipliers = new StaticArray<f64>(neighbours);
+    this.rates = new StaticArray<f64>(neighbours);
+    this.slopes = new StaticArray<f64>(neighbours);
+    this.curvatures = allocate(channels.rowBytes / 2 + 8 * neighbours * tx + 16);
+    this.channels = channels;
+    this.precoders = new StaticArray<v128>(neighbours * tx);
+    this.conjugates = new StaticArray<v128>(neighbours * tx);
+    this.precoderGradient = new StaticArray<v128>(neighbours * tx);
+    this.lefts = new StaticArray<v128>(neighbours * rx);
+    this.rights = new StaticArray<v128>(neighbours * tx);
+    this.heard = new StaticArray<v128>(neighbours * rx);
+    this.covariance = new StaticArray<v128>(rx * rx);
+    this.combiner = new StaticArray<v128>(rx);
+    this.backward = new StaticArray<v128>(tx);
+  }
+
+  /** Where a point's precoders begin. */
+  get angleBytes(): i32 {
+    return this.channels.rowBytes / 2;
+  }
+
+  get pointBytes(): i32 {
+    return this.angleBytes + ((this.streams * this.channels.tx + 1) / 2) * 16;
+  }
+
+  /** Unless `withAngles`, the effective channels are taken as they stand and the angles are left alone. */
+  evaluate(point: Point, gradient: Point, withAngles: bool): f64 {
+    const channels = this.channels;
+    if (withAngles) {
+      channels.surface.turnTo(point);
+      channels.light();
+      for (let k = 0; k < this.streams; k++) channels.reflectTo(this.cells[k]);
+    }
+    const length = this.readPrecoders(point + this.angleBytes);
+    clear(this.precoderGradient, this.streams * channels.tx);
+    clear(this.rights, this.streams * channels.tx);
+    this.carried = 0;
+    let value: f64 = 0;
+    for (let k = 0; k < this.streams; k++) value += this.addStream(k);
+    this.writePrecoderGradient(gradient + this.angleBytes, length);
+    if (withAngles) {
+      this.findField();
+      this.writeAngleGradient(gradient);
+    }
+    return value;
+  }
+
+  /** Puts the gradient by φ, at the last point evaluated, in the surface's field. */
+  findField(): void {
+    const channels = this.channels;
+    for (let k = 0; k < this.streams; k++) {
+      channels.addField(this.cells[k], this.lefts, k * channels.rx, this.rights, k * channels.tx, k > 0);
+    }
+  }
+
+  /** Scales the precoders to unit power, and returns the length that they had. */
+  private readPrecoders(source: i32): f64 {
+    const count = this.streams * this.channels.tx;
+    const precoders = this.precoders;
+    for (let i = 0; i < count; i++) precoders[i] = f64x2.promote_low_f32x4(v128.load64_zero(source + 8 * i));
+    const length = max(sqrt(re(inner(precoders, 0, precoders, 0, count))), 1e-30);
+    for (let i = 0; i < count; i++) {
+      precoders[i] = scale(precoders[i], 1 / length);
+      this.conjugates[i] = conj(precoders[i]);
+    }
+    return length;
+  }
+
+  /** Returns one stream's part of the objective, and adds its part of the gradients. */
+  private addStream(k: i32): f64 {
+    const cell = this.cells[k];
+    const sinr = this.receive(k);
+    const rate = Math.log1p(sinr);
+    const spare = this.spares[cell];
+    const weight = this.weights[cell];
+
+    // softmin = −width · ln(λ·e^(−rate/width) + (1 − λ)·e^(−spare/width)), taken from the smaller of the two.
+    const width = this.softness * spare;
+    const fade = Math.exp(-abs(rate - spare) / width);
+    const belowCap = this.multipliers[k] * (rate < spare ? 1 : fade);
+    const total = belowCap + (1 - this.multipliers[k]) * (rate < spare ? fade : 1);
+    this.rates[k] = rate;
+    this.slopes[k] = belowCap / total;
+    this.carried += weight * min(rate, spare);
+    this.addGradient(k, (2 * weight * this.slopes[k]) / (1 + sinr));
+    return weight * (min(rate, spare) - width * Math.log(total));
+  }
+
+  /** Equations 3 and 4: returns the SINR, and leaves what is heard of each stream and the MMSE combiner. */
+  private receive(k: i32): f64 {
+    const rx = this.channels.rx;
+    const tx = this.channels.tx;
+    const effective = this.channels.effective;
+    const first = this.cells[k] * rx * tx;
+    const heard = this.heard;
+    const covariance = this.covariance;
+    clear(covariance, rx * rx);
+    for (let r = 0; r < rx; r++) covariance[r * rx + r] = complex(this.noise, 0);
+    for (let j = 0; j < this.streams; j++) {
+      for (let r = 0; r < rx; r++) heard[j * rx + r] = inner(this.conjugates, j * tx, effective, first + r * tx, tx);
+      if (j === k) continue;
+      // This is the conjugate of equation 4, so the solve runs on conjugates too.
+      for (let r = 0; r < rx; r++) addScaled(covariance, r * rx, conj(heard[j * rx + r]), heard, j * rx, r + 1);
+    }
+    for (let r = 0; r < rx; r++) this.combiner[r] = conj(heard[k * rx + r]);
+    solveInPlace(covariance, this.combiner, rx, this.noise);
+    for (let r = 0; r < rx; r++) this.combiner[r] = conj(this.combiner[r]);
+    return max(re(inner(this.combiner, 0, heard, k * rx, rx)), 0);
+  }
+
+  /** With combiner u, d SINR = 2 Re Σⱼ conj(cⱼ) · uᴴ d(H wⱼ), where cⱼ is 1 for the stream itself and −uᴴHwⱼ else. */
+  private addGradient(k: i32, factor: f64): void {
+    const rx = this.channels.rx;
+    const tx = this.channels.tx;
+    const backward = this.backward;
+    clear(backward, tx);
+    for (let r = 0; r < rx; r++) {
+      const left = scale(conj(this.combiner[r]), factor);
+      this.lefts[k * rx + r] = left;
+      addScaled(backward, 0, left, this.channels.effective, (this.cells[k] * rx + r) * tx, tx);
+    }
+    for (let t = 0; t < tx; t++) backward[t] = conj(backward[t]);
+    for (let j = 0; j < this.streams; j++) {
+      const c = j === k ? complex(1, 0) : scale(inner(this.combiner, 0, this.heard, j * rx, rx), -1);
+      addScaled(this.precoderGradient, j * tx, c, backward, 0, tx);
+      addScaled(this.rights, k * tx, conj(c), this.precoders, j * tx, tx);
+    }
+  }
+
+  /** More power is not on offer, so the part of the gradient along the precoders goes. Its size is power's price. */
+  private writePrecoderGradient(target: i32, length: f64): void {
+    const count = this.streams * this.channels.tx;
+    const price = re(inner(this.precoders, 0, this.precoderGradient, 0, count));
+    addScaled(this.precoderGradient, 0, complex(-price, 0), this.precoders, 0, count);
+    for (let i = 0; i < count; i++) {
+      const slope = scale(this.precoderGradient[i], 1 / length);
+      store<f32>(target + 8 * i, <f32>re(slope));
+      store<f32>(target + 8 * i, <f32>im(slope), 4);
+    }
+    store<u64>(target + 8 * count, 0);
+    const curvature = f32x4.splat(<f32>max(price / (length * length), 1e-12));
+    for (let at = this.angleBytes; at < this.pointBytes; at += 16) v128.store(this.curvatures + at, curvature);
+  }
+
+  private writeAngleGradient(target: i32): void {
+    const mean = this.channels.surface.slopes(target, this.curvatures);
+    const floor = f32x4.splat(<f32>max(mean * tune[0], 1e-15));
+    const factor = f32x4.splat(<f32>tune[1]);
+    for (let at = this.curvatures; at < this.curvatures + this.angleBytes; at += 16) {
+      v128.store(at, f32x4.mul(factor, f32x4.add(v128.load(at), floor)));
+    }
+  }
+}
+export const tune: StaticArray<f64> = [0.5, 0.5, 6, 1, 0, 0];
