@@ -15,7 +15,7 @@ import {
   widthOf,
 } from "./numeric-array.ts";
 
-export const NPY_MAGIC = "\x93NUMPY";
+const NPY_MAGIC = "\x93NUMPY";
 
 /** NumPy's own reader stops here too. */
 const MAX_HEADER_BYTES = 10_000;

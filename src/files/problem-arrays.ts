@@ -17,13 +17,18 @@ const REQUIRED = [
   "noise_w",
 ];
 
-function requireKeys(file: ArrayFile): void {
+/** MATLAB saves an L × Nr × 1 array as L × Nr, and its way to leave something out is []. */
+type Dialect = "numpy" | "matlab";
+
+function requireKeys(file: ArrayFile, dialect: Dialect): void {
   const missing = REQUIRED.filter((key) => !file.has(key));
   if (missing.length === 0) return;
   const others = [...file.keys()].filter((key) => !REQUIRED.includes(key));
   const hint = others.length > 0 ? ` (the file has ${others.slice(0, 8).map(printable).join(", ")})` : "";
   const [verb, them] = missing.length > 1 ? ["are", "them under these names"] : ["is", "it under that name"];
-  throw new InputError(`${missing.join(", ")} ${verb} missing${hint}. Save ${them}.`);
+  const unpack =
+    dialect === "matlab" && missing.length === REQUIRED.length ? ", and a struct's fields with save -struct" : "";
+  throw new InputError(`${missing.join(", ")} ${verb} missing${hint}. Save ${them}${unpack}.`);
 }
 
 function misshapen(key: string, { shape }: NumericArray, wanted: string): InputError {
@@ -47,9 +52,9 @@ function vector(key: string, array: NumericArray, maxLength: number): NumericArr
   return array;
 }
 
-function readChannels(read: (key: string) => NumericArray, dropsTrailingOnes: boolean): Channels {
+function readChannels(read: (key: string) => NumericArray, dialect: Dialect): Channels {
   const shapeOf = ({ shape }: NumericArray): readonly number[] =>
-    dropsTrailingOnes && shape.length === 2 ? [...shape, 1] : shape;
+    dialect === "matlab" && shape.length === 2 ? [...shape, 1] : shape;
 
   const direct = read("direct");
   if (shapeOf(direct).length !== 3)
@@ -74,9 +79,8 @@ function readChannels(read: (key: string) => NumericArray, dropsTrailingOnes: bo
   return { ...size, direct: complex(direct), risToCell: complex(risToCell), cellToRis: complex(cellToRis) };
 }
 
-/** `dropsTrailingOnes`: the format saves an L × Nr × 1 array as L × Nr, as MATLAB's does. */
-export function problemFromArrays(file: ArrayFile, dropsTrailingOnes: boolean): Problem {
-  requireKeys(file);
+export function problemFromArrays(file: ArrayFile, dialect: Dialect): Problem {
+  requireKeys(file, dialect);
   const read = (key: string): NumericArray => file.get(key)!();
   const perNeighbour = (key: string, array: NumericArray): number[] =>
     Array.from(real(key, vector(key, array, LIMITS.neighbours)));
@@ -85,13 +89,12 @@ export function problemFromArrays(file: ArrayFile, dropsTrailingOnes: boolean): 
     if (array.re.length !== 1) throw misshapen(key, array, "one number");
     return real(key, array)[0]!;
   };
-  // MATLAB's way to leave something out is [].
   const optional = (key: string): NumericArray | undefined => {
     const array = file.get(key)?.();
-    return dropsTrailingOnes && array?.re.length === 0 ? undefined : array;
+    return dialect === "matlab" && array?.re.length === 0 ? undefined : array;
   };
 
-  const channels = readChannels(read, dropsTrailingOnes);
+  const channels = readChannels(read, dialect);
   const [states, weights] = [optional("states"), optional("weights")];
   const problem = {
     channels,
@@ -112,6 +115,9 @@ export function problemToArrays(problem: Problem): Record<string, NumericArray> 
   const { neighbours, rxAntennas, txAntennas, elements } = channels;
   const scalar = (value: number): NumericArray => ({ shape: [], re: Float64Array.of(value) });
   return {
+    // These come first, so that a MAT-file that is cut short between two variables always lacks a required one.
+    ...(states && { states: { shape: [states.length], ...fromPairs(states) } }),
+    ...(weights && { weights: { shape: [neighbours], re: Float64Array.from(weights) } }),
     direct: { shape: [neighbours, rxAntennas, txAntennas], ...channels.direct },
     ris_to_cell: { shape: [neighbours, rxAntennas, elements], ...channels.risToCell },
     cell_to_ris: { shape: [elements, txAntennas], ...channels.cellToRis },
@@ -120,7 +126,5 @@ export function problemToArrays(problem: Problem): Record<string, NumericArray> 
     bandwidth_hz: scalar(problem.bandwidthHz),
     power_w: scalar(problem.powerW),
     noise_w: scalar(problem.noiseW),
-    ...(states && { states: { shape: [states.length], ...fromPairs(states) } }),
-    ...(weights && { weights: { shape: [neighbours], re: Float64Array.from(weights) } }),
   };
 }

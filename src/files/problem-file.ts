@@ -1,20 +1,42 @@
+import { extname } from "node:path";
 import { InputError } from "../model/errors.ts";
+import { checkProblem } from "../radio/check-problem.ts";
 import type { Problem } from "../radio/problem.ts";
-import { NPY_MAGIC } from "./npy.ts";
-import { openNpz } from "./npz.ts";
-import { problemFromArrays } from "./problem-arrays.ts";
+import { isMat, openMat } from "./mat.ts";
+import { encodeMat } from "./mat-writer.ts";
+import { encodeNpz, openNpz } from "./npz.ts";
+import { problemFromArrays, problemToArrays } from "./problem-arrays.ts";
 import { readBytes } from "./read.ts";
+import { writeWhole } from "./write.ts";
 
 const MAX_FILE_BYTES = 256 * 2 ** 20;
 
-/** The content says which format it is, whatever the file is called. */
-export function decodeProblem(bytes: Buffer): Problem {
-  const start = bytes.toString("latin1", 0, 6);
-  if (start.startsWith("PK")) return problemFromArrays(openNpz(bytes), false);
-  const what = bytes.length === 0 ? "empty" : start === NPY_MAGIC ? "a single .npy array" : "not a NumPy .npz";
-  throw new InputError(`the file is ${what}. Save the problem's arrays with numpy.savez.`);
+/** How files start that researchers save by mistake, and what to tell them. */
+const OTHER_FORMATS: readonly (readonly [start: string, message: string])[] = [
+  ["\x93NUMPY", "a single .npy array. Save all the problem's arrays with numpy.savez"],
+  ["# Created by Octave", "in Octave's text format. Save it with save -v7"],
+  ["# name: ", "in Octave's text format. Save it with save -v7"],
+  ["Octave-1-", "in Octave's binary format. Save it with save -v7"],
+  ["\x89HDF", "HDF5. Save it with save -v7, or with numpy.savez"],
+  ["\x1f\x8b", "compressed with gzip. Unpack it first"],
+  ["version https://git-lfs", "a Git LFS pointer. Run git lfs pull"],
+];
+
+function unknownFormat(bytes: Buffer): string {
+  if (bytes.length === 0) return "empty. Save or copy it again";
+  const head = bytes.toString("latin1", 0, 32);
+  const known = OTHER_FORMATS.find(([start]) => head.startsWith(start));
+  return known?.[1] ?? "neither a NumPy .npz nor a MATLAB .mat of version 5 to 7. Save it with numpy.savez or save -v7";
 }
 
+/** The content says which format it is, whatever the file is called. */
+export function decodeProblem(bytes: Buffer): Problem {
+  if (bytes.toString("latin1", 0, 2) === "PK") return problemFromArrays(openNpz(bytes), "numpy");
+  if (isMat(bytes)) return problemFromArrays(openMat(bytes), "matlab");
+  throw new InputError(`the file is ${unknownFormat(bytes)}.`);
+}
+
+/** Reads a NumPy .npz or a MATLAB .mat, and checks it. Throws `InputError`. */
 export async function readProblem(path: string): Promise<Problem> {
   const bytes = await readBytes(path, MAX_FILE_BYTES);
   try {
@@ -22,4 +44,12 @@ export async function readProblem(path: string): Promise<Problem> {
   } catch (error) {
     throw error instanceof InputError ? new InputError(`${path}: ${error.message}`) : error;
   }
+}
+
+/** Writes a NumPy .npz or a MATLAB .mat, as the path's ending says. */
+export async function writeProblem(path: string, problem: Problem): Promise<void> {
+  const encode = { ".npz": encodeNpz, ".mat": encodeMat }[extname(path).toLowerCase()];
+  if (!encode) throw new InputError(`cannot tell a format from the name ${path}. End it with .npz or .mat.`);
+  checkProblem(problem);
+  await writeWhole(path, await encode(problemToArrays(problem)));
 }

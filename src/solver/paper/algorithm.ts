@@ -116,6 +116,17 @@ function toPlan(problem: Problem, { precoders, ris }: Iterate): Plan {
   };
 }
 
+/** A selected cell may end with next to no power. Leaving it out takes nothing from the others. */
+function withoutIdleHelpers(problem: Problem, iterate: Iterate): Plan {
+  const { helpers } = toPlan(problem, iterate);
+  const floorBps = 1e-6 * Math.max(...helpers.map(({ rateBps }) => rateBps));
+  const busy = helpers.filter(({ rateBps }) => rateBps > floorBps);
+  return toPlan(problem, {
+    ...iterate,
+    precoders: new Map(busy.map(({ cell }) => [cell, iterate.precoders.get(cell)!])),
+  });
+}
+
 function distance(a: ComplexArray, b: ComplexArray): number {
   return Math.sqrt(energy(fromPairs(toPairs(a).map(([re, im], index) => [re - b.re[index]!, im - b.im[index]!]))));
 }
@@ -147,5 +158,5 @@ export function algorithm1(problem: Problem, options: PaperOptions = {}): Plan {
     iterate = { ...iterate, ris: quantize(iterate.ris.phasesRad, problem.states) };
     for (let refit = 0; refit < iterations; refit++) iterate = stepPrecoders(problem, iterate);
   }
-  return toPlan(problem, iterate);
+  return withoutIdleHelpers(problem, iterate);
 }

@@ -1,0 +1,123 @@
+import { Command, InvalidArgumentError, Option } from "commander";
+import { writeProblem } from "../../files/problem-file.ts";
+import { type Complex, polar } from "../../model/complex.ts";
+import { LIMITS } from "../../model/limits.ts";
+import { type Environment, PRESET_NAMES, PRESETS, type PresetName } from "../../radio/environment.ts";
+import { generateProblem, type Scenario } from "../../radio/generate.ts";
+import { LAYOUTS, type Layout } from "../../radio/layout.ts";
+import { hotspot, TRAFFIC_PATTERNS, type Traffic, type TrafficName } from "../../radio/traffic.ts";
+import { examples, integerIn, numberIn, seed } from "../options.ts";
+import { bitsOption, withBits } from "../radio-options.ts";
+import { describeProblem, mbps } from "../radio-text.ts";
+
+interface Flags extends Partial<Environment>, Partial<Traffic> {
+  out: string;
+  preset: PresetName;
+  seed: number;
+  traffic: TrafficName;
+  eta: number;
+  layout: Layout;
+  risBearingDeg?: number;
+  bits?: number;
+  states?: Complex[];
+}
+
+/** Commander turns each flag into the name of its field in `Environment`. */
+const ENVIRONMENT_FLAGS: readonly (readonly [flag: string, meaning: string, parse: (text: string) => number])[] = [
+  ["--antennas <count>", "N, at every cell", integerIn(1, LIMITS.antennas)],
+  ["--rx-antennas <count>", "Nr, at the neighbours (default: as --antennas)", integerIn(1, LIMITS.antennas)],
+  ["--elements <count>", "M, of the RIS", integerIn(0, LIMITS.elements)],
+  ["--neighbours <count>", "L", integerIn(1, LIMITS.neighbours)],
+  ["--capacity-bps <rate>", "C0, of each cable", numberIn(1, 1e15)],
+  ["--bandwidth-hz <hz>", "B", numberIn(1, 1e12)],
+  ["--power-w <watts>", "Pmax", numberIn(0, 1e6)],
+  ["--noise-w <watts>", "σ²", numberIn(1e-30, 1e6)],
+  ["--carrier-hz <hz>", "fc", numberIn(1e6, 1e13)],
+  ["--rician-db <db>", "κ, to and from the RIS", numberIn(-100, 100)],
+  ["--spacing-m <metres>", "d0, between adjacent cells", numberIn(1, 1e5)],
+  ["--ris-distance-m <metres>", "from the cut cell to the RIS", numberIn(1, 1e5)],
+  ["--extra-loss-db <db>", "between cells, beyond their path loss", numberIn(0, 300)],
+  ["--direct-exponent <n>", "of path loss between cells", numberIn(0, 10)],
+  ["--ris-exponent <n>", "of path loss to and from the RIS", numberIn(0, 10)],
+];
+
+function environmentOption([flag, meaning, parse]: (typeof ENVIRONMENT_FLAGS)[number]): Option {
+  const option = new Option(flag, meaning).argParser(parse);
+  const values = PRESET_NAMES.map((preset) => PRESETS[preset][option.attributeName() as keyof Environment]);
+  const shown = values.map((value) =>
+    value !== undefined && value >= 1e6 ? value.toExponential().replace("+", "") : value,
+  );
+  const byPreset = PRESET_NAMES.map((preset, index) => `${preset}: ${shown[index]}`).join(", ");
+  if (values[0] !== undefined)
+    option.description += ` (${new Set(values).size > 1 ? byPreset : `default: ${shown[0]}`})`;
+  return option.helpGroup("Table I, and what it leaves out:");
+}
+
+function parseStates(text: string): Complex[] {
+  return text.split(",").map((state) => {
+    const [modulus, degrees, ...rest] = state.split("@");
+    if (degrees === undefined || rest.length > 0)
+      throw new InvalidArgumentError("Give a list such as 0.55@0,0.58@120.");
+    return polar(numberIn(0, 1)(modulus!), radians(numberIn(-360, 360)(degrees)));
+  });
+}
+
+function radians(degrees: number): number {
+  return (degrees * Math.PI) / 180;
+}
+
+function scenarioOf(flags: Flags): Scenario {
+  const { out, preset, seed, traffic, eta, alpha, gamma, sigma, layout, risBearingDeg, bits, states, ...changes } =
+    flags;
+  const pattern = TRAFFIC_PATTERNS[traffic](eta);
+  return {
+    environment: { ...PRESETS[preset], ...changes },
+    traffic: { eta, alpha: alpha ?? pattern.alpha, gamma: gamma ?? pattern.gamma, sigma: sigma ?? pattern.sigma },
+    layout,
+    risBearingRad: risBearingDeg === undefined ? undefined : radians(risBearingDeg),
+    states,
+  };
+}
+
+const HOTSPOT = hotspot(0.8);
+
+export const command: Command = new Command("generate")
+  .description("draw a problem from the paper's channel and traffic models, and save it")
+  .requiredOption("--out <file>", "where to save it: a name that ends in .npz or .mat")
+  .addOption(
+    new Option("--preset <name>", "Table I as printed, or a fit to the paper's results")
+      .choices(PRESET_NAMES)
+      .default("blocked"),
+  )
+  .option("--seed <number>", "the same seed and flags give the same file", seed, 0)
+  .addOption(bitsOption().conflicts("states"))
+  .option("--states <list>", "an element's states as modulus@degrees, such as 0.55@0,0.58@120", parseStates)
+  .addOption(
+    new Option("--layout <name>", "where the cut cell sits in the hexagonal grid").choices(LAYOUTS).default("edge"),
+  )
+  .option(
+    "--ris-bearing-deg <angle>",
+    "anticlockwise from east, where the neighbours are (default: random)",
+    numberIn(-360, 360),
+  )
+  .optionsGroup("Traffic (equation 19):")
+  .addOption(
+    new Option("--traffic <name>", "the pattern of the loads")
+      .choices(Object.keys(TRAFFIC_PATTERNS))
+      .default("hotspot"),
+  )
+  .option("--eta <share>", "η, the cut cell's load", numberIn(0, 1), HOTSPOT.eta)
+  .option("--alpha <share>", `α, the hotspot's strength (hotspot: ${HOTSPOT.alpha}, uniform: 0)`, numberIn(0, 1))
+  .option("--gamma <n>", `γ, its decay with distance (default: ${HOTSPOT.gamma})`, numberIn(0, 100))
+  .option("--sigma <share>", `σχ, the standard deviation of a load (default: ${HOTSPOT.sigma})`, numberIn(0, 1))
+  .addHelpText(
+    "after",
+    examples("generate --out problem.npz", "generate --out problem.mat --preset paper --antennas 2 --eta 0.4 --seed 7"),
+  )
+  .action(async (flags: Flags) => {
+    const problem = withBits(generateProblem(scenarioOf(flags), flags.seed), flags.bits);
+    await writeProblem(flags.out, problem);
+    console.log(`Saved ${flags.out}: ${describeProblem(problem)}, and a demand of ${mbps(problem.demandBps)}.`);
+  });
+
+for (const flag of ENVIRONMENT_FLAGS) command.addOption(environmentOption(flag));
