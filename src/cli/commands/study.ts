@@ -1,0 +1,48 @@
+import { join } from "node:path";
+import { SingleBar } from "cli-progress";
+import { Command } from "commander";
+import { prepareFolder, writeWhole } from "../../files/write.ts";
+import type { Method } from "../../lab/study/measure.ts";
+import { HEADLINE_COLUMNS, HEADLINE_TITLE } from "../../lab/study/page.ts";
+import { runOnAllCores } from "../../lab/study/pool.ts";
+import type { Outcome, Trial } from "../../lab/study/trial.ts";
+import { examples, integerIn, seed } from "../options.ts";
+import { algorithmOption } from "../radio-options.ts";
+import { table } from "../radio-text.ts";
+
+/** As in the paper. */
+const DEFAULT_DRAWS = 20;
+
+async function runWithProgress(trials: readonly Trial[]): Promise<Outcome[]> {
+  const bar = new SingleBar({
+    format: "[{bar}] {percentage}%  {value}/{total} solves  {duration_formatted}, about {eta_formatted} left",
+    barsize: 30,
+    etaBuffer: 500,
+    // Leaves the terminal's line wrapping alone, so that Ctrl-C has nothing to undo.
+    linewrap: true,
+    noTTYOutput: true,
+    notTTYSchedule: 10_000,
+  });
+  bar.start(trials.length, 0);
+  try {
+    return await runOnAllCores(trials, () => bar.increment());
+  } finally {
+    bar.stop();
+  }
+}
+
+export const command: Command = new Command("study")
+  .description("redraw the paper's Figures 2–5 for both presets, and sweep what the paper holds fixed")
+  .requiredOption("--out <folder>", "where to write index.html, the SVG figures and the CSV files")
+  .option("--draws <count>", "random problems for each point", integerIn(1, 1000), DEFAULT_DRAWS)
+  .addOption(algorithmOption())
+  .option("--seed <number>", "of the first draw", seed, 0)
+  .addHelpText("after", examples("study --out study", "study --out study --algorithm paper --draws 2"))
+  .action(async ({ out, ...method }: Method & { out: string }) => {
+    await prepareFolder(out);
+    // Vega takes most of a second to load, which `--help` should not wait for.
+    const { runStudy } = await import("../../lab/study/study.ts");
+    const { files, headline } = await runStudy(method, runWithProgress);
+    for (const [name, content] of files) await writeWhole(join(out, name), content);
+    console.log(`${HEADLINE_TITLE}\n${table(HEADLINE_COLUMNS, headline)}\n\nOpen ${join(out, "index.html")}`);
+  });

@@ -1,0 +1,63 @@
+// index.html. Every word in it is this program's own, so nothing needs escaping.
+import { PRESETS } from "../../radio/environment.ts";
+import { HEADLINE_ETA } from "./experiments.ts";
+
+/** A figure on the page. `name` is its SVG file's, and `csv` holds its numbers. */
+export interface Section {
+  readonly name: string;
+  readonly title: string;
+  readonly note: string;
+  readonly csv?: string;
+}
+
+export const HEADLINE_COLUMNS = ["", "without RIS", "with RIS"] as const;
+
+export const HEADLINE_TITLE = `Survivability under a hotspot at η = ${HEADLINE_ETA}`;
+
+const STYLE = `
+body { max-width: 56rem; margin: 2rem auto; padding: 0 1rem; font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; }
+img { max-width: 100%; }
+figure { margin: 2.5rem 0; }
+figcaption { padding: 0 12px; color: #555; }
+table { border-collapse: collapse; }
+caption { text-align: left; font-weight: 600; white-space: nowrap; }
+th, td { padding: 0.3rem 1.5rem 0.3rem 0; border-bottom: 1px solid #ddd; text-align: left; }
+`;
+
+function figure({ name, title, note, csv }: Section): string {
+  const links = [`${name}.svg`, ...(csv ? [csv] : [])].map((file) => `<a href="${file}">${file}</a>`);
+  return `<figure><img src="${name}.svg" alt="${title}"><figcaption>${note} ${links.join(", ")}</figcaption></figure>`;
+}
+
+export function page(
+  method: string,
+  headline: readonly (readonly string[])[],
+  paper: readonly Section[],
+  beyond: readonly Section[],
+): string {
+  const row = (tag: string, cells: readonly string[]): string =>
+    `<tr>${cells.map((cell) => `<${tag}>${cell}</${tag}>`).join("")}</tr>`;
+  const { extraLossDb, risDistanceM } = PRESETS.blocked;
+  return `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>RIS-assisted backhaul recovery: a study</title>
+<style>${STYLE}</style>
+<h1>RIS-assisted backhaul recovery</h1>
+<p>Figures 2–5 of Li, Demir, Björnson and Cavdar, <cite>RIS-Assisted Survivable Backhaul Recovery in Small-Cell Systems</cite>
+(arXiv:2605.26719), redrawn by <code>ris-backhaul study</code>. ${method}</p>
+<p>The <b>paper</b> preset is Table I as printed. With it the direct links alone carry the whole demand at the paper's
+headline load, so it does not give the paper's numbers. The <b>blocked</b> preset adds ${extraLossDb} dB of loss between
+cells and puts the RIS ${risDistanceM} m away. Those two values were fitted to the headline: it is a fit, not a reproduction.</p>
+<table>
+<caption>${HEADLINE_TITLE}</caption>
+${[row("th", HEADLINE_COLUMNS), ...headline.map((cells) => row("td", cells))].join("\n")}
+</table>
+<h2>The paper's figures</h2>
+${paper.map(figure).join("\n")}
+<h2>Beyond the paper</h2>
+${beyond.map(figure).join("\n")}
+</html>
+`;
+}
