@@ -8,7 +8,6 @@ import {
   decodeNumbers,
   describeShape,
   entriesOf,
-  MAX_ARRAY_BYTES,
   type NumberType,
   type NumericArray,
   printable,
@@ -75,7 +74,9 @@ class Cursor {
     const tag = this.word(this.offset);
     // Up to four bytes of data share eight with their tag.
     const small = tag >>> 16 > 0;
-    const [type, size] = small ? [tag & 0xffff, tag >>> 16] : [tag, this.word(this.offset + 4)];
+    const [type, declared] = small ? [tag & 0xffff, tag >>> 16] : [tag, this.word(this.offset + 4)];
+    // A matrix is a whole number of 8-byte blocks, but Octave counts four bytes too many for a small matrix of text.
+    const size = type === ELEMENT.matrix ? declared - (declared % 8) : declared;
     const start = this.offset + (small ? 4 : 8);
     this.offset = small ? start + 4 : start + (type === ELEMENT.compressed ? size : Math.ceil(size / 8) * 8);
     return { type, size, data: this.bytes.subarray(start, Math.min(start + size, this.offset)) };
@@ -112,8 +113,9 @@ function inflateHead(packed: Buffer): Buffer {
   }
 }
 
-function inflateWhole(packed: Buffer): Buffer {
-  return inflateSync(packed, { maxOutputLength: MAX_ARRAY_BYTES });
+/** Stops at what the shape would take in complex doubles. */
+function inflateWhole(packed: Buffer, { shape }: Head): Buffer {
+  return inflateSync(packed, { maxOutputLength: 4 * HEAD_BYTES + 16 * entriesOf(shape) });
 }
 
 /** A variable of the file. `open` gives a cursor on its parts. */
@@ -144,7 +146,7 @@ function readVariable(file: Cursor): Variable {
     throw new InputError(`the file is truncated at byte ${file.bytes.length}${where}. Save or copy it again.`);
   }
   if (!head) throw damaged("the file", offset, "no variable starts there");
-  return { ...head, offset, open: () => open(head.name, inflateWhole) };
+  return { ...head, offset, open: () => open(head.name, (packed) => inflateWhole(packed, head)) };
 }
 
 function readNumbers({ name, flags, shape, offset, open }: Variable): NumericArray {

@@ -2,8 +2,9 @@
 // checks no CRC, so that a flipped bit would become a wrong channel, and it cannot say where a fault lies.
 import { crc32, inflateRawSync } from "node:zlib";
 import { InputError, messageOf } from "../model/errors.ts";
+import { LIMITS } from "../model/limits.ts";
 import { decodeNpy, encodeNpy } from "./npy.ts";
-import { type ArrayFile, damaged, MAX_ARRAY_BYTES, type NumericArray, printable } from "./numeric-array.ts";
+import { type ArrayFile, damaged, type NumericArray, printable } from "./numeric-array.ts";
 
 const LOCAL_HEADER = 0x04034b50;
 const DIRECTORY_ENTRY = 0x02014b50;
@@ -16,6 +17,9 @@ const SEE_ZIP64 = 0xffffffff;
 const STORED = 0;
 const DEFLATED = 8;
 const MAX_ENTRIES = 65_535;
+
+/** The largest array of a problem, in double precision, with room for its header. */
+const MAX_ARRAY_BYTES = 16 * LIMITS.channelEntries + 2 ** 16;
 
 interface Entry {
   readonly key: string;

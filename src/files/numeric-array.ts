@@ -12,9 +12,6 @@ export interface NumericArray {
   readonly im?: Reals;
 }
 
-/** The largest array of a problem, in double precision, with room for its header. */
-export const MAX_ARRAY_BYTES = 16 * LIMITS.channelEntries + 2 ** 16;
-
 const TYPES = {
   i1: Int8Array,
   u1: Uint8Array,
@@ -44,7 +41,7 @@ export function entriesOf(shape: readonly number[]): number {
 }
 
 export function describeShape(shape: readonly number[]): string {
-  return shape.length > 0 ? shape.join(" × ") : "()";
+  return shape.length > 0 ? shape.slice(0, 6).join(" × ") + (shape.length > 6 ? " × …" : "") : "()";
 }
 
 export function checkEntries(key: string, shape: readonly number[]): void {

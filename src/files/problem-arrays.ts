@@ -32,7 +32,7 @@ function requireKeys(file: ArrayFile, dialect: Dialect): void {
 }
 
 function misshapen(key: string, { shape }: NumericArray, wanted: string): InputError {
-  return new InputError(`${key} has shape ${describeShape(shape.slice(0, 8))}. Give ${wanted}.`);
+  return new InputError(`${key} has shape ${describeShape(shape)}. Give ${wanted}.`);
 }
 
 function complex({ re, im }: NumericArray): ComplexArray {

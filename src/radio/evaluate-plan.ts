@@ -102,7 +102,7 @@ function* overBudget({ channels, powerW }: Problem, { helpers }: ClaimedPlan, us
   if (!(usedW <= powerW * (1 + POWER_TOLERANCE))) {
     yield {
       constraint: "power",
-      message: `the precoders take ${usedW.toPrecision(8)} W of a budget of ${powerW} W (5e)`,
+      message: `the precoders take ${Number(usedW.toPrecision(8))} W of a budget of ${powerW} W (5e)`,
     };
   }
 }

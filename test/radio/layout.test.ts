@@ -1,0 +1,36 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { Random } from "../../src/model/random.ts";
+import { distanceM, gridPoints, nearest, type Point, placeRis } from "../../src/radio/layout.ts";
+
+const ORIGIN = { xM: 0, yM: 0 };
+const ranges = (points: Point[]) => points.map((point) => Math.round(distanceM(ORIGIN, point)));
+
+it("puts cell 0 on the grid's edge, or in its centre", () => {
+  expect(ranges(gridPoints(10, 100))).toEqual([0, 100, 100, 100, 173, 173, 200, 200, 200, 265]);
+  expect(gridPoints(500, 100).filter(({ xM }) => xM <= 0)).toEqual([ORIGIN]);
+  expect(ranges(gridPoints(8, 10, "centre"))).toEqual([0, 10, 10, 10, 10, 10, 10, 17]);
+});
+
+it.each(["edge", "centre"] as const)("grows the %s layout without moving a cell", (layout) => {
+  const large = gridPoints(2000, 100, layout);
+  for (const count of [1, 2, 3, 4, 9, 16, 100, 1000])
+    expect(gridPoints(count, 100, layout)).toEqual(large.slice(0, count));
+});
+
+it("finds the nearest points as a stable sort would", () => {
+  const points = gridPoints(60, 100);
+  const agrees = (from: number, count: number) => {
+    const away = points.map((point) => Math.round(1000 * distanceM(point, points[from])));
+    const sorted = [...points.keys()].sort((a, b) => away[a] - away[b]);
+    expect(nearest(points, points[from], count)).toEqual(sorted.slice(0, count));
+  };
+  fc.assert(fc.property(fc.nat(59), fc.nat(70), agrees));
+});
+
+it("places a RIS at its distance, on every side", () => {
+  const [cell, random] = [{ xM: 5, yM: -7 }, new Random(1)];
+  const places = Array.from({ length: 40 }, () => placeRis(cell, 50, random));
+  for (const place of places) expect(distanceM(cell, place)).toBeCloseTo(50);
+  expect(new Set(places.map(({ xM, yM }) => `${xM > cell.xM} ${yM > cell.yM}`)).size).toBe(4);
+});
