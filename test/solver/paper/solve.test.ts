@@ -40,7 +40,7 @@ it("gives a valid plan within the bound, for any problem", () => {
       expect(weightedBps).toBeLessThanOrEqual(solution.upperBoundBps * (1 + 1e-6));
     },
   );
-  fc.assert(holds, { numRuns: Number(process.env.RUNS ?? 100) });
+  fc.assert(holds);
 });
 
 it("reaches the capacity of a single link", () => {
