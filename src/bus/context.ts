@@ -1,0 +1,18 @@
+import type { Logger } from "pino";
+import type { Registry } from "prom-client";
+import type { Clock } from "../model/clock.ts";
+import type { Config } from "../model/config.ts";
+import type { Messenger } from "./messenger.ts";
+
+/** What a process gives each service in it. Its timers and subscriptions end when the process stops. */
+export interface Context {
+  /** Random for each start of the process. */
+  readonly bootId: string;
+  readonly config: Config;
+  readonly clock: Clock;
+  readonly bus: Messenger;
+  readonly log: Logger;
+  readonly metrics: Registry;
+  /** Adds a last piece of work, which runs while the bus is still open. */
+  onStop(task: () => void | Promise<void>): void;
+}

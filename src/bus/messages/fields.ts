@@ -1,0 +1,25 @@
+// The limits that every message is held to. Each file here checks the .proto file of the same name.
+import { z } from "zod";
+import { NAME } from "../../model/config-schema.ts";
+import type { Epoch, Fence } from "../../model/fence.ts";
+import { LIMITS } from "../../model/limits.ts";
+
+export const name = z.string().regex(NAME, "must be 1 to 64 letters, digits, - or _");
+export const label = z.string().max(128);
+export const rateBps = z.number().min(0).max(1e15);
+export const ms = z.number().min(0).max(1e15);
+export const counter = z.int().min(0);
+
+export const bytes = z.custom<Uint8Array>((value) => value instanceof Uint8Array);
+
+/** Copied, because a decoded field is a view that would keep the socket's whole buffer alive. */
+export const pattern = bytes
+  .refine(({ length }) => length <= LIMITS.elements, `must have at most ${LIMITS.elements} elements`)
+  .transform((view): Uint8Array => new Uint8Array(view));
+
+export function listOf<T extends z.ZodType>(item: T, max: number): z.ZodReadonly<z.ZodArray<T>> {
+  return z.array(item).max(max).readonly();
+}
+
+export const epoch: z.ZodType<Epoch> = z.object({ counter, bootId: label });
+export const fence: z.ZodType<Fence> = z.object({ epoch, sequence: counter });

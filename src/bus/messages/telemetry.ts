@@ -1,0 +1,59 @@
+import { z } from "zod";
+import { LIMITS } from "../../model/limits.ts";
+import { bytes, counter, label, listOf, ms, name, rateBps } from "./fields.ts";
+
+export const heartbeat = z.object({
+  path: z.enum(["cable", "air"]),
+  cableReceives: z.boolean(),
+  runningPlan: label,
+  bootId: label,
+  sequence: counter,
+});
+export type Heartbeat = z.infer<typeof heartbeat>;
+
+export const heard = z.object({ helper: name, heartbeat });
+
+export const alarm = z.object({ source: label, raised: z.boolean() });
+export type Alarm = z.infer<typeof alarm>;
+
+export const link = z.enum(["up", "suspect", "cut", "unreachable"]);
+export type Link = z.infer<typeof link>;
+
+const linkState = z.object({ cell: name, link, repaired: z.boolean().optional() });
+export type LinkState = z.infer<typeof linkState>;
+
+export const linkStates = z.object({ cells: listOf(linkState, LIMITS.cells) });
+
+export const load = z.object({ loadBps: rateBps });
+
+const csiHeader = z.object({
+  version: label.min(1),
+  ageMs: ms,
+  error: z.number().min(0).max(1),
+  neighbours: listOf(name, LIMITS.neighbours),
+  ris: label,
+  rxAntennas: counter,
+  txAntennas: counter,
+  elements: counter,
+});
+export type CsiHeader = z.infer<typeof csiHeader>;
+
+export const csiChunk = z.object({ cell: name, header: csiHeader, index: counter, data: bytes });
+export type CsiChunk = z.infer<typeof csiChunk>;
+
+export const csiWanted = z.object({});
+
+export const csiRequest = z.object({ version: label, optimizer: name });
+
+const covariance = listOf(z.number().min(-1e6).max(1e6), 2 * LIMITS.antennas ** 2);
+
+export const interference = z.object({ helper: name, all: covariance, distant: covariance });
+export type Interference = z.infer<typeof interference>;
+
+export const inputs = z.object({
+  loadBps: rateBps,
+  loadAgeMs: ms.optional(),
+  csi: z.object({ version: label, ageMs: ms }).optional(),
+  interference: listOf(interference, LIMITS.neighbours),
+});
+export type Inputs = z.infer<typeof inputs>;

@@ -1,0 +1,113 @@
+import { type ConnectionOptions, connect, Events, type NatsConnection, type NatsError } from "nats";
+import { withoutCredentials } from "../model/address.ts";
+import type { Cancel } from "../model/clock.ts";
+import type { Config } from "../model/config.ts";
+import { messageOf, UnavailableError } from "../model/errors.ts";
+import type { Bus, Lane, Receiver, SubscribeOptions } from "./bus.ts";
+import { jetStreamStore } from "./nats-store.ts";
+import type { Store } from "./store.ts";
+
+export type BusSettings = Config["bus"];
+export type OnNews = (message: string) => void;
+
+/** The client's own wait of 2 s would outlast a recovery many times over. */
+const RECONNECT = { maxReconnectAttempts: -1, reconnectTimeWait: 50, reconnectJitter: 20, reconnectJitterTLS: 50 };
+/** Finds a server that hangs without closing its socket, in about a second and a half. */
+const PING = { pingInterval: 500, maxPingOut: 2 };
+const TIMEOUT_MS = 2000;
+
+function optionsFor(server: string): ConnectionOptions {
+  const { username, password, protocol } = new URL(server);
+  const [user, pass] = [decodeURIComponent(username), decodeURIComponent(password)];
+  return { ...(pass ? { user, pass } : user ? { token: user } : {}), ...(protocol === "tls:" ? { tls: {} } : {}) };
+}
+
+async function open({ servers }: BusSettings, lane: Lane): Promise<NatsConnection> {
+  try {
+    return await connect({
+      name: `ris-backhaul ${lane}`,
+      servers: servers.map((server) => new URL(server).host),
+      timeout: TIMEOUT_MS,
+      ignoreAuthErrorAbort: true,
+      ...optionsFor(servers[0]!),
+      ...RECONNECT,
+      ...PING,
+    });
+  } catch (error) {
+    const where = servers.map(withoutCredentials).join(", ");
+    const refused = /^AUTH/.test((error as NatsError).code ?? "");
+    const advice = refused ? "Check the credentials" : "Start nats-server there, or name another server";
+    throw new UnavailableError(`cannot connect to the bus at ${where} (${messageOf(error)}). ${advice}.`);
+  }
+}
+
+/** One connection for each lane. It reconnects for ever, to any server of the cluster. */
+export class NatsBus implements Bus {
+  readonly #connections: Readonly<Record<Lane, NatsConnection>>;
+  readonly #up: Record<Lane, boolean> = { urgent: true, bulk: true };
+  readonly #settings: BusSettings;
+
+  static async connect(settings: BusSettings, onNews: OnNews = () => {}): Promise<NatsBus> {
+    const urgent = await open(settings, "urgent");
+    try {
+      return new NatsBus({ urgent, bulk: await open(settings, "bulk") }, settings, onNews);
+    } catch (error) {
+      await urgent.close();
+      throw error;
+    }
+  }
+
+  private constructor(connections: Record<Lane, NatsConnection>, settings: BusSettings, onNews: OnNews) {
+    this.#connections = connections;
+    this.#settings = settings;
+    void this.#follow("urgent", onNews);
+    void this.#follow("bulk", onNews);
+  }
+
+  get connected(): boolean {
+    return this.#up.urgent;
+  }
+
+  /** The cluster's buckets, or nothing where the server has JetStream turned off. */
+  store(cluster: string): Store | undefined {
+    const { bulk } = this.#connections;
+    if (!bulk.info?.jetstream) return undefined;
+    return jetStreamStore(bulk, cluster, this.#settings.replicas ?? (bulk.info.cluster ? 3 : 1));
+  }
+
+  publish(subject: string, payload: Uint8Array, lane: Lane): void {
+    if (this.#up[lane]) this.#connections[lane].publish(subject, payload);
+  }
+
+  subscribe(subject: string, receiver: Receiver, { lane, queue }: SubscribeOptions): Cancel {
+    const connection = this.#connections[lane];
+    if (connection.isClosed()) return () => {};
+    const subscription = connection.subscribe(subject, {
+      queue,
+      callback: (error, message) => {
+        if (error === null) receiver(message.subject, message.data);
+      },
+    });
+    return () => subscription.unsubscribe();
+  }
+
+  async flush(): Promise<void> {
+    await Promise.all(Object.values(this.#connections).map((connection) => connection.flush()));
+  }
+
+  async close(): Promise<void> {
+    if (this.#up.urgent && this.#up.bulk) await this.flush().catch(() => {});
+    this.#up.urgent = this.#up.bulk = false;
+    await Promise.all(Object.values(this.#connections).map((connection) => connection.close()));
+  }
+
+  async #follow(lane: Lane, onNews: OnNews): Promise<void> {
+    for await (const { type, data } of this.#connections[lane].status()) {
+      if (type === Events.Disconnect || type === Events.Reconnect) this.#up[lane] = type === Events.Reconnect;
+      if (type === Events.Disconnect) onNews(`the ${lane} lane lost the bus at ${data}, and is reconnecting`);
+      if (type === Events.Reconnect) onNews(`the ${lane} lane is back on the bus at ${data}`);
+      if (type === Events.Error) onNews(`the bus reports ${data}`);
+    }
+    this.#up[lane] = false;
+  }
+}

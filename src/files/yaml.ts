@@ -1,0 +1,44 @@
+import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
+import { InputError, messageOf } from "../model/errors.ts";
+import { KeyError } from "../model/schema-issue.ts";
+import { readText } from "./read.ts";
+
+const MAX_BYTES = 4 * 2 ** 20;
+
+/** Where the deepest part of the path that exists begins. */
+function offsetOf(document: Document, path: readonly PropertyKey[]): number {
+  if (path.length === 0) return 0;
+  const parent = document.getIn(path.slice(0, -1), true);
+  const node = isMap(parent)
+    ? parent.items.find(({ key }) => isScalar(key) && key.value === path.at(-1))?.key
+    : document.getIn(path, true);
+  return (isNode(node) ? node.range?.[0] : undefined) ?? offsetOf(document, path.slice(0, -1));
+}
+
+/** Reads a YAML or JSON file, and hands it to `interpret`. A `KeyError` from there is reported with its line. */
+export async function readYaml<T>(path: string, interpret: (value: unknown) => T): Promise<T> {
+  // Text copied from a page brings no-break spaces, which YAML would not count as indentation.
+  const text = (await readText(path, MAX_BYTES)).replace(/\r\n?/g, "\n").replaceAll("\u00a0", " ");
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, logLevel: "error" });
+  const faultAt = (offset: number, message: string): InputError =>
+    new InputError(`${path} line ${lineCounter.linePos(offset).line}: ${message}.`);
+
+  const [syntax] = document.errors;
+  if (syntax?.code === "MULTIPLE_DOCS") throw faultAt(syntax.pos[0], "a second document starts here. Keep one a file");
+  if (syntax) throw faultAt(syntax.pos[0], `this is not valid YAML: ${syntax.message.slice(0, 200)}`);
+  if (document.contents === null)
+    throw new InputError(`${path} is empty. The examples folder has files to start from.`);
+
+  let value: unknown;
+  try {
+    value = document.toJS({ maxAliasCount: 20_000 });
+  } catch (error) {
+    throw new InputError(`${path} is not valid YAML: ${messageOf(error)}.`);
+  }
+  try {
+    return interpret(value);
+  } catch (error) {
+    throw error instanceof KeyError ? faultAt(offsetOf(document, error.path), error.message) : error;
+  }
+}

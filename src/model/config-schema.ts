@@ -1,0 +1,144 @@
+// The config file, version 1. examples/config.yaml explains each key.
+import { z } from "zod";
+import { isNatsUrl, parseAddress } from "./address.ts";
+import { type CamelCased, camelCased } from "./camel-case.ts";
+import { LIMITS } from "./limits.ts";
+
+export const CONFIG_VERSION = 1;
+
+/** Names become tokens of NATS subjects and keys. */
+export const NAME: RegExp = /^[\w-]{1,64}$/;
+
+const DAY_MS = 86_400_000;
+
+/** YAML reads a bare 101 as a number, and people do number their cells. */
+export const nameSchema = z.preprocess(
+  (value) => (Number.isSafeInteger(value) ? String(value) : value),
+  z.string().regex(NAME, "must be 1 to 64 letters, digits, - or _"),
+);
+
+const address = z.preprocess(
+  (value) => (typeof value === "number" ? String(value) : value),
+  z.string().refine((text) => parseAddress(text) !== undefined, "must be HOST:PORT, such as 127.0.0.1:50051"),
+);
+const count = (max: number): z.ZodInt => z.int().min(1).max(max);
+const durationMs = z.number().min(1).max(DAY_MS);
+const share = z.number().min(0).max(1);
+const rateBps = z.number().min(0).max(1e15);
+const metres = z.number().min(-1e8).max(1e8).optional();
+
+/** A section may be left out, or left empty with its keys commented out. */
+function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.output<z.ZodObject<Shape, z.core.$strict>>> {
+  return z.preprocess((value) => value ?? {}, z.strictObject(shape));
+}
+
+const bus = section({
+  servers: z
+    .preprocess(
+      (value) => (typeof value === "string" ? [value] : value),
+      z.array(z.string().refine(isNatsUrl, "must be a URL such as nats://127.0.0.1:4222")).min(1).max(32),
+    )
+    .default(["nats://127.0.0.1:4222"]),
+  replicas: count(5).optional(),
+});
+
+const radio = section({
+  antennas: count(LIMITS.antennas).default(4),
+  rx_antennas: count(LIMITS.antennas).optional(),
+  bandwidth_hz: z.number().positive().max(1e12).default(1e9),
+  power_w: z.number().positive().max(1e6).default(5),
+  noise_w: z.number().min(1e-30).max(1e6).default(1e-12),
+  margin: share.max(0.9).default(0.02),
+  csi_drift: share.default(0.01),
+}).transform((keys) => ({ ...keys, rx_antennas: keys.rx_antennas ?? keys.antennas }));
+
+const timers = section({
+  heartbeat_ms: durationMs.default(10),
+  miss_limit: count(100).default(3),
+  unreachable_ms: durationMs.optional(),
+  wait_to_restore_ms: durationMs.min(0).default(10_000),
+  repeat_ms: durationMs.min(50).default(500),
+  lease_ms: durationMs.min(300).default(1200),
+  ris_deadline_ms: durationMs.default(250),
+  csi_interval_ms: durationMs.min(100).default(60_000),
+})
+  .refine((keys) => (keys.unreachable_ms ?? Infinity) > keys.heartbeat_ms * keys.miss_limit, {
+    path: ["unreachable_ms"],
+    message: "must be longer than heartbeat_ms × miss_limit",
+  })
+  .transform((keys) => ({
+    ...keys,
+    unreachable_ms: keys.unreachable_ms ?? Math.max(1000, 3 * keys.heartbeat_ms * keys.miss_limit),
+  }));
+
+const cell = z.strictObject({
+  id: nameSchema,
+  x_m: metres,
+  y_m: metres,
+  capacity_bps: rateBps.default(1e9),
+  load_bps: rateBps.optional(),
+  neighbours: z.array(nameSchema).max(LIMITS.neighbours).optional(),
+  ris: nameSchema.optional(),
+  priority: z.int().min(-1000).max(1000).default(0),
+});
+
+const state = z.strictObject({ gain: z.number().min(0).max(1), phase_deg: z.number().min(-360).max(360) });
+
+const surface = z
+  .strictObject({
+    id: nameSchema,
+    x_m: metres,
+    y_m: metres,
+    controller: address,
+    elements: count(LIMITS.elements),
+    bits: count(LIMITS.bits).optional(),
+    states: z.array(state).min(2).max(LIMITS.states).optional(),
+  })
+  .refine(({ bits, states }) => (bits === undefined) !== (states === undefined), "needs bits or states, and not both");
+
+const grid = z.strictObject({
+  cells: count(LIMITS.cells),
+  surfaces: z.int().min(0).max(LIMITS.cells).optional(),
+  capacity_bps: rateBps.default(1e9),
+  controller: address.default("127.0.0.1:50051"),
+  elements: count(LIMITS.elements).default(512),
+  bits: count(LIMITS.bits).default(2),
+});
+
+const simulator = section({
+  preset: z.enum(["paper", "blocked"]).default("blocked"),
+  seed: z.int().min(0).default(1),
+  traffic: z.enum(["hotspot", "uniform"]).default("hotspot"),
+  eta: share.default(0.8),
+  switch_ms: durationMs.min(0).default(6),
+  csi_error: share.default(0),
+});
+
+const keys = z.strictObject({
+  version: z.literal(CONFIG_VERSION, {
+    error: ({ input }) =>
+      input === undefined
+        ? `is missing. Start the file with "version: ${CONFIG_VERSION}"`
+        : `is ${JSON.stringify(input)}, and this release reads version ${CONFIG_VERSION}`,
+  }),
+  cluster: nameSchema.default("default"),
+  bus,
+  http: address.default("127.0.0.1:0"),
+  radio,
+  timers,
+  policy: section({
+    keep_back: share.default(0),
+    borrow_ris: z.boolean().default(true),
+    silence_is_cut: z.boolean().default(false),
+  }),
+  cells: z.array(cell).min(1).max(LIMITS.cells).optional(),
+  surfaces: z.array(surface).max(LIMITS.cells).nullish(),
+  grid: grid.optional(),
+  simulator,
+});
+
+/** The config as a program would write it: the same keys as the YAML file. */
+export type ConfigInput = Record<string, unknown>;
+export type ConfigFile = CamelCased<z.output<typeof keys>>;
+
+export const configSchema: z.ZodType<ConfigFile> = keys.transform(camelCased);

@@ -1,0 +1,54 @@
+// The config as the roles see it: complete, with every default filled in. config-schema.ts has the file's form.
+import type { Complex } from "./complex.ts";
+import type { ConfigFile } from "./config-schema.ts";
+
+export interface CellConfig {
+  readonly id: string;
+  readonly xM: number;
+  readonly yM: number;
+  readonly capacityBps: number;
+  /** Stands in until a load is reported. */
+  readonly loadBps: number | undefined;
+  readonly neighbours: readonly string[];
+  readonly ris: string | undefined;
+  readonly priority: number;
+}
+
+export interface SurfaceConfig {
+  readonly id: string;
+  readonly xM: number;
+  readonly yM: number;
+  /** HOST:PORT of its gRPC controller. */
+  readonly controller: string;
+  readonly elements: number;
+  readonly states: readonly Complex[];
+}
+
+export interface Config extends Omit<ConfigFile, "version" | "grid" | "cells" | "surfaces"> {
+  readonly cells: ReadonlyMap<string, CellConfig>;
+  readonly surfaces: ReadonlyMap<string, SurfaceConfig>;
+}
+
+export type Timers = Config["timers"];
+export type Radio = Config["radio"];
+
+export function surfaceOf(config: Config, cell: CellConfig): SurfaceConfig | undefined {
+  return cell.ris === undefined ? undefined : config.surfaces.get(cell.ris);
+}
+
+/** Names a few of many, for a message: "a, b, c and 40 more". */
+export function someOf(names: Iterable<string>): string {
+  const all = [...names];
+  const shown = all.slice(0, 8).join(", ");
+  return all.length > 8 ? `${shown} and ${all.length - 8} more` : shown || "none";
+}
+
+/** Repeated state counts as gone once this much time has passed without it. */
+export function staleMs({ repeatMs }: Timers): number {
+  return 4 * repeatMs;
+}
+
+/** Detectors repeat themselves more often than others, because a dead one's "up" outvotes a cut until it is stale. */
+export function linkRepeatMs({ repeatMs }: Timers): number {
+  return Math.min(repeatMs, 250);
+}

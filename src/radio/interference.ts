@@ -1,0 +1,70 @@
+// Other cut cells count as noise. A helper measures them as a covariance: Nr × Nr, real and imaginary parts in turn.
+import { EigenvalueDecomposition, Matrix } from "ml-matrix";
+import { pairUp, sum } from "../model/plan.ts";
+import { type ComplexArray, fromPairs } from "./complex-array.ts";
+import { embed, extract } from "./complex-matrix.ts";
+import type { Channels } from "./problem.ts";
+import { whiteNoise } from "./rates.ts";
+
+export type Covariance = readonly number[];
+
+/** Plans allow for this share of the mean interference again, from any direction, since the others change plans too. */
+const HEADROOM = 0.25;
+/** A change this far below the noise is covered by the ordinary margin. */
+const NEGLIGIBLE = 0.002;
+
+function headroomW(covariance: Covariance): number {
+  const antennas = Math.sqrt(covariance.length / 2);
+  const diagonal = Array.from({ length: antennas }, (_, index) => covariance[2 * index * (antennas + 1)]!);
+  return antennas === 0 ? 0 : (HEADROOM * Math.max(0, sum(diagonal))) / antennas;
+}
+
+/** Whether plans made for `planned` may be false, or needlessly poor, under `measured`. */
+export function interferenceMoved(planned: Covariance, measured: Covariance, noiseW: number): boolean {
+  const longer = planned.length > measured.length ? planned : measured;
+  const distanceW = Math.hypot(...longer.map((_, index) => (planned[index] ?? 0) - (measured[index] ?? 0)));
+  return distanceW > headroomW(planned) + NEGLIGIBLE * noiseW;
+}
+
+/** V·f(Λ)·Vᵀ of the symmetric part. Unlike a Cholesky factor, that keeps an embedded matrix embedded. */
+function mapEigenvalues(matrix: Matrix, map: (eigenvalue: number) => number): Matrix {
+  const symmetric = Matrix.add(matrix, matrix.transpose()).div(2);
+  const { eigenvectorMatrix, realEigenvalues } = new EigenvalueDecomposition(symmetric, { assumeSymmetric: true });
+  return eigenvectorMatrix.mmul(Matrix.diag(realEigenvalues.map(map))).mmul(eigenvectorMatrix.transpose());
+}
+
+/** The noise that a plan must beat at one helper, embedded. A measurement is not trusted to be a true covariance. */
+export function noiseWith(covariance: Covariance, rxAntennas: number, noiseW: number): Matrix {
+  if (covariance.length === 0) return whiteNoise(rxAntennas, noiseW);
+  const floorW = noiseW + headroomW(covariance);
+  const measured = embed(fromPairs(pairUp(covariance)), rxAntennas, rxAntennas).div(floorW);
+  return mapEigenvalues(measured, (eigenvalue) => (1 + Math.max(0, eigenvalue)) * floorW);
+}
+
+/** Multiplies each neighbour's Nr × `columns` block by that neighbour's filter. */
+function filtered(blocks: ComplexArray, filters: readonly ComplexArray[], rows: number, columns: number): ComplexArray {
+  const [re, im] = [new Float32Array(blocks.re.length), new Float32Array(blocks.re.length)];
+  for (const [cell, filter] of filters.entries()) {
+    for (let entry = 0; entry < rows * rows; entry++) {
+      const [gainRe, gainIm] = [filter.re[entry]!, filter.im[entry]!];
+      const to = (cell * rows + Math.floor(entry / rows)) * columns;
+      const from = (cell * rows + (entry % rows)) * columns;
+      for (let column = 0; column < columns; column++) {
+        re[to + column]! += gainRe * blocks.re[from + column]! - gainIm * blocks.im[from + column]!;
+        im[to + column]! += gainRe * blocks.im[from + column]! + gainIm * blocks.re[from + column]!;
+      }
+    }
+  }
+  return { re, im };
+}
+
+/** Channels that give the same rates in white noise of `noiseW` as the real ones do in each neighbour's `noises`. */
+export function whiten(channels: Channels, noises: readonly Matrix[], noiseW: number): Channels {
+  const { rxAntennas, txAntennas, elements } = channels;
+  const filters = noises.map((noise) => extract(mapEigenvalues(Matrix.div(noise, noiseW), (value) => value ** -0.5)));
+  return {
+    ...channels,
+    direct: filtered(channels.direct, filters, rxAntennas, txAntennas),
+    risToCell: filtered(channels.risToCell, filters, rxAntennas, elements),
+  };
+}
