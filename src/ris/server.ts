@@ -1,0 +1,56 @@
+import { type handleUnaryCall, logVerbosity, Server, ServerCredentials, setLogVerbosity, status } from "@grpc/grpc-js";
+import { type Address, formatAddress } from "../model/address.ts";
+import { someOf } from "../model/config.ts";
+import { InputError, messageOf, UnavailableError } from "../model/errors.ts";
+import type { Surface } from "./controller.ts";
+import { MAX_MESSAGE_BYTES, type Method, methods, toBuffer } from "./methods.ts";
+
+export interface RisServer {
+  readonly address: Address;
+  close(): void;
+}
+
+type Surfaces = ReadonlyMap<string, Surface>;
+
+/** Requests are decoded in the handler, so that a bad one is INVALID_ARGUMENT with its cause, and not INTERNAL. */
+function offer<Request extends { ris: string }, Response>(
+  server: Server,
+  surfaces: Surfaces,
+  method: Method<Request, Response>,
+  answer: (surface: Surface, request: Request) => Promise<Response>,
+): void {
+  const handle: handleUnaryCall<Buffer, Uint8Array> = async (call, reply) => {
+    try {
+      const request = method.request.decode(call.request);
+      const surface = surfaces.size === 1 ? surfaces.values().next().value : surfaces.get(request.ris);
+      if (surface) reply(null, method.response.encode(await answer(surface, request)));
+      else reply({ code: status.NOT_FOUND, details: `no surface "${request.ris}" among ${someOf(surfaces.keys())}` });
+    } catch (error) {
+      const code = error instanceof InputError ? status.INVALID_ARGUMENT : status.UNAVAILABLE;
+      reply({ code, details: messageOf(error) });
+    }
+  };
+  server.register(method.path, handle, toBuffer, (bytes) => bytes, "unary");
+}
+
+/** Puts surfaces behind the gRPC controller service. Port 0 takes a free one. */
+export async function serveSurfaces(surfaces: Surfaces, address: Address): Promise<RisServer> {
+  // grpc-js would print a failure to bind on its own, beside our one line about it.
+  if (process.env.GRPC_VERBOSITY === undefined) setLogVerbosity(logVerbosity.NONE);
+  const server = new Server({ "grpc.max_receive_message_length": MAX_MESSAGE_BYTES });
+  offer(server, surfaces, methods.describe, (surface) => surface.describe());
+  offer(server, surfaces, methods.read, async (surface) => ({ reading: await surface.read() }));
+  offer(server, surfaces, methods.hold, (surface, { fence, holder, pattern }) => surface.hold(fence, holder, pattern));
+  offer(server, surfaces, methods.release, (surface, { fence }) => surface.release(fence));
+
+  const where = formatAddress(address);
+  const port = await new Promise<number>((resolve, reject) => {
+    server.bindAsync(where, ServerCredentials.createInsecure(), (error, bound) => {
+      if (error === null) return resolve(bound);
+      server.forceShutdown();
+      const cause = error.message.includes("EADDRINUSE") ? "the port is in use" : error.message;
+      reject(new UnavailableError(`cannot serve gRPC on ${where}: ${cause}. Choose another address.`));
+    });
+  });
+  return { address: { host: address.host, port }, close: () => server.forceShutdown() };
+}
