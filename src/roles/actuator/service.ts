@@ -1,0 +1,91 @@
+import { Counter, Gauge } from "prom-client";
+import type { Context } from "../../bus/context.ts";
+import { topics } from "../../bus/topics.ts";
+import { every } from "../../model/clock.ts";
+import { staleMs } from "../../model/config.ts";
+import { messageOf } from "../../model/errors.ts";
+import { Rota } from "../../model/rota.ts";
+import type { RisClient } from "../../ris/client.ts";
+import type { Surface } from "../../ris/controller.ts";
+import type { Breaker } from "./breaker.ts";
+import { type Call, Steering, type SteeringEvent } from "./steering.ts";
+
+const TICK_MS = 25;
+/** First calls are spread out at this pace, and later polls keep the spacing. */
+const STAGGER_MS = 2;
+
+interface Line {
+  readonly ris: string;
+  readonly steering: Steering;
+  readonly surface: Surface;
+  readonly breaker: Breaker;
+}
+
+async function make(call: Call, surface: Surface): Promise<SteeringEvent> {
+  if (call.kind === "describe") return { kind: "described", call, description: await surface.describe() };
+  if (call.kind !== "command") return { kind: "read", call, reading: await surface.read() };
+  const { fence, hold } = call.command;
+  // A refusal needs no handling of its own: the reading has the fence that the coordinator must see.
+  const { reading } = await (hold ? surface.hold(fence, hold.holder, hold.pattern) : surface.release(fence));
+  return { kind: "read", call, reading };
+}
+
+export function startActuator(context: Context, client: RisClient, newBreaker: () => Breaker): void {
+  const { bootId, config, clock, bus, log, metrics } = context;
+  const lines = new Map<string, Line>();
+  for (const [ris, settings] of config.surfaces) {
+    const steering = new Steering(settings, staleMs(config.timers), clock.now() + lines.size * STAGGER_MS);
+    const surface = client.surface(settings.controller, ris, config.timers.risDeadlineMs);
+    lines.set(ris, { ris, steering, surface, breaker: newBreaker() });
+  }
+  let stopped = false;
+
+  const calls = new Counter({
+    name: "backhaul_ris_calls_total",
+    help: "Calls to RIS controllers, those that a breaker stopped included.",
+    labelNames: ["call", "outcome"],
+    registers: [metrics],
+  });
+  new Gauge({
+    name: "backhaul_ris_breaker_open",
+    help: "1 while the breaker of a RIS is open or on trial.",
+    labelNames: ["ris"],
+    registers: [metrics],
+    collect() {
+      for (const { ris, breaker } of lines.values()) this.set({ ris }, Number(breaker.open));
+    },
+  });
+
+  function report({ ris, steering }: Line): void {
+    const state = steering.stateAt(clock.now());
+    if (state !== undefined) bus.publish(topics.risState, ris, { ...state, actuator: bootId });
+  }
+
+  async function call(line: Line, wanted: Call): Promise<void> {
+    const event = await line.breaker
+      .run(() => make(wanted, line.surface))
+      .catch((error): SteeringEvent => ({ kind: "failed", call: wanted, cause: messageOf(error) }));
+    calls.inc({ call: wanted.kind, outcome: event.kind === "failed" ? "failed" : "answered" });
+    if (!stopped) step(line, event);
+  }
+
+  function step(line: Line, event: SteeringEvent): void {
+    for (const action of line.steering.step(event, clock.now())) {
+      if (action.kind === "call") void call(line, action.call);
+      else if (action.kind === "report") report(line);
+      else log.warn({ ris: line.ris }, `planning around this RIS until it answers: ${action.cause}`);
+    }
+  }
+
+  bus.subscribe(topics.pattern, "*", (command, ris) => step(lines.get(ris)!, { kind: "command", command }));
+  const rota = new Rota(lines.values(), config.timers.repeatMs);
+  every(clock, TICK_MS, () => {
+    for (const line of lines.values()) step(line, { kind: "tick" });
+    for (const line of rota.due(clock.now())) report(line);
+  });
+  context.onStop(() => {
+    stopped = true;
+    for (const { breaker } of lines.values()) breaker.close();
+    client.close();
+  });
+}

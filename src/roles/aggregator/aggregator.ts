@@ -1,0 +1,136 @@
+import { CsiAssembler, type CsiSet } from "../../bus/csi.ts";
+import type { CsiChunk, Inputs, Interference } from "../../bus/messages/telemetry.ts";
+import { type CellConfig, type Config, staleMs } from "../../model/config.ts";
+import { InputError } from "../../model/errors.ts";
+import { Rota } from "../../model/rota.ts";
+
+export type AggregatorEvent =
+  | { readonly kind: "load"; readonly cell: string; readonly loadBps: number }
+  | { readonly kind: "csi"; readonly cell: string; readonly chunk: CsiChunk }
+  | { readonly kind: "interference"; readonly cell: string; readonly interference: Interference }
+  | { readonly kind: "tick" };
+
+export type AggregatorAction =
+  | { readonly kind: "inputs"; readonly cell: string; readonly inputs: Inputs }
+  | { readonly kind: "want-csi"; readonly cell: string };
+
+interface Dated<T> {
+  readonly value: T;
+  readonly atMs: number;
+}
+
+interface Held {
+  readonly cell: CellConfig;
+  load?: Dated<number>;
+  csi?: Dated<CsiSet>;
+  /** The version before it, which a slow helper may still be relaying. */
+  supersededVersion?: string;
+  readonly interference: Map<string, Dated<Interference>>;
+  /** Something has changed that the next tick should pass on. */
+  changed: boolean;
+}
+
+/** A load this many times the cable's capacity is a wrong unit or a wrapped counter. */
+const ABSURD_LOAD = 10;
+/** A smaller change of load, as a share of capacity, waits for the next repeat. */
+const NOTABLE_LOAD = 0.01;
+
+/** Holds each cell's latest checked load and CSI, and says how old they are. Bad input throws an `InputError`. */
+export class Aggregator {
+  readonly #config: Config;
+  readonly #held: ReadonlyMap<string, Held>;
+  readonly #assembler: CsiAssembler;
+  readonly #rota: Rota<Held>;
+  readonly #startedAtMs: number;
+
+  constructor(config: Config, nowMs: number) {
+    this.#config = config;
+    this.#held = new Map(
+      [...config.cells].map(([id, cell]) => [id, { cell, interference: new Map(), changed: false }]),
+    );
+    this.#assembler = new CsiAssembler(config);
+    this.#rota = new Rota(this.#held.values(), config.timers.repeatMs);
+    this.#startedAtMs = nowMs;
+  }
+
+  csiOf(cell: string, nowMs: number): CsiSet | undefined {
+    const csi = this.#held.get(cell)?.csi;
+    return csi && { ...csi.value, header: { ...csi.value.header, ageMs: nowMs - csi.atMs } };
+  }
+
+  inputsOf(cell: string, nowMs: number): Inputs {
+    const { load, csi, interference, cell: settings } = this.#held.get(cell)!;
+    return {
+      // Where nothing is known, a full cable is the assumption that promises nothing.
+      loadBps: load?.value ?? settings.loadBps ?? settings.capacityBps,
+      loadAgeMs: load && nowMs - load.atMs,
+      csi: csi && { version: csi.value.header.version, ageMs: nowMs - csi.atMs },
+      interference: [...interference.values()]
+        .filter(({ atMs }) => nowMs - atMs <= staleMs(this.#config.timers))
+        .map(({ value }) => value),
+    };
+  }
+
+  step(event: AggregatorEvent, nowMs: number): AggregatorAction[] {
+    if (event.kind === "tick") return this.#tick(nowMs);
+    const held = this.#held.get(event.cell)!;
+    if (event.kind === "load") this.#load(held, event.loadBps, nowMs);
+    else if (event.kind === "csi") this.#csi(held, event.chunk, nowMs);
+    else this.#interference(held, event.interference, nowMs);
+    return [];
+  }
+
+  #load(held: Held, loadBps: number, nowMs: number): void {
+    const { capacityBps } = held.cell;
+    if (loadBps > ABSURD_LOAD * capacityBps) {
+      throw new InputError(`a load of ${loadBps} bit/s on a cable of ${capacityBps} bit/s. Check the unit`);
+    }
+    held.changed ||= held.load === undefined || Math.abs(loadBps - held.load.value) > NOTABLE_LOAD * capacityBps;
+    held.load = { value: loadBps, atMs: nowMs };
+  }
+
+  #csi(held: Held, chunk: CsiChunk, nowMs: number): void {
+    if (chunk.cell !== held.cell.id) throw new InputError(`it is the CSI of ${chunk.cell}`);
+    const version = held.csi?.value.header.version;
+    if (chunk.header.version === version || chunk.header.version === held.supersededVersion) return;
+    const set = this.#assembler.add(chunk);
+    if (set === undefined) return;
+    held.supersededVersion = version;
+    held.csi = { value: set, atMs: nowMs - set.header.ageMs };
+    held.changed = true;
+  }
+
+  #interference(held: Held, interference: Interference, nowMs: number): void {
+    const { helper, all, distant } = interference;
+    if (!held.cell.neighbours.includes(helper)) throw new InputError(`${helper} is no neighbour of ${held.cell.id}`);
+    const expected = 2 * this.#config.radio.rxAntennas ** 2;
+    if ([all, distant].some(({ length }) => length !== 0 && length !== expected)) {
+      throw new InputError(`a covariance must have ${expected} values`);
+    }
+    held.changed ||= String(all) !== String(held.interference.get(helper)?.value.all ?? "");
+    if (all.length === 0) held.interference.delete(helper);
+    else held.interference.set(helper, { value: interference, atMs: nowMs });
+  }
+
+  #tick(nowMs: number): AggregatorAction[] {
+    const actions: AggregatorAction[] = [];
+    const due = new Set(this.#rota.due(nowMs));
+    // The config's load stands in only once the cell has had the time to report its own.
+    const settled = nowMs - this.#startedAtMs > 2 * this.#config.timers.repeatMs;
+    for (const [cell, held] of this.#held) {
+      if (!held.changed && !due.has(held)) continue;
+      held.changed = false;
+      if (held.load || settled) actions.push({ kind: "inputs", cell, inputs: this.inputsOf(cell, nowMs) });
+      if (this.#lacksCsi(held, nowMs)) actions.push({ kind: "want-csi", cell });
+    }
+    return actions;
+  }
+
+  /** CSI is too large to repeat, so a set that was lost on the way is asked for. */
+  #lacksCsi({ csi }: Held, nowMs: number): boolean {
+    if (csi === undefined) return true;
+    const { csiIntervalMs, repeatMs } = this.#config.timers;
+    const ageMs = nowMs - csi.atMs;
+    return ageMs > 1.5 * csiIntervalMs && (ageMs - 1.5 * csiIntervalMs) % csiIntervalMs < repeatMs;
+  }
+}

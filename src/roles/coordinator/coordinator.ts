@@ -1,0 +1,85 @@
+import type { CellStatus, Incident } from "../../bus/messages/recovery.ts";
+import type { Config } from "../../model/config.ts";
+import { type Epoch, sameEpoch } from "../../model/fence.ts";
+import { type CellView, type Observation, Picture } from "./picture.ts";
+import { type Action, type Moment, Term } from "./term.ts";
+
+export type CoordinatorEvent =
+  | Observation
+  | { readonly kind: "tick" }
+  /** The leader's word, from which a follower learns of incidents. */
+  | { readonly kind: "status"; readonly cell: string; readonly status: CellStatus }
+  /** The incidents that the store has as open. */
+  | { readonly kind: "stored"; readonly incidents: readonly Incident[] };
+
+/** Observes always, and decides while it is given an epoch. */
+export class Coordinator {
+  readonly picture: Picture;
+  readonly #incidents = new Map<CellView, Incident>();
+  #term: Term | undefined;
+
+  constructor(config: Config) {
+    this.picture = new Picture(config);
+  }
+
+  get commanding(): boolean {
+    return this.#term !== undefined;
+  }
+
+  get incidents(): Incident[] {
+    return [...this.#incidents.values()];
+  }
+
+  step(event: CoordinatorEvent, moment: Moment, epoch: Epoch | undefined): Action[] {
+    if (!(epoch && this.#term && sameEpoch(epoch, this.#term.epoch))) this.#term = undefined;
+    switch (event.kind) {
+      case "tick":
+        return this.#term?.tick(moment) ?? this.#begin(epoch, moment);
+      case "status":
+        if (epoch === undefined) this.#follow(event.cell, event.status.incident);
+        return [];
+      case "stored":
+        return event.incidents.flatMap((incident) => this.#adopt(incident, moment));
+      default:
+        return this.#observe(event, moment);
+    }
+  }
+
+  #begin(epoch: Epoch | undefined, moment: Moment): Action[] {
+    if (epoch === undefined || !this.picture.complete(moment.nowMs)) return [];
+    this.#term = new Term(epoch, this.picture, this.#incidents);
+    return this.#term.linksChanged([...this.picture.cells.values()], moment);
+  }
+
+  #observe(event: Observation, moment: Moment): Action[] {
+    const changed = this.picture.observe(event, moment.nowMs);
+    const term = this.#term;
+    if (term === undefined) return [];
+    switch (event.kind) {
+      case "links":
+        return term.linksChanged(changed, moment);
+      case "solved":
+        return term.solved(this.picture.cells.get(event.cell)!, moment);
+      case "ris-state":
+        return term.reconcile(({ cell }) => cell.ris === event.ris, moment);
+      default:
+        // A helper's new load waits for the next tick: the helper itself admits no more than its spare.
+        return term.reconcile(({ cell }) => cell.id === event.cell, moment);
+    }
+  }
+
+  #follow(cell: string, incident: Incident | undefined): void {
+    const view = this.picture.cells.get(cell)!;
+    if (incident?.cell === cell && incident.stage !== "restored") this.#incidents.set(view, incident);
+    else this.#incidents.delete(view);
+  }
+
+  /** A stored incident that cannot go on, because its cell has a newer one or is gone from the config, is closed. */
+  #adopt(stored: Incident, { wallMs }: Moment): Action[] {
+    const view = this.picture.cells.get(stored.cell);
+    if (view && !this.#incidents.has(view)) this.#incidents.set(view, stored);
+    if (view && this.#incidents.get(view)!.id === stored.id) return [];
+    const incident: Incident = { ...stored, stage: "restored", restoredAtMs: wallMs };
+    return [{ kind: "record", incident, before: incident }];
+  }
+}
