@@ -1,0 +1,41 @@
+# Debian installs nats-server outside an ordinary user's PATH, and scripts/get-nats-server unpacks it into .tools.
+export PATH := $(PATH):/usr/sbin:$(CURDIR)/.tools/bin
+
+BIN := node_modules/.bin
+SOURCES := $(shell find src) tsconfig.json
+
+.PHONY: demo build test test-system lint bench nats-server clean
+
+demo: build nats-server
+	@node dist/cli/main.js demo $(ARGS)
+
+build: dist/.built
+
+test: build nats-server
+	$(BIN)/vitest run --project unit
+
+test-system: build nats-server
+	$(BIN)/vitest run --project system
+
+lint: node_modules/.package-lock.json
+	$(BIN)/biome ci --error-on-warnings .
+	$(BIN)/tsc --noEmit
+	$(BIN)/buf lint
+	node scripts/check-imports.js
+
+bench: build nats-server
+	@for bench in $(or $(ONLY),$(basename $(notdir $(wildcard bench/*.js)))); do node bench/$$bench.js || status=1; done; exit $${status:-0}
+
+nats-server:
+	@scripts/get-nats-server
+
+clean:
+	rm -rf dist .tools
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund --include=dev
+
+dist/.built: node_modules/.package-lock.json $(SOURCES)
+	rm -rf dist
+	npm run --silent build
+	@touch $@

@@ -1,0 +1,94 @@
+# One cluster of eight cells. Every process of a cluster gets the same file:
+#
+#   nats-server -a 127.0.0.1 -js
+#   ris-backhaul run --role all --config examples/config.yaml
+#   ris-backhaul simulate --config examples/config.yaml
+#   ris-backhaul cut cell-0 --config examples/config.yaml
+#
+# Only `version` and the cells are required. Each other value here is the default, unless its comment says otherwise.
+version: 1
+
+# Part of every subject, so that clusters can share a bus. Names are 1 to 64 letters, digits, - or _.
+cluster: default
+
+bus:
+  # Any servers of one NATS cluster. JetStream keeps the lease and the incident log.
+  servers: [nats://127.0.0.1:4222]
+  # Copies of each JetStream bucket. By default, 3 on a NATS cluster and 1 on a single server.
+  # replicas: 3
+# Health and metrics. Port 0 takes a free port, which the log names. --http overrides it for one process.
+http: 127.0.0.1:0
+
+radio:
+  antennas: 4 # at each cell, and so the most helpers that a cut cell can have
+  # rx_antennas: 4    # where cells receive on another number
+  bandwidth_hz: 1e9
+  power_w: 5 # of all of a cell's streams together
+  noise_w: 1e-12 # over the whole band
+  margin: 0.02 # the share of each rate that is never used
+  csi_drift: 0.01 # how far channels move in a minute, as a share of their gain; older CSI gets a wider margin
+
+timers:
+  heartbeat_ms: 10
+  miss_limit: 3 # a cell takes to the air after this many missed keep-alives
+  unreachable_ms: 1000 # a cell that nobody hears for this long loses its grant; at least 1000 by default
+  wait_to_restore_ms: 2000 # by default 10000; each recent cut doubles it, up to 16 times
+  repeat_ms: 500 # everyone repeats what it holds this often; raise it for a large cluster
+  lease_ms: 1200 # a silent leader is replaced after this
+  ris_deadline_ms: 250 # for each call to a RIS controller; keep it above the switching time
+  csi_interval_ms: 60000 # how often cells sound their channels
+
+policy:
+  keep_back: 0 # the share of its capacity that a helper never lends
+  borrow_ris: true # whether a recovery may take a RIS from its day job
+  silence_is_cut: false # true for a testbed with no air link, where nothing else could confirm a cut
+
+cells:
+  - id: cell-0
+    x_m: 0 # give every cell a position, or none; without, they fill a hexagonal grid
+    y_m: 0
+    capacity_bps: 1e9
+    load_bps: 800e6 # used until the cell reports its own; by default, the whole capacity
+    # Who can hear it, in the order of its CSI. By default, the seven nearest.
+    neighbours: [cell-1, cell-2, cell-3, cell-4, cell-5, cell-6, cell-7]
+    ris: ris-0 # by default, none
+    priority: 0 # among several cuts, higher numbers are served first
+  - { id: cell-1, x_m: 50, y_m: -87, ris: ris-0 } # cells may share a RIS
+  - { id: cell-2, x_m: 100, y_m: 0, ris: ris-1 }
+  - { id: cell-3, x_m: 50, y_m: 87, ris: ris-1 }
+  - { id: cell-4, x_m: 150, y_m: -87 }
+  - { id: cell-5, x_m: 150, y_m: 87 }
+  - { id: cell-6, x_m: 100, y_m: -173 }
+  - { id: cell-7, x_m: 200, y_m: 0 }
+
+surfaces:
+  - id: ris-0
+    x_m: 40 # by default, at the preset's distance from its first cell
+    y_m: -20
+    controller: 127.0.0.1:50051 # its gRPC controller; `simulate` listens there
+    elements: 512
+    bits: 2 # 1 to 4: that many bits of evenly spaced phases
+  - id: ris-1
+    controller: 127.0.0.1:50051
+    elements: 256
+    states: # or, in place of bits, each state as measured; gain is an amplitude
+      - { gain: 0.55, phase_deg: 0 }
+      - { gain: 0.58, phase_deg: 120 }
+
+# In place of the two lists, a grid of any size names its own cells cell-0, cell-1, … and surfaces ris-0, ris-1, …
+# grid:
+#   cells: 100
+#   surfaces: 100     # with fewer than cells, each cell shares the nearest
+#   capacity_bps: 1e9
+#   elements: 512
+#   bits: 2
+#   controller: 127.0.0.1:50051
+
+# What `simulate` makes up. The roles read only the preset and the seed, to place what has no position.
+simulator:
+  preset: blocked # or paper
+  seed: 1
+  traffic: hotspot # or uniform; a hotspot is centred on the first cell
+  eta: 0.8 # the first cell's load, as a share of its capacity; a cell's own load_bps overrides it
+  switch_ms: 6 # of each RIS
+  csi_error: 0 # the RMS error of each sounding, as a share of the channel's gain

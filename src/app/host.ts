@@ -1,0 +1,111 @@
+import type { Logger } from "pino";
+import { Counter, Gauge, Registry } from "prom-client";
+import type { Bus } from "../bus/bus.ts";
+import type { Context } from "../bus/context.ts";
+import { Messenger, type MessengerOptions } from "../bus/messenger.ts";
+import { type Cancel, type Clock, delay } from "../model/clock.ts";
+import type { Config } from "../model/config.ts";
+import { messageOf } from "../model/errors.ts";
+
+export interface HostParts {
+  readonly bootId: string;
+  readonly config: Config;
+  readonly clock: Clock;
+  readonly bus: Bus;
+  readonly log: Logger;
+}
+
+/** Each kind of drop is logged this often at most. All are counted. */
+const DROP_LOG_MS = 10_000;
+/** Stopping waits no longer than this for a store or a bus that does not answer. */
+const STOP_GRACE_MS = 3000;
+
+/** One process, real or virtual: what its services share, and their common end. */
+export class Host {
+  readonly context: Context;
+  readonly #parts: HostParts;
+  readonly #timers = new Set<Cancel>();
+  readonly #lastWork: (() => void | Promise<void>)[] = [];
+  #stopped: Promise<void> | undefined;
+
+  constructor(parts: HostParts) {
+    const { bootId, config, clock, bus, log } = parts;
+    const metrics = new Registry();
+    this.#parts = parts;
+    this.context = {
+      bootId,
+      config,
+      log,
+      metrics,
+      clock: { now: () => clock.now(), wallMs: () => clock.wallMs(), after: (ms, task) => this.#after(ms, task) },
+      bus: new Messenger(bus, { config, clock, onDrop: dropReporter(metrics, log, clock) }),
+      onStop: (task) => void this.#lastWork.push(task),
+    };
+    new Gauge({
+      name: "backhaul_bus_connected",
+      help: "1 while this process is on the bus.",
+      registers: [metrics],
+      collect() {
+        this.set(Number(bus.connected));
+      },
+    });
+  }
+
+  stop(): Promise<void> {
+    this.#stopped ??= this.#stop();
+    return this.#stopped;
+  }
+
+  async #stop(): Promise<void> {
+    const { log, bus } = this.#parts;
+    this.#cancelTimers();
+    this.context.bus.unsubscribeAll();
+    const work = this.#lastWork.map(async (task) => task());
+    const warn = (error: unknown): void => log.warn(`while stopping: ${messageOf(error)}`);
+    await Promise.race([Promise.all(work.map((done) => done.catch(warn))), delay(this.context.clock, STOP_GRACE_MS)]);
+    this.#cancelTimers();
+    await bus.close();
+  }
+
+  #after(delayMs: number, task: () => void): Cancel {
+    const cancel = this.#parts.clock.after(delayMs, () => {
+      this.#timers.delete(cancel);
+      try {
+        task();
+      } catch (error) {
+        // Every role reconciles from state, so the next turn starts afresh. Dying would drop running recoveries.
+        this.#parts.log.error({ err: error }, "a timer's work failed");
+      }
+    });
+    this.#timers.add(cancel);
+    return () => void (this.#timers.delete(cancel) && cancel());
+  }
+
+  #cancelTimers(): void {
+    for (const cancel of this.#timers) cancel();
+    this.#timers.clear();
+  }
+}
+
+function dropReporter(metrics: Registry, log: Logger, clock: Clock): MessengerOptions["onDrop"] {
+  const drops = new Map<string, { topic: string; reason: string; count: number; loggedAtMs: number }>();
+  new Counter({
+    name: "backhaul_messages_dropped_total",
+    help: "Messages that were shed or refused.",
+    labelNames: ["topic", "reason"],
+    registers: [metrics],
+    // Counting in a plain map keeps the cost of a shed message low.
+    collect() {
+      this.reset();
+      for (const { topic, reason, count } of drops.values()) this.inc({ topic, reason }, count);
+    },
+  });
+  return (topic, reason, explain) => {
+    const key = `${topic} ${reason}`;
+    const drop = drops.get(key) ?? { topic, reason, count: 0, loggedAtMs: Number.NEGATIVE_INFINITY };
+    if (drop.count++ === 0) drops.set(key, drop);
+    if (clock.now() - drop.loggedAtMs < DROP_LOG_MS) return;
+    drop.loggedAtMs = clock.now();
+    log[reason === "failed" ? "error" : "warn"]({ topic, reason, count: drop.count }, explain());
+  };
+}

@@ -1,0 +1,68 @@
+import { randomBytes } from "node:crypto";
+import type { Logger } from "pino";
+import type { Bus } from "../bus/bus.ts";
+import type { Context } from "../bus/context.ts";
+import { NatsBus } from "../bus/nats.ts";
+import { memoryStore, type Store } from "../bus/store.ts";
+import { parseAddress } from "../model/address.ts";
+import type { Config } from "../model/config.ts";
+import { Host } from "./host.ts";
+import { processRoutes, serveHttp } from "./http.ts";
+import { systemClock } from "./system-clock.ts";
+
+export function newBootId(): string {
+  return randomBytes(8).toString("hex");
+}
+
+export function realHost(config: Config, bus: Bus, log: Logger): Host {
+  return new Host({ bootId: newBootId(), config, clock: systemClock, bus, log });
+}
+
+export function connectBus(config: Config, log: Logger): Promise<NatsBus> {
+  return NatsBus.connect(config.bus, (news) => log.warn(news));
+}
+
+/** JetStream where the bus has it. Without it one coordinator still works, and forgets its incidents when it ends. */
+export function storeOf(bus: Bus, { config, log }: Context): Store {
+  const store = bus instanceof NatsBus ? bus.store(config.cluster) : memoryStore();
+  if (store === undefined) {
+    log.warn("the bus has no JetStream, so the lease and the incident log last only as long as this process");
+  }
+  return store ?? memoryStore();
+}
+
+export interface Running {
+  /** Where health and metrics are served. */
+  readonly url: string;
+  stop(): Promise<void>;
+}
+
+/** Starts one process's services with its health and metrics. If any of it fails, all of it is stopped again. */
+export async function startProcess(
+  config: Config,
+  bus: Bus,
+  log: Logger,
+  start: (context: Context) => void | Promise<void>,
+): Promise<Running> {
+  const host = realHost(config, bus, log);
+  try {
+    const url = await serveHttp(host.context, processRoutes(host.context), parseAddress(config.http)!);
+    await start(host.context);
+    await bus.flush();
+    return { url, stop: () => host.stop() };
+  } catch (error) {
+    await host.stop();
+    throw error;
+  }
+}
+
+/** Aborts on the first SIGTERM or SIGINT. A second one ends the process at once, as it would by default. */
+export function stopSignal(): AbortSignal {
+  const controller = new AbortController();
+  for (const signal of ["SIGTERM", "SIGINT"]) process.once(signal, () => controller.abort());
+  return controller.signal;
+}
+
+export function aborted(signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => (signal.aborted ? resolve() : signal.addEventListener("abort", () => resolve())));
+}

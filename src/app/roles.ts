@@ -1,0 +1,37 @@
+import type { Context } from "../bus/context.ts";
+import type { Store } from "../bus/store.ts";
+import { GrpcRisClient, type RisClient } from "../ris/client.ts";
+import { type Breaker, opossumBreaker } from "../roles/actuator/breaker.ts";
+import { startActuator } from "../roles/actuator/service.ts";
+import { startAggregator } from "../roles/aggregator/service.ts";
+import { startCoordinator } from "../roles/coordinator/service.ts";
+import { startDetector } from "../roles/detector/service.ts";
+import { startOptimizer } from "../roles/optimizer/service.ts";
+import { type Solver, SolverThread } from "../roles/optimizer/solver-thread.ts";
+
+export const ROLES = ["detector", "aggregator", "optimizer", "coordinator", "actuator"] as const;
+export type Role = (typeof ROLES)[number];
+
+/** What the roles need from the world, made only when a role asks. Virtual time brings its own. */
+export interface Outside {
+  store(): Store;
+  solver(): Solver;
+  risClient(): RisClient;
+  breaker(): Breaker;
+}
+
+export function realOutside(store: () => Store): Outside {
+  return { store, solver: () => new SolverThread(), risClient: () => new GrpcRisClient(), breaker: opossumBreaker };
+}
+
+const STARTERS: Readonly<Record<Role, (context: Context, outside: Outside) => void>> = {
+  detector: startDetector,
+  aggregator: startAggregator,
+  optimizer: (context, outside) => startOptimizer(context, outside.solver()),
+  coordinator: (context, outside) => startCoordinator(context, outside.store()),
+  actuator: (context, outside) => startActuator(context, outside.risClient(), () => outside.breaker()),
+};
+
+export function startRoles(context: Context, roles: readonly Role[], outside: Outside): void {
+  for (const role of new Set(roles)) STARTERS[role]({ ...context, log: context.log.child({ role }) }, outside);
+}

@@ -1,0 +1,4 @@
+import type { Command } from "commander";
+import { cableCommand } from "../cable-command.ts";
+
+export const command: Command = cableCommand("cut", "cut");

@@ -1,0 +1,36 @@
+import { Command, InvalidArgumentError } from "commander";
+import { storeOf } from "../../app/process.ts";
+import { ROLES, type Role, realOutside, startRoles } from "../../app/roles.ts";
+import { stay } from "../on-bus.ts";
+import { examples } from "../options.ts";
+import { busOption, configOption, httpOption, logLevelOption, type SystemFlags } from "../system-options.ts";
+
+function addRoles(text: string, earlier: readonly Role[] = []): Role[] {
+  const roles = text.split(",").flatMap((name) => {
+    const named = ROLES.filter((role) => name.trim() === role || name.trim() === "all");
+    if (named.length === 0) throw new InvalidArgumentError(`Give all, or any of ${ROLES.join(", ")}.`);
+    return named;
+  });
+  return [...new Set([...earlier, ...roles])];
+}
+
+export const command: Command = new Command("run")
+  .description("run any set of roles until SIGTERM")
+  .option("--role <names>", `all (the default), or any of ${ROLES.join(", ")}, with commas between`, addRoles)
+  .addOption(configOption().makeOptionMandatory())
+  .addOption(busOption())
+  .addOption(httpOption())
+  .addOption(logLevelOption("info"))
+  .addHelpText(
+    "after",
+    examples("run --role all --config examples/config.yaml", "run --role detector,aggregator --config cluster.yaml"),
+  )
+  .action(({ role: roles = ROLES, ...flags }: SystemFlags & { role?: readonly Role[] }) =>
+    stay(flags, { roles }, (context, bus) =>
+      startRoles(
+        context,
+        roles,
+        realOutside(() => storeOf(bus, context)),
+      ),
+    ),
+  );

@@ -1,0 +1,35 @@
+// The two ways in which a command joins the bus: to stay, or to do one thing and leave.
+import { createLog } from "../app/log.ts";
+import { aborted, connectBus, realHost, startProcess, stopSignal } from "../app/process.ts";
+import type { Context } from "../bus/context.ts";
+import type { NatsBus } from "../bus/nats.ts";
+import { configOf, type SystemFlags } from "./system-options.ts";
+
+/** Runs services until SIGTERM or SIGINT. */
+export async function stay(
+  flags: SystemFlags,
+  what: object,
+  start: (context: Context, bus: NatsBus) => void | Promise<void>,
+): Promise<void> {
+  const signal = stopSignal();
+  const config = await configOf(flags);
+  const log = createLog(flags.logLevel ?? "info");
+  const bus = await connectBus(config, log);
+  const running = await startProcess(config, bus, log, (context) => start(context, bus));
+  log.info({ ...what, cluster: config.cluster, http: running.url }, "started");
+  await aborted(signal);
+  await running.stop();
+  log.info("stopped");
+}
+
+export async function visit<T>(flags: SystemFlags, task: (context: Context, bus: NatsBus) => Promise<T>): Promise<T> {
+  const config = await configOf(flags);
+  const log = createLog("silent");
+  const bus = await connectBus(config, log);
+  const host = realHost(config, bus, log);
+  try {
+    return await task(host.context, bus);
+  } finally {
+    await host.stop();
+  }
+}

@@ -1,0 +1,68 @@
+// The flags that every command of the live system shares.
+import { InvalidArgumentError, Option } from "commander";
+import { LOG_LEVELS, type LogLevel } from "../app/log.ts";
+import { parseConfig, readConfig } from "../files/config.ts";
+import { isNatsUrl, parseAddress } from "../model/address.ts";
+import type { Config } from "../model/config.ts";
+import { CONFIG_VERSION, NAME } from "../model/config-schema.ts";
+
+export interface SystemFlags {
+  readonly config?: string;
+  readonly bus?: string;
+  readonly cluster?: string;
+  readonly http?: string;
+  readonly logLevel?: LogLevel;
+}
+
+function accepting(valid: (text: string) => boolean, advice: string): (text: string) => string {
+  return (text) => {
+    if (!valid(text)) throw new InvalidArgumentError(advice);
+    return text;
+  };
+}
+
+export function configOption(): Option {
+  return new Option("--config <file>", "the YAML config");
+}
+
+/** `words` are the choices besides a URL. */
+export function busOption(
+  description = "the NATS server, in place of the config's",
+  words: readonly string[] = [],
+): Option {
+  const choices = [...words, "a URL such as nats://127.0.0.1:4222"].join(", or ");
+  return new Option(`--bus <${[...words, "url"].join("|")}>`, description).argParser(
+    accepting((text) => words.includes(text) || isNatsUrl(text), `Give ${choices}.`),
+  );
+}
+
+export function clusterOption(): Option {
+  return new Option("--cluster <name>", "the cluster, in place of the config's").argParser(
+    accepting((text) => NAME.test(text), "Give 1 to 64 letters, digits, - or _."),
+  );
+}
+
+export const address: (text: string) => string = accepting(
+  (text) => parseAddress(text) !== undefined,
+  "Give HOST:PORT, such as 127.0.0.1:8080.",
+);
+
+export function httpOption(): Option {
+  return new Option("--http <host:port>", "where to serve health and metrics").argParser(address);
+}
+
+export function logLevelOption(level: LogLevel): Option {
+  return new Option("--log-level <level>", "the least that is logged").choices(LOG_LEVELS).default(level);
+}
+
+/** The config with the flags laid over it. With no file, it is the defaults, and knows no real cell. */
+export async function configOf({ config: path, bus, cluster, http }: SystemFlags): Promise<Config> {
+  const config =
+    path === undefined ? parseConfig({ version: CONFIG_VERSION, grid: { cells: 1 } }) : await readConfig(path);
+  return {
+    ...config,
+    cluster: cluster ?? config.cluster,
+    http: http ?? config.http,
+    bus: bus === undefined ? config.bus : { ...config.bus, servers: [bus] },
+  };
+}

@@ -1,0 +1,35 @@
+import { newBootId } from "../../app/process.ts";
+import type { Context } from "../../bus/context.ts";
+import type { Topic } from "../../bus/topics.ts";
+import { InputError, UnavailableError } from "../../model/errors.ts";
+import { type Fault, faultDoneTopic, faultTopic } from "./faults.ts";
+
+const ANSWER_MS = 3000;
+
+/** Puts a question to the simulator of the context's cluster. The two topics must share a lane. */
+export function askSimulator<Question, Answer>(
+  { bus, clock, config }: Context,
+  questions: Topic<Question>,
+  answers: Topic<Answer>,
+  question: Question,
+): Promise<Answer> {
+  return new Promise((resolve, reject) => {
+    const request = newBootId();
+    const unsubscribe = bus.subscribe(answers, request, (answer) => {
+      unsubscribe();
+      cancel();
+      resolve(answer);
+    });
+    const cancel = clock.after(ANSWER_MS, () => {
+      unsubscribe();
+      const advice = 'Start "ris-backhaul simulate" with the same config';
+      reject(new UnavailableError(`no simulator answers in cluster "${config.cluster}". ${advice}.`));
+    });
+    bus.publish(questions, request, question);
+  });
+}
+
+export async function sendFault(context: Context, fault: Fault): Promise<void> {
+  const { refusal } = await askSimulator(context, faultTopic, faultDoneTopic, fault);
+  if (refusal !== "") throw new InputError(refusal);
+}
