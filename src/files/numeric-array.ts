@@ -67,7 +67,9 @@ export function decodeNumbers(bytes: Uint8Array, type: NumberType, littleEndian:
   }
   const values = new TYPES[type](buffer);
   if (values instanceof Float32Array || values instanceof Float64Array) return values;
-  return Float64Array.from(values as ArrayLike<number | bigint>, Number);
+  const doubles = new Float64Array(values.length);
+  for (let index = 0; index < doubles.length; index++) doubles[index] = Number(values[index]);
+  return doubles;
 }
 
 /** Reorders an array whose first index varies fastest into one whose last index does. */
