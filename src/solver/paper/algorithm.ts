@@ -7,7 +7,7 @@ import { type ComplexArray, energy, fromPairs, toPairs, zeros } from "../../radi
 import { embed } from "../../radio/complex-matrix.ts";
 import type { Channels, Plan, Problem, RisSetting } from "../../radio/problem.ts";
 import { effectiveChannel, linkRatesBps, reflectionOf } from "../../radio/rates.ts";
-import { maximize } from "./barrier.ts";
+import { maximize, type Path } from "./barrier.ts";
 import { solveP1 } from "./selection.ts";
 import { type Precoders, patternProblem, toComplex, updateReceivers, usefulCells } from "./transform.ts";
 
@@ -43,6 +43,8 @@ export interface Iteration {
 interface Iterate {
   readonly precoders: Precoders;
   readonly ris: RisSetting | null;
+  /** Of the last P2, while the helpers stay the same. */
+  readonly path?: Path;
 }
 
 function checkWork({ neighbours, txAntennas, elements }: Channels, ris: boolean): void {
@@ -71,10 +73,12 @@ function initialize(problem: Problem, ris: boolean, random: Random): Iterate {
 }
 
 /** Update 18 (line 8 of the iteration before), then P1 (line 4). */
-function stepPrecoders(problem: Problem, { precoders, ris }: Iterate): Iterate {
+function stepPrecoders(problem: Problem, { precoders, ris, path }: Iterate): Iterate {
   const { txAntennas } = problem.channels;
   const receivers = updateReceivers(problem, precoders, reflectionOf(ris, problem.states));
-  return { precoders: solveP1(receivers, txAntennas, [...precoders.keys()]), ris };
+  const next = solveP1(receivers, txAntennas, [...precoders.keys()]);
+  const sameHelpers = String([...next.keys()]) === String([...precoders.keys()]);
+  return { precoders: next, ris, path: sameHelpers ? path : undefined };
 }
 
 /** Update 15 (line 5), P2 (line 6), and the projection to unit modulus (line 7). */
@@ -82,8 +86,8 @@ function stepPattern(problem: Problem, iterate: Iterate): Iterate {
   const { precoders, ris } = iterate;
   if (ris === null || precoders.size === 0 || problem.channels.elements === 0) return iterate;
   const receivers = updateReceivers(problem, precoders, reflectionOf(ris));
-  const relaxed = toComplex(maximize(patternProblem(problem, receivers, precoders)).x);
-  return { precoders, ris: { phasesRad: toPairs(relaxed).map(([re, im]) => Math.atan2(im, re)) } };
+  const { x, path } = maximize(patternProblem(problem, receivers, precoders), iterate.path);
+  return { precoders, ris: { phasesRad: toPairs(toComplex(x)).map(([re, im]) => Math.atan2(im, re)) }, path };
 }
 
 /** The paper has no discrete surface. Each element takes the state that goes farthest in its phase's direction. */

@@ -5,6 +5,8 @@ import { dot, type Subproblem, valueAt } from "./subproblem.ts";
 
 const BARRIER_STEP = 10;
 const STAGES = 6;
+/** Where a solve starts that has a similar path to follow. */
+const WARM_STAGE = 2;
 
 /** The duality gap at which a subproblem counts as solved. */
 export const GAP_NATS = BARRIER_STEP ** -STAGES;
@@ -12,11 +14,15 @@ export const GAP_NATS = BARRIER_STEP ** -STAGES;
 const MAX_NEWTON_STEPS = 200;
 const MAX_HALVINGS = 40;
 
+/** The dual's minimum at each weight of the barrier, down to the smallest. */
+export type Path = readonly Float64Array[];
+
 export interface Optimum {
   readonly x: Float64Array;
   readonly value: number;
   /** ‖g‖. With one ball, it is how fast the value would grow with the ball's radius. */
   readonly pull: number;
+  readonly path: Path;
 }
 
 /** Damped Newton steps, until the squared Newton decrement is below `tolerance` or rounding stops all progress. */
@@ -54,26 +60,28 @@ function backtrack(
   return undefined;
 }
 
-/** The central path is nearly straight in μ, so its last two points foretell the next. */
-function predict(dual: Dual, older: Float64Array, newer: Float64Array, mu: number): Float64Array {
-  const guess = newer.map((part, index) => part + (part - older[index]!) / BARRIER_STEP);
-  return dual.value(guess, mu) < dual.value(newer, mu) ? guess : newer;
+/** The best guess at the next centre: the last one, a straight line through the last two, or a similar problem's. */
+function predict(dual: Dual, path: Path, similar: Float64Array | undefined, mu: number): Float64Array {
+  const [newer, older] = path.toReversed();
+  const extended = older && newer?.map((part, index) => part + (part - older[index]!) / BARRIER_STEP);
+  const guesses = [newer, extended, similar].filter((guess) => guess !== undefined);
+  const values = guesses.map((guess) => dual.value(guess, mu));
+  return guesses[values.indexOf(Math.min(...values))] ?? dual.start();
 }
 
-/** Needs at least one term, and weights in (0, 1]. */
-export function maximize(problem: Subproblem): Optimum {
+/** Needs at least one term, and weights in (0, 1]. The path of a `similar` problem saves steps, and changes nothing else. */
+export function maximize(problem: Subproblem, similar: Path = []): Optimum {
   const dual = new Dual(problem);
   // On the central path the duality gap is at most μ for each constraint.
   const constraints = problem.unknowns / problem.ballSize + 2 * problem.terms.length;
-  let mu = 1 / constraints;
-  let multipliers = centre(dual, dual.start(), mu, mu);
-  let older = multipliers;
-  for (let stage = 1; stage <= STAGES; stage++) {
-    mu /= BARRIER_STEP;
-    const tolerance = stage < STAGES ? mu : 1e-4 * mu;
-    [older, multipliers] = [multipliers, centre(dual, predict(dual, older, multipliers, mu), mu, tolerance)];
+  const muAt = (stage: number): number => BARRIER_STEP ** -stage / constraints;
+  const path: Float64Array[] = [];
+  for (let stage = similar.length > 0 ? WARM_STAGE : 0; stage <= STAGES; stage++) {
+    const mu = muAt(stage);
+    const start = predict(dual, path, similar.at(stage - STAGES - 1), mu);
+    path.push(centre(dual, start, mu, stage < STAGES ? mu : 1e-4 * mu));
   }
-  const x = dual.primal(multipliers, mu);
-  const pull = dual.pull(multipliers);
-  return { x, value: valueAt(problem, x), pull: Math.sqrt(dot(pull, pull)) };
+  const x = dual.primal(path.at(-1)!, muAt(STAGES));
+  const pull = dual.pull(path.at(-1)!);
+  return { x, value: valueAt(problem, x), pull: Math.sqrt(dot(pull, pull)), path };
 }

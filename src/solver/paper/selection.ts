@@ -13,7 +13,7 @@ interface Node extends Optimum {
   readonly helpers: readonly Receiver[];
 }
 
-const ROOT: Node = { helpers: [], x: new Float64Array(), value: 0, pull: 0 };
+const ROOT: Node = { helpers: [], x: new Float64Array(), value: 0, pull: 0, path: [] };
 
 function solveFor(helpers: readonly Receiver[]): Node {
   return helpers.length > 0 ? { helpers, ...maximize(precoderProblem(helpers)) } : ROOT;

@@ -71,3 +71,11 @@ describe.each<[string, Problem]>([
     }
   });
 });
+
+it("reaches the same optimum along another problem's path", () => {
+  const [one, another] = [drawn(1, small), drawn(2, { ...small, extraLossDb: 0 })].map((problem) => {
+    const { precoders, receivers } = somePoint(problem);
+    return patternProblem(problem, receivers, precoders);
+  });
+  expect(maximize(one, maximize(another).path).value).toBeCloseTo(maximize(one).value, 8);
+});
