@@ -1,36 +1,47 @@
-/** A neighbour as the bound sees it: with power p it carries at most weight × min(ln(1 + gain × p), spare). */
+/** A neighbour as the bound sees it: on a share p of the power it carries weight × min(ln(1 + gain × p), spare). */
 export interface Link {
   readonly gain: number;
+  /** In nats per second and hertz. */
   readonly spare: number;
   readonly weight: number;
 }
 
-/** Each link's best profit when power has a price, summed over the `streams` best, and the power that they buy. */
-function buy(links: readonly Link[], streams: number, price: number): { profit: number; power: number } {
+const BISECTIONS = 20;
+
+/** What the `streams` most profitable links make, and the power that they buy, when power has this price. */
+function trade(links: readonly Link[], streams: number, price: number): { profit: number; power: number } {
   const offers = links.map(({ gain, spare, weight }) => {
     const power = gain > 0 ? Math.max(0, Math.min(1, weight / price - 1 / gain, Math.expm1(spare) / gain)) : 0;
     return { profit: weight * Math.log1p(gain * power) - price * power, power };
   });
-  const best = offers.sort((a, b) => b.profit - a.profit).slice(0, streams);
-  return {
-    profit: best.reduce((sum, { profit }) => sum + profit, 0),
-    power: best.reduce((sum, { power }) => sum + power, 0),
-  };
+  if (offers.length > streams) offers.sort((a, b) => b.profit - a.profit).length = streams;
+  return offers.reduce((a, b) => ({ profit: a.profit + b.profit, power: a.power + b.power }), { profit: 0, power: 0 });
 }
 
 /**
- * The most that `streams` of the links can carry on unit power if none disturbs another. Any price of power gives a
- * bound, price + profit, by weak duality; bisection finds the lowest.
+ * No `streams` of the links can carry more than this between them, even if none disturbs another. By weak duality, any
+ * price of power gives a bound, price + profit. Bisection looks for the lowest.
  */
 export function waterFillingBound(links: readonly Link[], streams: number): number {
-  let [low, high] = [0, Math.max(...links.map(({ gain, weight }) => weight * Math.min(gain, streams)))];
-  let bound = buy(links, streams, 0).profit;
-  for (let round = 0; round < 24 && high > 0; round++) {
+  const free = trade(links, streams, 0);
+  if (free.power <= 1) return free.profit;
+  let [low, high, bound] = [0, free.profit, free.profit];
+  for (let round = 0; round < BISECTIONS; round++) {
     const price = (low + high) / 2;
-    const { profit, power } = buy(links, streams, price);
+    const { profit, power } = trade(links, streams, price);
     bound = Math.min(bound, price + profit);
     if (power > 1) low = price;
     else high = price;
   }
   return bound;
+}
+
+/** Σ weight × spare over the `streams` neighbours where that is largest, added in the order in which plans list them. */
+export function spareBound(spares: readonly number[], weights: readonly number[] | undefined, streams: number): number {
+  return spares
+    .map((spare, cell) => ({ cell, worth: weights?.[cell] === 0 ? 0 : spare * (weights?.[cell] ?? 1) }))
+    .sort((a, b) => b.worth - a.worth || 0)
+    .slice(0, streams)
+    .sort((a, b) => a.cell - b.cell)
+    .reduce((sum, { worth }) => sum + worth, 0);
 }

@@ -1,45 +1,51 @@
-import { nearestState } from "./states.ts";
-import type { Candidate, Start, Stream, Surface, Workspace } from "./workspace.ts";
+// The search as a whole, from cold and from an earlier plan.
+import type { Random } from "../model/random.ts";
+import { better, type Candidate } from "./candidate.ts";
+import { hasFewPatterns, searchFewPatterns } from "./few-elements.ts";
+import { refinePattern, roundToPattern } from "./patterns.ts";
+import { improve, isOver, polish, race } from "./race.ts";
+import { aimedOpening, openOn, sharedOpening, swaps, targets } from "./starts.ts";
+import type { Climb, Workspace } from "./workspace.ts";
 
-export function openStream(space: Workspace, surface: Surface, link: number): Stream {
-  const { precoder, gain } = space.beamform(surface, link);
-  const need = Math.expm1(space.links[link]!.spare) / gain;
-  const length = Math.sqrt(Math.min(1 / space.maxStreams, need));
-  return { link, precoder: precoder.map((part) => part * length), multiplier: 0.5 };
-}
+const OPENING_ENTRANTS = [8, 4, 2];
 
-export function sharpen(space: Workspace, start: Start, withAngles: boolean): Candidate {
-  let candidate = space.climb(start, { withAngles, softness: 0.2, maxSteps: 25, tolerance: 1e-4 });
-  for (const softness of [0.05, 0.01]) {
-    candidate = space.climb(candidate, { withAngles, softness, maxSteps: 25, tolerance: 1e-5 });
+const REFIT: Climb = { precodersOnly: true, softness: 0.02, maxSteps: 8, tolerance: 1e-4 };
+const WARM_POLISH: readonly Climb[] = [{ softness: 0.01, maxSteps: 25, tolerance: 5e-5, settled: true }];
+/** An earlier plan whose surface gains more than this from a climb was made for other channels. */
+const STALE_GAIN = 1.1;
+
+function openings(space: Workspace): Candidate[] {
+  const pool = [sharedOpening(space)];
+  if (space.elements === 0) return [...pool, openOn(space, pool[0]!.surface)];
+  for (const link of targets(space)) {
+    if (isOver(space, pool.at(-1)!)) break;
+    pool.push(aimedOpening(space, link));
   }
-  return candidate;
+  return pool;
 }
 
-export function round(space: Workspace, relaxed: Candidate): Candidate {
-  const states = space.states!;
-  const { re, im } = space.reflection(relaxed.surface);
-  const surface = Uint8Array.from(re, (real, m) => nearestState(states, real, im[m]!));
-  return sharpen(space, { surface, streams: relaxed.streams }, false);
+export function searchCold(space: Workspace, random: Random): Candidate {
+  const relaxed = polish(space, improve(space, race(space, openings(space), OPENING_ENTRANTS)));
+  const { states } = space;
+  if (!states) return relaxed;
+  const rounded = refinePattern(space, states, roundToPattern(space, states, relaxed));
+  return hasFewPatterns(space.elements, states.length)
+    ? searchFewPatterns(space, states.length, rounded, random)
+    : rounded;
 }
 
-export function search(space: Workspace): Candidate {
-  const links = space.links.map((_, link) => link);
-  let best: Candidate | undefined;
-  for (const target of space.elements > 0 ? links : [0]) {
-    const surface = space.aim([{ link: target, strength: 1, turnRad: 0 }]);
-    const all = links.map((link) => openStream(space, surface, link));
-    const screened = space.climb(
-      { surface, streams: all },
-      { withAngles: false, softness: 0.2, maxSteps: 10, tolerance: 1e-3 },
-    );
-    const worth = (link: number): number =>
-      space.links[link]!.weight * Math.min(screened.rates[link]!, space.links[link]!.spare);
-    const kept = links.toSorted((a, b) => worth(b) - worth(a)).slice(0, space.maxStreams);
-    let candidate = sharpen(space, { surface, streams: kept.map((link) => all[link]!) }, space.elements > 0);
-    if (space.states && space.elements > 0) candidate = round(space, candidate);
-    if (!best || candidate.value > best.value) best = candidate;
-    if (best.value >= space.enough || space.expired()) break;
+/** Follows an earlier plan to its new peak. Searches from cold too if that plan proves stale, or a swap beats it. */
+export function searchWarm(space: Workspace, start: Candidate, random: Random): Candidate {
+  const { states, elements } = space;
+  const refitted = space.climb(start, REFIT);
+  const followed = better(
+    refitted,
+    states ? refinePattern(space, states, refitted) : polish(space, refitted, WARM_POLISH),
+  );
+  if (isOver(space, followed)) return followed;
+  if (followed.value < STALE_GAIN * refitted.value) {
+    const rivals = swaps(space, followed, { movingRis: elements > 0 });
+    if (rivals.length === 0 || race(space, rivals, [1]).value < followed.value * 1.005) return followed;
   }
-  return best!;
+  return better(followed, searchCold(space, random));
 }

@@ -1,67 +1,47 @@
-import type { Complex } from "../model/complex.ts";
+import { InputError } from "../model/errors.ts";
+import { Random } from "../model/random.ts";
 import { checkProblem } from "../radio/check-problem.ts";
-import {
-  type Helper,
-  type Plan,
-  type Problem,
-  type RisSetting,
-  type Solution,
-  survivability,
-} from "../radio/problem.ts";
-import { linkRatesBps } from "../radio/rates.ts";
-import { search } from "./search.ts";
-import { type Candidate, Workspace } from "./workspace.ts";
+import { type Plan, type Problem, type Solution, survivability } from "../radio/problem.ts";
+import { candidateOf, emptyPlan, planOf } from "./plans.ts";
+import { searchCold, searchWarm } from "./search.ts";
+import { Workspace } from "./workspace.ts";
 
 export interface SolveOptions {
   /** False drops the reflected path, and the plan's `ris` is null. The default is true. */
   ris?: boolean;
-  /** The same problem and seed give the same plan, unless a deadline cuts the search short. The default is 0. */
+  /** The same problem and options give the same plan, unless a deadline cuts the search short. The default is 0. */
   seed?: number;
-  /** A time budget. When it runs out, the best valid plan so far is returned. */
+  /** A time budget. When it runs out, the best valid plan so far is checked and returned. */
   deadlineMs?: number;
-  /** A plan for a problem much like this one, to improve on in place of a full search. */
+  /** A plan for a problem much like this one, which saves most of the search. One that does not fit is ignored. */
   warmStart?: Plan;
 }
 
-function settingOf({ elements, states }: Workspace, surface: ArrayLike<number>): RisSetting | null {
-  if (elements === 0) return null;
-  const values = Array.from({ length: elements }, (_, m) => surface[m] ?? 0);
-  if (states) return { states: values };
-  return { phasesRad: values.map((angle) => angle - 2 * Math.PI * Math.floor(angle / (2 * Math.PI))) };
+function timer(budgetMs: number | undefined): () => boolean {
+  if (budgetMs === undefined) return () => false;
+  if (typeof budgetMs !== "number" || Number.isNaN(budgetMs)) {
+    throw new InputError(`deadlineMs is ${budgetMs}. Give a number of milliseconds, or leave it out.`);
+  }
+  const endMs = performance.now() + budgetMs;
+  return () => performance.now() >= endMs;
 }
 
-function planOf(problem: Problem, space: Workspace, { surface, streams }: Candidate): Plan {
-  const scale = Math.sqrt(problem.powerW) * (1 - 1e-12);
-  const helpers = streams.map(
-    ({ link, precoder }): Helper => ({
-      cell: space.cells[link]!,
-      rateBps: 0,
-      precoder: Array.from(
-        { length: space.tx },
-        (_, t): Complex => [scale * precoder[2 * t]!, scale * precoder[2 * t + 1]!],
-      ),
-    }),
-  );
-  return { helpers: helpers.sort((a, b) => a.cell - b.cell), ris: settingOf(space, surface) };
+function findPlan(problem: Problem, space: Workspace, { seed = 0, warmStart }: SolveOptions): Plan {
+  if (space.links.length === 0) return emptyPlan(space);
+  const random = new Random(seed, "solver");
+  const start = warmStart && candidateOf(problem, space, warmStart);
+  return planOf(problem, space, start ? searchWarm(space, start, random) : searchCold(space, random));
 }
 
 /** Chooses helpers, precoders and a pattern to carry as much as possible. Throws `InputError` on a malformed problem. */
 export function solve(problem: Problem, options: SolveOptions = {}): Solution {
-  const { ris = true, deadlineMs } = options;
-  const endMs = performance.now() + (deadlineMs ?? Number.POSITIVE_INFINITY);
+  const expired = timer(options.deadlineMs);
   checkProblem(problem);
-  const space = new Workspace(problem, ris, deadlineMs === undefined ? () => false : () => performance.now() >= endMs);
-  const plan = space.boundBps > 0 ? planOf(problem, space, search(space)) : { helpers: [], ris: settingOf(space, []) };
-  const carried = linkRatesBps(problem, plan).map((rate, k) =>
-    Math.min(rate, problem.spareBps[plan.helpers[k]!.cell]!),
-  );
-  const helpers = plan.helpers
-    .map((helper, k) => ({ ...helper, rateBps: carried[k]! }))
-    .filter(({ rateBps }) => rateBps > 1e-6 * Math.max(...carried));
-  const resolvableBps = helpers.reduce((sum, { rateBps }) => sum + rateBps, 0);
+  const space = new Workspace(problem, options.ris ?? true, expired);
+  const plan = findPlan(problem, space, options);
+  const resolvableBps = plan.helpers.reduce((sum, { rateBps }) => sum + rateBps, 0);
   return {
-    helpers,
-    ris: plan.ris,
+    ...plan,
     resolvableBps,
     survivability: survivability(resolvableBps, problem.demandBps),
     upperBoundBps: space.boundBps,

@@ -10,6 +10,9 @@ const UNIT_CIRCLE: Ellipse = [
   [0, 1],
 ];
 
+/** Two states span only a line, at whose ends an element would stick. This much width lets a beam's phase turn. */
+const MIN_WIDTH = 0.15;
+
 const DIRECTIONS = Array.from({ length: 64 }, (_, k) => polar(1, (2 * Math.PI * (k + 0.5)) / 64));
 
 /** The state with the largest x·re + y·im. */
@@ -45,7 +48,7 @@ function mean(value: (direction: Complex, index: number) => number): number {
 
 /**
  * A smooth stand-in for the states: the ellipse with the centre, the shape and the mean reach of their convex hull,
- * so that a beam is as strong on it as it will be once rounded. Two states give exactly the line between them.
+ * so that a beam is as strong on it as it will be once rounded.
  */
 export function fitEllipse(states: readonly Complex[] | undefined): Ellipse {
   if (!states) return UNIT_CIRCLE;
@@ -57,7 +60,7 @@ export function fitEllipse(states: readonly Complex[] | undefined): Ellipse {
   const spread = mean((_, k) => xs[k]! ** 2 + ys[k]! ** 2);
   const stretch: Complex = [mean((_, k) => xs[k]! ** 2 - ys[k]! ** 2), mean((_, k) => 2 * xs[k]! * ys[k]!)];
   const long = Math.sqrt(spread + Math.hypot(...stretch));
-  const short = Math.sqrt(Math.max(0, spread - Math.hypot(...stretch)));
+  const short = Math.max(MIN_WIDTH * long, Math.sqrt(Math.max(0, spread - Math.hypot(...stretch))));
   const tiltRad = Math.atan2(stretch[1], stretch[0]) / 2;
   const reach = mean(([x, y], k) => x * xs[k]! + y * ys[k]!);
   const size = long > 0 ? reach / mean(([x, y]) => Math.hypot(long * x, short * y)) : 0;

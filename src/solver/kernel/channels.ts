@@ -1,12 +1,14 @@
 // One problem's channels, and the passes over them.
-import { abs2, Complexes, complex, conj, mul, scale } from "./complex";
+import { abs2, add, Complexes, complex, conj, mul, scale } from "./complex";
 import { Eigensolver } from "./hermitian";
 import { addDot, addTwoDots, allocate, BLOCK, combine, correlate, multiply, Row } from "./rows";
 import { Surface } from "./surface";
 
-const NORM_TOLERANCE: f64 = 1e-6;
+/** How far above a norm its measure may lie, where the bound rests on it. */
+export const NORM_TOLERANCE: f64 = 1e-7;
 
 export class Channels {
+  neighbours: i32;
   rx: i32;
   tx: i32;
   /** The size of one row. Zero without a RIS. */
@@ -33,6 +35,7 @@ export class Channels {
 
   constructor(neighbours: i32, rx: i32, tx: i32, elements: i32) {
     const rowBytes = ((elements + 3) / 4) * BLOCK;
+    this.neighbours = neighbours;
     this.rx = rx;
     this.tx = tx;
     this.rowBytes = rowBytes;
@@ -70,28 +73,26 @@ export class Channels {
     }
   }
 
-  /** Puts in the surface's field, or adds to it, the derivative of leftᵀ · (H + GΦG̃) · right by each φ. */
-  addField(cell: i32, left: Complexes, leftStart: i32, right: Complexes, rightStart: i32, accumulate: bool): void {
+  /** Adds to the surface's field the derivative of leftᵀ · (H + GΦG̃) · right by each φ. */
+  addField(cell: i32, left: Complexes, leftStart: i32, right: Complexes, rightStart: i32): void {
     const bytes = this.rowBytes;
     combine(this.received, this.risToCell + cell * this.rx * bytes, left, leftStart, this.rx, bytes);
     combine(this.sent, this.cellToRis, right, rightStart, this.tx, bytes);
-    multiply(this.surface.field, this.received, this.sent, bytes, accumulate);
+    multiply(this.surface.field, this.received, this.sent, bytes, true);
   }
 
-  /** As `addField`, for the strongest way through the RIS to a neighbour, `turnRad` out of step with the direct path. */
-  addBeam(cell: i32, strength: f64, turnRad: f64, accumulate: bool): void {
-    const rx = this.rx;
+  /** Adds the field of the strongest way through the RIS to a neighbour, in step with the direct path. */
+  addBeam(cell: i32, size: f64): void {
+    const first = cell * this.rx;
     let direct = complex(1e-30, 0);
-    for (let r = 0; r < rx; r++) {
+    for (let row = first; row < first + this.rx; row++) {
       for (let t = 0; t < this.tx; t++) {
-        const path = mul(this.direct[(cell * rx + r) * this.tx + t], this.feed[t]);
-        direct = f64x2.add(direct, mul(this.pickups[cell * rx + r], path));
+        direct = add(direct, mul(this.pickups[row], mul(this.direct[row * this.tx + t], this.feed[t])));
       }
     }
-    const turn = complex(Math.cos(turnRad), Math.sin(turnRad));
-    const factor = scale(mul(conj(direct), turn), strength / sqrt(abs2(direct)));
-    for (let r = 0; r < rx; r++) this.scratch[r] = mul(factor, this.pickups[cell * rx + r]);
-    this.addField(cell, this.scratch, 0, this.feed, 0, accumulate);
+    const factor = scale(conj(direct), size / sqrt(abs2(direct)));
+    for (let r = 0; r < this.rx; r++) this.scratch[r] = mul(factor, this.pickups[first + r]);
+    this.addField(cell, this.scratch, 0, this.feed, 0);
   }
 
   /** ‖G̃‖, from above. Call it before `addBeam`. */
@@ -112,7 +113,7 @@ export class Channels {
       for (let j = 0; j <= i; j++) {
         let entry = complex(0, 0);
         for (let row = cell * this.rx; row < (cell + 1) * this.rx; row++) {
-          entry = f64x2.add(entry, mul(conj(matrices[row * tx + i]), matrices[row * tx + j]));
+          entry = add(entry, mul(conj(matrices[row * tx + i]), matrices[row * tx + j]));
         }
         gram[i * tx + j] = entry;
         gram[j * tx + i] = conj(entry);

@@ -1,5 +1,5 @@
 // L-BFGS (Nocedal and Wright, Numerical Optimization, algorithm 7.4), uphill, with a backtracking line search.
-import { Objective, Point, tune } from "./objective";
+import { Objective, Point } from "./objective";
 import { allocate, sumOfLanes } from "./rows";
 
 /** Whether the caller's deadline has passed. */
@@ -13,7 +13,6 @@ export class Climber {
   /** Where the climb starts, and ends. */
   point: Point;
   gradient: Point;
-  evaluations: i32 = 0;
 
   private objective: Objective;
   private trial: Point;
@@ -32,7 +31,8 @@ export class Climber {
   private from: i32 = 0;
   private to: i32 = 0;
 
-  constructor(objective: Objective, capacity: i32) {
+  constructor(objective: Objective) {
+    const capacity = objective.capacity;
     this.point = allocate(capacity);
     this.gradient = allocate(capacity);
     this.objective = objective;
@@ -44,15 +44,17 @@ export class Climber {
     this.capacity = capacity;
   }
 
-  /** Stops after `maxSteps`, or two steps in a row that each add less than `tolerance` of what is carried. */
+  /**
+   * Returns the objective's value, and leaves it evaluated at `point`. Stops after `maxSteps`, once `enough` is carried,
+   * or after two steps in a row that each add less than `tolerance` of what is carried.
+   */
   climb(withAngles: bool, maxSteps: i32, tolerance: f64, enough: f64): f64 {
     const objective = this.objective;
     this.from = withAngles ? 0 : objective.angleBytes;
     this.to = objective.pointBytes;
     this.remembered = 0;
-    this.stride = tune[3];
+    this.stride = 1;
     let value = objective.evaluate(this.point, this.gradient, withAngles);
-    this.evaluations++;
     for (let step = 0, slow = 0; step < maxSteps && slow < 2 && objective.carried < enough && !expired(); step++) {
       const next = this.searchLine(value, withAngles);
       if (!(next > value)) return objective.evaluate(this.point, this.gradient, withAngles);
@@ -71,7 +73,6 @@ export class Climber {
     for (let tries = 0; tries < MAX_BACKTRACKS && length * slope > 1e-9 * this.objective.carried; tries++) {
       this.addScaled(this.trial, this.point, length, this.direction);
       const next = this.objective.evaluate(this.trial, this.trialGradient, withAngles);
-      this.evaluations++;
       const promised = length * slope;
       if (next >= value + SUFFICIENT_RISE * promised) return next;
       // To the peak of the parabola through what is known.

@@ -1,63 +1,55 @@
-// The kernel's exports. It holds one problem at a time; ../kernel.ts is its only caller.
-import { Channels } from "./channels";
+// The kernel's exports. It holds one problem at a time, and ../kernel.ts describes it to TypeScript.
+import { Channels, NORM_TOLERANCE } from "./channels";
 import { Climber } from "./climber";
-import { Objective, tune } from "./objective";
+import { re } from "./complex";
+import { Objective } from "./objective";
+import { correlate } from "./rows";
+
+/** Enough for a precoder that a climb will start from. */
+const ROUGH_TOLERANCE: f64 = 1e-2;
 
 let channels = changetype<Channels>(0);
 let objective = changetype<Objective>(0);
 let climber = changetype<Climber>(0);
 
-export function setTune(i: i32, v: f64): void {
-  tune[i] = v;
-}
-export function evaluations(): i32 {
-  return climber.evaluations;
-}
+// The addresses of the arrays that the caller reads and writes, which `reserve` sets.
+export let direct = 0;
+export let risToCell = 0;
+export let cellToRis = 0;
+export let ellipse = 0;
+export let reflection = 0;
+export let field = 0;
+export let eigenvector = 0;
+export let spares = 0;
+export let weights = 0;
+export let cells = 0;
+export let multipliers = 0;
+export let rates = 0;
+export let slopes = 0;
+export let point = 0;
+export let gradient = 0;
 
 /** Forgets the last problem and makes room for the next, in the same memory. */
 export function reserve(neighbours: i32, rx: i32, tx: i32, elements: i32): void {
   heap.reset();
   channels = new Channels(neighbours, rx, tx, elements);
-  objective = new Objective(channels, neighbours);
-  climber = new Climber(objective, objective.angleBytes + 8 * neighbours * tx + 16);
-}
-
-/** Where each array that the caller reads or writes lies, in the order of its `ARRAYS`. */
-export function address(array: i32): i32 {
-  switch (array) {
-    case 0:
-      return changetype<i32>(channels.direct);
-    case 1:
-      return channels.risToCell;
-    case 2:
-      return channels.cellToRis;
-    case 3:
-      return changetype<i32>(channels.surface.ellipse);
-    case 4:
-      return channels.surface.reflection;
-    case 5:
-      return channels.surface.field;
-    case 6:
-      return changetype<i32>(channels.eigen.vector);
-    case 7:
-      return changetype<i32>(objective.spares);
-    case 8:
-      return changetype<i32>(objective.weights);
-    case 9:
-      return changetype<i32>(objective.cells);
-    case 10:
-      return changetype<i32>(objective.multipliers);
-    case 11:
-      return changetype<i32>(objective.rates);
-    case 12:
-      return changetype<i32>(objective.slopes);
-    case 13:
-      return climber.point;
-    case 14:
-      return climber.gradient;
-    default:
-      return changetype<i32>(channels.effective);
-  }
+  objective = new Objective(channels);
+  climber = new Climber(objective);
+  direct = changetype<i32>(channels.direct);
+  risToCell = channels.risToCell;
+  cellToRis = channels.cellToRis;
+  ellipse = changetype<i32>(channels.surface.ellipse);
+  reflection = channels.surface.reflection;
+  field = channels.surface.field;
+  eigenvector = changetype<i32>(channels.eigen.vector);
+  spares = changetype<i32>(objective.spares);
+  weights = changetype<i32>(objective.weights);
+  cells = changetype<i32>(objective.cells);
+  multipliers = changetype<i32>(objective.multipliers);
+  rates = changetype<i32>(objective.rates);
+  slopes = changetype<i32>(objective.slopes);
+  point = climber.point;
+  gradient = climber.gradient;
 }
 
 export function setNoise(noise: f64): void {
@@ -73,23 +65,15 @@ export function measurePickup(cell: i32): f64 {
 }
 
 export function measureDirect(cell: i32): f64 {
-  return channels.measure(channels.direct, cell, 1e-6);
+  return channels.measure(channels.direct, cell, NORM_TOLERANCE);
 }
 
 export function measureEffective(cell: i32): f64 {
-  return channels.measure(channels.effective, cell, 1e-2);
-}
-
-export function addBeam(cell: i32, strength: f64, turnRad: f64, accumulate: bool): void {
-  channels.addBeam(cell, strength, turnRad, accumulate);
-}
-
-export function followField(): void {
-  channels.surface.followField(climber.point);
+  return channels.measure(channels.effective, cell, ROUGH_TOLERANCE);
 }
 
 export function turnToPoint(): void {
-  channels.surface.turnTo(climber.point);
+  channels.surface.turnTo(point);
 }
 
 export function light(): void {
@@ -100,13 +84,30 @@ export function reflectTo(cell: i32): void {
   channels.reflectTo(cell);
 }
 
-export function findField(): void {
-  objective.findField();
+export function clearField(): void {
+  channels.surface.clearField();
 }
 
-export function climb(streams: i32, withAngles: bool, softness: f64, maxSteps: i32, tolerance: f64, enough: f64): f64 {
+export function findField(without: i32): f64 {
+  objective.findField(without);
+  return sqrt(re(correlate(field, field, channels.rowBytes)));
+}
+
+export function addBeam(cell: i32, size: f64): void {
+  channels.addBeam(cell, size);
+}
+
+export function followField(): void {
+  channels.surface.followField(point);
+}
+
+export function setObjective(streams: i32, softness: f64, barrier: f64): void {
   objective.streams = streams;
   objective.softness = softness;
+  objective.barrier = barrier;
+}
+
+export function climb(withAngles: bool, maxSteps: i32, tolerance: f64, enough: f64): f64 {
   return climber.climb(withAngles, maxSteps, tolerance, enough);
 }
 

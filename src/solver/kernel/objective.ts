@@ -10,12 +10,18 @@ import { allocate } from "./rows";
  */
 export type Point = i32;
 
+/** The field turns with the elements, so they gain from longer steps than each one's own curvature suggests. */
+const ANGLE_BOLDNESS: f32 = 1 / 0.35;
+
 export class Objective {
+  /** The most bytes that a point takes. */
+  capacity: i32;
   /** By neighbour. */
   spares: StaticArray<f64>;
   weights: StaticArray<f64>;
   noise: f64 = 1;
 
+  /** At most one per transmit antenna. */
   streams: i32 = 0;
   /** By stream: the neighbour that it goes to. */
   cells: StaticArray<i32>;
@@ -23,6 +29,8 @@ export class Objective {
   multipliers: StaticArray<f64>;
   /** The width of the softmin's bend, as a share of the spare. */
   softness: f64 = 1;
+  /** Adds barrier × ln(rate / (rate + spare)) per stream. A stream without power has no gradient, so it would stay so. */
+  barrier: f64 = 0;
 
   // What the last `evaluate` found.
   rates: StaticArray<f64>;
@@ -44,23 +52,26 @@ export class Objective {
   private combiner: Complexes;
   private backward: Complexes;
 
-  constructor(channels: Channels, neighbours: i32) {
+  constructor(channels: Channels) {
+    const neighbours = channels.neighbours;
     const rx = channels.rx;
     const tx = channels.tx;
     this.spares = new StaticArray<f64>(neighbours);
     this.weights = new StaticArray<f64>(neighbours);
-    this.cells = new StaticArray<i32>(neighbours);
-    this.multipliers = new StaticArray<f64>(neighbours);
-    this.rates = new StaticArray<f64>(neighbours);
-    this.slopes = new StaticArray<f64>(neighbours);
-    this.curvatures = allocate(channels.rowBytes / 2 + 8 * neighbours * tx + 16);
+    this.cells = new StaticArray<i32>(tx);
+    this.multipliers = new StaticArray<f64>(tx);
+    this.rates = new StaticArray<f64>(tx);
+    this.slopes = new StaticArray<f64>(tx);
+    const capacity = channels.rowBytes / 2 + 8 * tx * tx + 16;
+    this.capacity = capacity;
+    this.curvatures = allocate(capacity);
     this.channels = channels;
-    this.precoders = new StaticArray<v128>(neighbours * tx);
-    this.conjugates = new StaticArray<v128>(neighbours * tx);
-    this.precoderGradient = new StaticArray<v128>(neighbours * tx);
-    this.lefts = new StaticArray<v128>(neighbours * rx);
-    this.rights = new StaticArray<v128>(neighbours * tx);
-    this.heard = new StaticArray<v128>(neighbours * rx);
+    this.precoders = new StaticArray<v128>(tx * tx);
+    this.conjugates = new StaticArray<v128>(tx * tx);
+    this.precoderGradient = new StaticArray<v128>(tx * tx);
+    this.lefts = new StaticArray<v128>(tx * rx);
+    this.rights = new StaticArray<v128>(tx * tx);
+    this.heard = new StaticArray<v128>(tx * rx);
     this.covariance = new StaticArray<v128>(rx * rx);
     this.combiner = new StaticArray<v128>(rx);
     this.backward = new StaticArray<v128>(tx);
@@ -91,17 +102,18 @@ export class Objective {
     for (let k = 0; k < this.streams; k++) value += this.addStream(k);
     this.writePrecoderGradient(gradient + this.angleBytes, length);
     if (withAngles) {
-      this.findField();
+      this.findField(-1);
       this.writeAngleGradient(gradient);
     }
     return value;
   }
 
-  /** Puts the gradient by φ, at the last point evaluated, in the surface's field. */
-  findField(): void {
+  /** Puts in the surface's field the gradient by φ at the last point evaluated, less one stream's part unless that is −1. */
+  findField(without: i32): void {
     const channels = this.channels;
+    channels.surface.clearField();
     for (let k = 0; k < this.streams; k++) {
-      channels.addField(this.cells[k], this.lefts, k * channels.rx, this.rights, k * channels.tx, k > 0);
+      if (k !== without) channels.addField(this.cells[k], this.lefts, k * channels.rx, this.rights, k * channels.tx);
     }
   }
 
@@ -131,11 +143,13 @@ export class Objective {
     const fade = Math.exp(-abs(rate - spare) / width);
     const belowCap = this.multipliers[k] * (rate < spare ? 1 : fade);
     const total = belowCap + (1 - this.multipliers[k]) * (rate < spare ? fade : 1);
+    const alive = rate + 1e-9 * spare;
     this.rates[k] = rate;
     this.slopes[k] = belowCap / total;
     this.carried += weight * min(rate, spare);
-    this.addGradient(k, (2 * weight * this.slopes[k]) / (1 + sinr));
-    return weight * (min(rate, spare) - width * Math.log(total));
+    const barrierSlope = (this.barrier * spare) / (alive * (alive + spare));
+    this.addGradient(k, (2 * (weight * this.slopes[k] + barrierSlope)) / (1 + sinr));
+    return weight * (min(rate, spare) - width * Math.log(total)) + this.barrier * Math.log(alive / (alive + spare));
   }
 
   /** Equations 3 and 4: returns the SINR, and leaves what is heard of each stream and the MMSE combiner. */
@@ -196,11 +210,11 @@ export class Objective {
 
   private writeAngleGradient(target: i32): void {
     const mean = this.channels.surface.slopes(target, this.curvatures);
-    const floor = f32x4.splat(<f32>max(mean * tune[0], 1e-15));
-    const factor = f32x4.splat(<f32>tune[1]);
+    // The floor keeps an element in a weak field from spinning.
+    const floor = f32x4.splat(<f32>max(mean / 2, 1e-15));
+    const boldness = f32x4.splat(1 / ANGLE_BOLDNESS);
     for (let at = this.curvatures; at < this.curvatures + this.angleBytes; at += 16) {
-      v128.store(at, f32x4.mul(factor, f32x4.add(v128.load(at), floor)));
+      v128.store(at, f32x4.mul(boldness, f32x4.add(v128.load(at), floor)));
     }
   }
 }
-export const tune: StaticArray<f64> = [0.5, 0.5, 6, 1, 0, 0];

@@ -107,6 +107,10 @@ export class Surface {
     }
   }
 
+  clearField(): void {
+    memory.fill(this.field, 0, this.bytes);
+  }
+
   /** One part of the reflection: the real at offset 0, the imaginary at 16. */
   private project(offset: i32, centre: f64, a: f64, b: f64): void {
     const centres = splat(centre);

@@ -1,0 +1,57 @@
+// On a RIS of a few elements each switch is a large step, so gradients mislead. Patterns are tried outright.
+import type { Random } from "../model/random.ts";
+import { bestFirst, better, type Candidate } from "./candidate.ts";
+import { improve, isOver, polish } from "./race.ts";
+import { openOn } from "./starts.ts";
+import type { Climb, Workspace } from "./workspace.ts";
+
+/** With more patterns than this, rounding is as good as trying them. */
+const MAX_PATTERNS = 2 ** 24;
+/** With more patterns than this, a sample of them is screened. */
+const MAX_LISTED = 2 ** 12;
+const SAMPLE = 256;
+const SHORTLIST = 64;
+const FINALISTS = 6;
+
+const REFIT: Climb = { softness: 0.02, maxSteps: 8, tolerance: 1e-5 };
+
+export function hasFewPatterns(elements: number, states: number): boolean {
+  return states > 1 && states ** elements <= MAX_PATTERNS;
+}
+
+function patternsToScreen(elements: number, states: number, random: Random): Uint8Array[] {
+  const pattern = (stateOf: (element: number) => number): Uint8Array =>
+    new Uint8Array(elements).map((_, m) => stateOf(m));
+  const count = states ** elements;
+  return count <= MAX_LISTED
+    ? Array.from({ length: count }, (_, index) => pattern((m) => Math.floor(index / states ** m) % states))
+    : Array.from({ length: SAMPLE }, () => pattern(() => random.below(states)));
+}
+
+/** Switches one element at a time, and refits the precoders, until no switch helps. */
+function switchSingly(space: Workspace, states: number, start: Candidate): Candidate {
+  let best = start;
+  for (let before = -1; best.value > before * (1 + 1e-4); ) {
+    before = best.value;
+    for (let m = 0; m < space.elements && !isOver(space, best); m++) {
+      for (let state = 0; state < states; state++) {
+        best = better(best, space.climb({ ...best, surface: best.surface.with(m, state) }, REFIT));
+      }
+    }
+  }
+  return best;
+}
+
+export function searchFewPatterns(space: Workspace, states: number, rounded: Candidate, random: Random): Candidate {
+  const screened = [rounded];
+  for (const pattern of patternsToScreen(space.elements, states, random)) {
+    if (isOver(space, screened.at(-1)!)) return bestFirst(screened)[0]!;
+    screened.push(openOn(space, pattern));
+  }
+  const shortlist = bestFirst(screened).slice(0, SHORTLIST);
+  return bestFirst(shortlist.map((candidate) => polish(space, improve(space, candidate))))
+    .slice(0, FINALISTS)
+    .map((finalist) => switchSingly(space, states, finalist))
+    .map((finalist) => polish(space, improve(space, finalist)))
+    .reduce(better);
+}

@@ -1,0 +1,61 @@
+// From angles to a pattern of states, and from one pattern to a better one.
+import type { Complex } from "../model/complex.ts";
+import { type Candidate, ENOUGH } from "./candidate.ts";
+import { isOver, polish } from "./race.ts";
+import { furthestState, nearestState } from "./states.ts";
+import type { Climb, Workspace } from "./workspace.ts";
+
+const REFIT: Climb = { softness: 0.02, maxSteps: 6, tolerance: 1e-5, settled: true };
+const MAX_TRIES = 16;
+/** Switches that promise less than this share of the value are not tried. */
+const MIN_PROMISE = 1e-4;
+
+interface Switch {
+  readonly element: number;
+  readonly state: number;
+  /** What it adds to the value, to first order. */
+  readonly gain: number;
+}
+
+/** Each element's best switch at the end of the last climb, where it has one. The best come first. */
+function findSwitches(space: Workspace, states: readonly Complex[], pattern: Uint8Array): Switch[] {
+  const { re, im } = space.field();
+  const switches: Switch[] = [];
+  for (let element = 0; element < pattern.length; element++) {
+    const [x, y] = [re[element]!, -im[element]!];
+    const state = furthestState(states, x, y);
+    if (state === pattern[element]) continue;
+    const [to, from] = [states[state]!, states[pattern[element]!]!];
+    switches.push({ element, state, gain: x * (to[0] - from[0]) + y * (to[1] - from[1]) });
+  }
+  return switches.sort((a, b) => b.gain - a.gain);
+}
+
+/** Makes the most promising switches together, and fewer of them whenever that overshoots. */
+export function refinePattern(space: Workspace, states: readonly Complex[], start: Candidate): Candidate {
+  let best = space.climb(start, REFIT);
+  let switches = findSwitches(space, states, best.surface as Uint8Array);
+  let count = switches.length;
+  for (let tries = 0; tries < MAX_TRIES && !isOver(space, best); tries++) {
+    const chosen = switches.slice(0, count);
+    if (chosen.reduce((sum, { gain }) => sum + gain, 0) <= MIN_PROMISE * best.value) break;
+    const pattern = Uint8Array.from(best.surface);
+    for (const { element, state } of chosen) pattern[element] = state;
+    const trial = space.climb({ ...best, surface: pattern }, REFIT);
+    if (trial.value > best.value) {
+      best = trial;
+      switches = findSwitches(space, states, pattern);
+    } else {
+      count = Math.floor(chosen.length / 3);
+    }
+  }
+  return best.value >= ENOUGH ? best : polish(space, best);
+}
+
+/** Gives each element the state nearest to its place on the ellipse. The value is then a guess. */
+export function roundToPattern(space: Workspace, states: readonly Complex[], relaxed: Candidate): Candidate {
+  const { re, im } = space.reflection(relaxed.surface);
+  const pattern = new Uint8Array(space.elements);
+  for (let m = 0; m < pattern.length; m++) pattern[m] = nearestState(states, re[m]!, im[m]!);
+  return { ...relaxed, surface: pattern };
+}
