@@ -14,8 +14,9 @@ import { type Precoders, patternProblem, toComplex, updateReceivers, usefulCells
 /** The paper's objective has settled by then (its Figure 2). */
 export const DEFAULT_ITERATIONS = 20;
 
-/** A step of P2 costs streams⁴ × elements. This allows 8 streams with 8,192 elements. */
-const MAX_WORK = 8 ** 4 * 8192;
+/** Past these a solve takes many minutes: a step of P1 costs streams⁶, and one of P2 streams⁴ × elements. */
+const MAX_STREAMS = 8;
+const MAX_WORK = MAX_STREAMS ** 4 * 4096;
 
 export interface PaperOptions {
   /** False drops the reflected path, and P2 with it. */
@@ -49,6 +50,11 @@ interface Iterate {
 
 function checkWork({ neighbours, txAntennas, elements }: Channels, ris: boolean): void {
   const streams = Math.min(neighbours, txAntennas);
+  if (streams > MAX_STREAMS) {
+    throw new InputError(
+      `Algorithm 1 takes at most ${MAX_STREAMS} streams, and the problem has ${streams}. Use the fast algorithm.`,
+    );
+  }
   if (ris && streams ** 4 * elements > MAX_WORK) {
     throw new InputError(
       `with ${streams} streams Algorithm 1 takes at most ${Math.floor(MAX_WORK / streams ** 4)} elements, ` +

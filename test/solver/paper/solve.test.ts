@@ -2,7 +2,10 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { evenStates } from "../../../src/model/complex.ts";
 import { energy, zeros } from "../../../src/radio/complex-array.ts";
+import { type Environment, PRESETS } from "../../../src/radio/environment.ts";
 import { evaluatePlan } from "../../../src/radio/evaluate-plan.ts";
+import { generateProblem, type Scenario } from "../../../src/radio/generate.ts";
+import { hotspot, uniform } from "../../../src/radio/traffic.ts";
 import { solveByPaper } from "../../../src/solver/paper/solve.ts";
 import { drawn } from "../../support/drawn.ts";
 
@@ -68,7 +71,28 @@ it("depends on the seed alone", () => {
   expect(solveByPaper(small, { seed: 2 }).ris).not.toEqual(solveByPaper(small, { seed: 1 }).ris);
 });
 
-it("refuses a problem that would take hours", () => {
-  const huge = drawn(1, { antennas: 16, rxAntennas: 1, neighbours: 16, elements: 1024 });
-  expect(() => solveByPaper(huge)).toThrow("with 16 streams Algorithm 1 takes at most 512 elements");
+it.each([
+  [{ antennas: 9, neighbours: 9, elements: 1 }, "at most 8 streams, and the problem has 9"],
+  [
+    { antennas: 8, neighbours: 8, elements: 4097, rxAntennas: 1 },
+    "with 8 streams Algorithm 1 takes at most 4096 elements",
+  ],
+])("refuses a problem that would take many minutes (%#)", (size, message) => {
+  expect(() => solveByPaper(drawn(1, size))).toThrow(message);
+});
+
+// The rates are those of another implementation of Algorithm 1, on cvxpy and Clarabel, from another random pattern.
+it.each<[string, Partial<Environment>, Partial<Scenario>, number]>([
+  ["Table I", {}, {}, 3051.8e6],
+  ["the fitted preset", PRESETS.blocked, {}, 529.7e6],
+  ["a RIS that carries most", { extraLossDb: 20 }, {}, 1089.5e6],
+  ["little spare", { extraLossDb: 22, risDistanceM: 15 }, { layout: "centre", traffic: uniform(0.8) }, 849.6e6],
+  ["two antennas", { extraLossDb: 10, antennas: 2 }, { traffic: hotspot(0.4) }, 1178.8e6],
+  ["ample spare", { capacityBps: 1e10 }, {}, 7907.6e6],
+])("is within 5%% of Algorithm 1 on a conic solver, with %s", (_, changes, rest, referenceBps) => {
+  const problem = generateProblem(
+    { environment: { ...PRESETS.paper, ...changes }, traffic: hotspot(0.8), ...rest },
+    11,
+  );
+  expect(solveByPaper(problem).resolvableBps / referenceBps).toBeCloseTo(1, 1);
 });
