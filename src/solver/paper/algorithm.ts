@@ -90,7 +90,7 @@ function stepPrecoders(problem: Problem, { precoders, ris, path }: Iterate): Ite
 /** Update 15 (line 5), P2 (line 6), and the projection to unit modulus (line 7). */
 function stepPattern(problem: Problem, iterate: Iterate): Iterate {
   const { precoders, ris } = iterate;
-  if (ris === null || precoders.size === 0 || problem.channels.elements === 0) return iterate;
+  if (ris === null || precoders.size === 0) return iterate;
   const receivers = updateReceivers(problem, precoders, reflectionOf(ris));
   const { x, path } = maximize(patternProblem(problem, receivers, precoders), iterate.path);
   return { precoders, ris: { phasesRad: toPairs(toComplex(x)).map(([re, im]) => Math.atan2(im, re)) }, path };
@@ -158,7 +158,7 @@ function describe(problem: Problem, iteration: number, before: Iterate, after: I
 export function algorithm1(problem: Problem, options: PaperOptions = {}): Plan {
   const { ris = true, seed = 0, iterations = DEFAULT_ITERATIONS, onIteration } = options;
   checkWork(problem.channels, ris);
-  let iterate = initialize(problem, ris, new Random(seed, "algorithm 1"));
+  let iterate = initialize(problem, ris && problem.channels.elements > 0, new Random(seed, "algorithm 1"));
   for (let iteration = 1; iteration <= iterations; iteration++) {
     const before = iterate;
     iterate = stepPattern(problem, stepPrecoders(problem, iterate));

@@ -66,6 +66,10 @@ it("follows the weights", () => {
   expect(solveByPaper(small).helpers.map(({ cell }) => cell)).not.toContain(3);
 });
 
+it("has no pattern where there is no RIS", () => {
+  expect(solveByPaper(drawn(1, { elements: 0 }), { iterations: 1 }).ris).toBeNull();
+});
+
 it("depends on the seed alone", () => {
   expect(solveByPaper(small, { seed: 1 })).toEqual(solveByPaper(small, { seed: 1 }));
   expect(solveByPaper(small, { seed: 2 }).ris).not.toEqual(solveByPaper(small, { seed: 1 }).ris);
@@ -89,7 +93,7 @@ it.each<[string, Partial<Environment>, Partial<Scenario>, number]>([
   ["little spare", { extraLossDb: 22, risDistanceM: 15 }, { layout: "centre", traffic: uniform(0.8) }, 849.6e6],
   ["two antennas", { extraLossDb: 10, antennas: 2 }, { traffic: hotspot(0.4) }, 1178.8e6],
   ["ample spare", { capacityBps: 1e10 }, {}, 7907.6e6],
-])("is within 5%% of Algorithm 1 on a conic solver, with %s", (_, changes, rest, referenceBps) => {
+])("with %s, is within a twentieth of Algorithm 1 on a conic solver", (_, changes, rest, referenceBps) => {
   const problem = generateProblem(
     { environment: { ...PRESETS.paper, ...changes }, traffic: hotspot(0.8), ...rest },
     11,
