@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { Logger } from "pino";
 import type { Bus } from "../bus/bus.ts";
+import { warmCodecs } from "../bus/codec.ts";
 import type { Context } from "../bus/context.ts";
 import { NatsBus } from "../bus/nats.ts";
 import { memoryStore, type Store } from "../bus/store.ts";
@@ -45,6 +46,7 @@ export async function startProcess(
   start: (context: Context) => void | Promise<void>,
 ): Promise<Running> {
   const host = realHost(config, bus, log);
+  warmCodecs();
   try {
     const url = await serveHttp(host.context, processRoutes(host.context), parseAddress(config.http)!);
     await start(host.context);

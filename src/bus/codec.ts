@@ -40,9 +40,28 @@ function loadContract(): protobuf.Root {
 const contract = loadContract();
 const PLAIN: protobuf.IConversionOptions = { enums: String, longs: Number, defaults: true };
 
+/** A message with one of everything. */
+function specimenOf({ fieldsArray }: protobuf.Type): object {
+  const entries = fieldsArray.map(({ name, repeated, resolvedType, typeDefault }) => {
+    const value = resolvedType instanceof protobuf.Type ? specimenOf(resolvedType) : typeDefault;
+    return [name, repeated ? [value] : value];
+  });
+  return Object.fromEntries(entries);
+}
+
+const cold = new Set<Codec<unknown>>();
+
+/** protobufjs and zod generate their code on first use. For many messages, that would be during the first cut. */
+export function warmCodecs(): void {
+  for (const { type, schema, encode } of cold) {
+    schema.safeParse(type.toObject(type.decode(encode(specimenOf(type))), PLAIN));
+  }
+  cold.clear();
+}
+
 export function codec<T>(typeName: string, schema: z.ZodType<T>): Codec<T> {
   const type = contract.lookupType(`.backhaul.v1.${typeName}`);
-  return {
+  const made: Codec<T> = {
     type,
     schema,
     encode: (message) => type.encode(type.fromObject(message as object)).finish(),
@@ -54,4 +73,6 @@ export function codec<T>(typeName: string, schema: z.ZodType<T>): Codec<T> {
       }
     },
   };
+  cold.add(made);
+  return made;
 }

@@ -18,6 +18,20 @@ export interface MessengerOptions {
 /** A handler refuses a message that makes no sense to it by throwing an `InputError`. */
 export type Handler<T> = (message: T, id: string) => void;
 
+interface Sender {
+  readonly allowance: Allowance;
+  last?: { readonly payload: Buffer; readonly atMs: number };
+}
+
+/** Shorter than any retry, so that only the copies of one sending are taken for echoes. */
+const ECHO_MS = 10;
+
+function isEcho(sender: Sender, payload: Uint8Array, nowMs: number): boolean {
+  if (sender.last && nowMs - sender.last.atMs < ECHO_MS && sender.last.payload.equals(payload)) return true;
+  sender.last = { payload: Buffer.from(payload), atMs: nowMs };
+  return false;
+}
+
 /** The edge between a bus and a role: only checked messages get through, at a bounded rate, and none is fatal. */
 export class Messenger {
   readonly #bus: Bus;
@@ -44,10 +58,10 @@ export class Messenger {
 
   /** `id` may be `*`. */
   subscribe<T>(topic: Topic<T>, id: string, handler: Handler<T>, queue?: string): Cancel {
-    const allowances = new Map<string, Allowance>();
+    const senders = new Map<string, Sender>();
     const cancel = this.#bus.subscribe(
       subjectOf(this.#options.config.cluster, topic, id),
-      (subject, payload) => this.#receive(topic, subject, payload, allowances, handler),
+      (subject, payload) => this.#receive(topic, subject, payload, senders, handler),
       { lane: topic.lane, queue },
     );
     this.#cancels.add(cancel);
@@ -63,7 +77,7 @@ export class Messenger {
     topic: Topic<T>,
     subject: string,
     payload: Uint8Array,
-    allowances: Map<string, Allowance>,
+    senders: Map<string, Sender>,
     handler: Handler<T>,
   ): void {
     const { config, clock, onDrop } = this.#options;
@@ -82,14 +96,16 @@ export class Messenger {
     }
     const nowMs = clock.now();
     const key = known ? id : "";
-    if (!allowances.has(key)) allowances.set(key, new Allowance(topic.perSecond, nowMs));
-    const allowance = allowances.get(key)!;
+    if (!senders.has(key)) senders.set(key, { allowance: new Allowance(topic.perSecond, nowMs) });
+    const sender = senders.get(key)!;
+    const { allowance } = sender;
     if (!allowance.available(nowMs)) {
       drop("flood", () => `more than ${topic.perSecond} arrive a second. Find the sender`);
       return;
     }
     // On the urgent lane only valid messages count, so that rubbish cannot crowd out the news of a cut.
     if (topic.lane === "bulk") allowance.spend();
+    if (topic.relayed && isEcho(sender, payload, nowMs)) return;
     try {
       const message = topic.codec.decode(payload);
       if (topic.lane === "urgent") allowance.spend();

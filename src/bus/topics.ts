@@ -11,16 +11,23 @@ export interface TopicRules {
   readonly maxBytes: number;
   /** Messages a second for one cell or RIS, or for all processes together. More are shed. */
   readonly perSecond: number;
+  /** Every neighbour of a cut cell relays it, so it comes several times over. */
+  readonly relayed?: boolean;
 }
 
 /** The subjects `backhaul.v1.<cluster>.<name>.<id>`, and the message that they carry. */
 export interface Topic<T> extends TopicRules {
   readonly name: string;
-  readonly codec: Codec<T>;
+  readonly codec: Pick<Codec<T>, "encode" | "decode">;
 }
 
 export function topic<T>(name: string, typeName: string, schema: z.ZodType<T>, rules: TopicRules): Topic<T> {
   return { name, codec: codec(typeName, schema), ...rules };
+}
+
+/** The same subjects, for a relay that has no need to read what it passes on. */
+export function verbatim(original: Topic<unknown>): Topic<Uint8Array> {
+  return { ...original, codec: { encode: (bytes) => bytes, decode: (bytes) => bytes } };
 }
 
 export function subjectOf(cluster: string, { name }: Pick<Topic<unknown>, "name">, id: string): string {
@@ -53,8 +60,8 @@ export const topics = {
   inputs: topic("inputs", "Inputs", telemetry.inputs, bulk("cell", LARGE, 500)),
   solve: topic("solve", "SolveRequest", recovery.solveRequest, bulk("cell", LARGE, 200)),
   solved: topic("solved", "Solved", recovery.solved, bulk("cell", LARGE, 200)),
-  plan: topic("plan", "CellCommand", recovery.cellCommand, urgent("cell", MEDIUM, 2000)),
-  cellState: topic("cell-state", "CellState", recovery.cellState, urgent("cell", MEDIUM, 2000)),
+  plan: topic("plan", "CellCommand", recovery.cellCommand, { ...urgent("cell", MEDIUM, 2000), relayed: true }),
+  cellState: topic("cell-state", "CellState", recovery.cellState, { ...urgent("cell", MEDIUM, 2000), relayed: true }),
   beacon: topic("beacon", "Beacon", recovery.beacon, urgent("cell", MEDIUM, 2000)),
   pattern: topic("pattern", "RisCommand", recovery.risCommand, urgent("ris", LARGE, 500)),
   risState: topic("ris-state", "RisState", recovery.risState, urgent("ris", LARGE, 500)),

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Beacon } from "../bus/messages/recovery.ts";
 import type { Messenger } from "../bus/messenger.ts";
-import { type Topic, topics } from "../bus/topics.ts";
+import { type Topic, topics, verbatim } from "../bus/topics.ts";
 import type { Cancel, Clock } from "../model/clock.ts";
 import type { CellConfig, Config } from "../model/config.ts";
 import { admit, type Caller } from "./admission.ts";
@@ -24,8 +24,8 @@ interface Call extends Caller {
   readonly reported?: { readonly interference: unknown; readonly atMs: number };
 }
 
-const UPLINK: readonly Topic<unknown>[] = [topics.cellState, topics.load, topics.csi];
-const DOWNLINK: readonly Topic<unknown>[] = [topics.plan, topics.csiWanted];
+const UPLINK = [topics.cellState, topics.load, topics.csi].map(verbatim);
+const DOWNLINK = [topics.plan, topics.csiWanted].map(verbatim);
 
 /** A cell's part as a helper: it says whom it hears, relays their control messages, and admits their traffic. */
 export class Relay {
@@ -69,7 +69,7 @@ export class Relay {
 
   #open(caller: string): Cancel {
     const { cable, air } = this.#parts;
-    const pass = (topic: Topic<unknown>, from: Messenger, to: Messenger): Cancel =>
+    const pass = (topic: Topic<Uint8Array>, from: Messenger, to: Messenger): Cancel =>
       from.subscribe(topic, caller, (message) => to.publish(topic, caller, message));
     const cancels = [
       ...DOWNLINK.map((topic) => pass(topic, cable, air)),

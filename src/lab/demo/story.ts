@@ -54,10 +54,10 @@ export async function playStory({ simulator, context }: DemoSystem, signal: Abor
   await expect("the cells were not armed", () => ready.size === config.cells.size);
 
   let risHeldAtMs: number | undefined;
-  let withoutRisBps = 0;
+  let withoutRis = simulator.deliveryNow(CUT_CELL);
   const stopWatching = simulator.onChange(() => {
     if (!ris.showsDayPattern) risHeldAtMs ??= clock.now();
-    else if (risHeldAtMs === undefined) withoutRisBps = simulator.delivery(CUT_CELL).deliveredBps;
+    else if (risHeldAtMs === undefined) withoutRis = simulator.deliveryNow(CUT_CELL);
   });
 
   // A cable is not cut in step with the heartbeats.
@@ -81,7 +81,7 @@ export async function playStory({ simulator, context }: DemoSystem, signal: Abor
     recoveryMs: simulator.recoveryMs(CUT_CELL)!,
     repairedMs,
     restoredMs: restored ? clock.now() - cutAtMs : undefined,
-    withoutRisBps,
+    withoutRisBps: withoutRis().deliveredBps,
     delivery,
   };
 }

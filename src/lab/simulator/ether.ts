@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { Matrix } from "ml-matrix";
 import type { Interference } from "../../bus/messages/telemetry.ts";
 import { type CellConfig, type Config, surfaceOf } from "../../model/config.ts";
@@ -16,7 +17,8 @@ const HORIZON_M = 500;
 interface Emission {
   readonly cell: CellConfig;
   readonly plan: LivePlan;
-  readonly reflection: ComplexArray | null;
+  readonly shown: Pattern | undefined;
+  reflection?: ComplexArray | null;
   readonly heard: Map<string, { readonly streams: Matrix[]; readonly covariance: Matrix }>;
 }
 
@@ -30,9 +32,8 @@ function overlap(sender: Band, listener: Band): number {
 }
 
 function sameSignal(a: LivePlan, b: LivePlan): boolean {
-  const signalOf = ({ band, helpers }: LivePlan): string =>
-    JSON.stringify([band, helpers.map(({ precoder }) => precoder)]);
-  return signalOf(a) === signalOf(b);
+  const signalOf = ({ band, helpers }: LivePlan): unknown => [band, helpers.map(({ precoder }) => precoder)];
+  return a.id === b.id && isDeepStrictEqual(signalOf(a), signalOf(b));
 }
 
 /** What is on the air: every running transmitter, through the true channels and the patterns really shown. */
@@ -61,16 +62,21 @@ export class Ether {
     for (const { cell, plan } of [...this.#emissions.values()]) if (cell.ris === ris) this.#emit(cell, plan);
   }
 
-  /** The rate that the radio supports on one of a running plan's streams: equations 3 and 4, with the others as noise. */
-  trueRateBps(cell: string, stream: number, helper: string): number {
+  /**
+   * The rate that the radio supports now on one of a running plan's streams: equations 3 and 4, with the others as
+   * noise. The sums wait until they are asked for, so that judging takes no time from the recovery under judgement.
+   */
+  trueRateBps(cell: string, stream: number, helper: string): () => number {
     const { rxAntennas, noiseW, bandwidthHz } = this.#config.radio;
-    const own = this.#emissions.get(cell)!;
+    const [own, others] = [this.#emissions.get(cell)!, this.#sources(cell, helper)];
     const { band } = own.plan;
-    const noise = whiteNoise(rxAntennas, noiseW / band.count);
-    for (const other of this.#sources(cell, helper)) {
-      noise.add(Matrix.mul(this.#heard(other, helper).covariance, overlap(other.plan.band, band)));
-    }
-    return streamRateBps(this.#heard(own, helper).streams, stream, noise, bandwidthHz / band.count);
+    return () => {
+      const noise = whiteNoise(rxAntennas, noiseW / band.count);
+      for (const other of others) {
+        noise.add(Matrix.mul(this.#heard(other, helper).covariance, overlap(other.plan.band, band)));
+      }
+      return streamRateBps(this.#heard(own, helper).streams, stream, noise, bandwidthHz / band.count);
+    };
   }
 
   /** What a helper would measure from all transmitters but `caller`. The same object while nothing changes. */
@@ -95,9 +101,8 @@ export class Ether {
   }
 
   #emit(cell: CellConfig, plan: LivePlan): void {
-    const ris = surfaceOf(this.#config, cell);
-    const reflection = ris ? reflectionOfPattern(this.#shown(ris.id), ris.states) : null;
-    this.#emissions.set(cell.id, { cell, plan, reflection, heard: new Map() });
+    const shown = cell.ris === undefined ? undefined : this.#shown(cell.ris);
+    this.#emissions.set(cell.id, { cell, plan, shown, heard: new Map() });
   }
 
   #sources(caller: string, helper: string): Emission[] {
@@ -109,9 +114,11 @@ export class Ether {
     );
   }
 
-  #heard({ cell, plan, reflection, heard }: Emission, helper: string): { streams: Matrix[]; covariance: Matrix } {
+  #heard(emission: Emission, helper: string): { streams: Matrix[]; covariance: Matrix } {
+    const { cell, plan, shown, heard } = emission;
     if (!heard.has(helper)) {
-      const channel = effectiveChannel(this.#channels.between(cell, [helper]), 0, reflection);
+      emission.reflection ??= shown ? reflectionOfPattern(shown, surfaceOf(this.#config, cell)!.states) : null;
+      const channel = effectiveChannel(this.#channels.between(cell, [helper]), 0, emission.reflection);
       const streams = arrivals(
         channel,
         plan.helpers.map(({ precoder }) => pairUp(precoder)),

@@ -105,18 +105,29 @@ export class Simulator {
   }
 
   delivery(id: string): Delivery {
+    return this.deliveryNow(id)();
+  }
+
+  /** Takes note of this moment, and leaves the radio's sums for later. */
+  deliveryNow(id: string): () => Delivery {
     const { alive, cableWhole, onAir, plan, loadBps, config } = this.cells.get(id)!;
-    const streams = (plan?.helpers ?? []).map(({ cell: helper, rateBps }, stream) => {
-      const decodable = rateBps <= this.#ether.trueRateBps(id, stream, helper);
-      return {
-        helper,
-        sentBps: rateBps,
-        deliveredBps: decodable ? Math.min(rateBps, this.#forwardedBps(helper, id)) : 0,
-      };
-    });
     const cableBps = alive && cableWhole && !onAir ? config.capacityBps : 0;
-    const deliveredBps = Math.min(loadBps, cableBps + sum(streams.map((stream) => stream.deliveredBps)));
-    return { demandBps: loadBps, deliveredBps, streams };
+    const noted = (plan?.helpers ?? []).map(({ cell: helper, rateBps: sentBps }, stream) => ({
+      helper,
+      sentBps,
+      forwardedBps: this.#forwardedBps(helper, id),
+      trueRateBps: this.#ether.trueRateBps(id, stream, helper),
+    }));
+    return () => {
+      // A stream above its true rate cannot be decoded, and delivers nothing.
+      const streams = noted.map(({ helper, sentBps, forwardedBps, trueRateBps }) => ({
+        helper,
+        sentBps,
+        deliveredBps: sentBps <= trueRateBps() ? Math.min(sentBps, forwardedBps) : 0,
+      }));
+      const deliveredBps = Math.min(loadBps, cableBps + sum(streams.map((stream) => stream.deliveredBps)));
+      return { demandBps: loadBps, deliveredBps, streams };
+    };
   }
 
   /** What a helper's cable takes of a caller's traffic: what the helper admits, as far as there really is room. */
@@ -139,7 +150,9 @@ export class Simulator {
   #deliversGrant(id: string): boolean {
     const { state, loadBps } = this.cells.get(id)!;
     if (!state?.grant?.settled) return false;
-    const grantedBps = Math.min(loadBps, totalBps(state.grant.plan.helpers));
-    return (grantedBps > 0 || loadBps === 0) && this.delivery(id).deliveredBps >= grantedBps - 1;
+    const { helpers } = state.grant.plan;
+    if (helpers.some(({ cell, rateBps }) => this.#forwardedBps(cell, id) < rateBps - 1)) return false;
+    const grantedBps = Math.min(loadBps, totalBps(helpers));
+    return (grantedBps > 0 || loadBps === 0) && this.delivery(id).deliveredBps >= grantedBps - helpers.length;
   }
 }
