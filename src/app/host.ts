@@ -52,19 +52,26 @@ export class Host {
   }
 
   stop(): Promise<void> {
-    this.#stopped ??= this.#stop();
-    return this.#stopped;
+    return this.#end(true);
   }
 
-  async #stop(): Promise<void> {
-    const { log, bus } = this.#parts;
-    this.#cancelTimers();
-    this.context.bus.unsubscribeAll();
-    const work = this.#lastWork.map(async (task) => task());
-    const warn = (error: unknown): void => log.warn(`while stopping: ${messageOf(error)}`);
-    await Promise.race([Promise.all(work.map((done) => done.catch(warn))), delay(this.context.clock, STOP_GRACE_MS)]);
-    this.#cancelTimers();
-    await bus.close();
+  /** Lets go of everything without waiting for the last work. */
+  abandon(): Promise<void> {
+    return this.#end(false);
+  }
+
+  #end(patient: boolean): Promise<void> {
+    this.#stopped ??= (async () => {
+      const { log, bus } = this.#parts;
+      this.#cancelTimers();
+      this.context.bus.unsubscribeAll();
+      const warn = (error: unknown): void => void (patient && log.warn(`while stopping: ${messageOf(error)}`));
+      const work = Promise.all(this.#lastWork.map(async (task) => task()).map((done) => done.catch(warn)));
+      if (patient) await Promise.race([work, delay(this.context.clock, STOP_GRACE_MS)]);
+      this.#cancelTimers();
+      await bus.close();
+    })();
+    return this.#stopped;
   }
 
   #after(delayMs: number, task: () => void): Cancel {

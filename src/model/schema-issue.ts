@@ -61,10 +61,10 @@ export class KeyError extends Error {
 
 /** Checks a value, and throws a `KeyError` for the first thing wrong with it. */
 export function check<T>(schema: z.ZodType<T>, value: unknown): T {
-  const result = schema.safeParse(value, { error: plainWords });
+  const result = schema.safeParse(value);
   if (result.success) return result.data;
+  const { issues } = schema.safeParse(value, { error: plainWords }).error ?? result.error;
   // A misspelt key also shows up as a missing one, and the misspelling is the better thing to name.
-  const { issues } = result.error;
   const first = issues[0]!;
   const issue = (first.message === "is missing" && issues.find(({ code }) => code === "unrecognized_keys")) || first;
   const lookAt = issue.code === "unrecognized_keys" ? [...issue.path, issue.keys[0]!] : issue.path;

@@ -1,0 +1,112 @@
+import { expect, onTestFinished, test } from "vitest";
+import { opossumBreaker } from "../../src/roles/actuator/breaker.ts";
+import { Steering } from "../../src/roles/actuator/steering.ts";
+
+const surface = {
+  id: "r",
+  elements: 4,
+  states: [
+    [1, 0],
+    [-1, 0],
+  ],
+};
+const description = { elements: 4, stateCount: 2, states: [], stuck: [], switchMs: 6 };
+const day = Uint8Array.of(0, 0, 0, 0);
+const fenceOf = (counter, sequence) => ({ epoch: { counter, bootId: `boot-${counter}` }, sequence });
+const hold = { fence: fenceOf(2, 1), hold: { holder: "c", pattern: Uint8Array.of(1, 1, 0, 1) } };
+const idle = { pattern: day, verified: true, dayPattern: day, holder: "" };
+const holding = { ...idle, pattern: hold.hold.pattern, holder: "c", fence: hold.fence };
+
+function setUp() {
+  const steering = new Steering(surface, 2000, 0);
+  const calls = [];
+  const troubles = [];
+  const step = (event, nowMs) => {
+    for (const action of steering.step(event, nowMs)) {
+      if (action.kind === "call") calls.push(action.call);
+      if (action.kind === "trouble") troubles.push(action.cause);
+    }
+  };
+  const answer = (event, nowMs) => step({ ...event, call: calls.at(-1) }, nowMs);
+  step({ kind: "tick" }, 0);
+  return { steering, step, answer, troubles, calls, kinds: () => calls.map(({ kind }) => kind).join(" ") };
+}
+
+function connected() {
+  const parts = setUp();
+  parts.answer({ kind: "described", description }, 0);
+  parts.answer({ kind: "read", reading: idle }, 0);
+  parts.calls.length = 0;
+  return parts;
+}
+
+test("a command goes at once and only once, and the held surface is then watched closely", () => {
+  const { step, answer, kinds, steering } = connected();
+  step({ kind: "command", command: hold }, 10);
+  step({ kind: "command", command: hold }, 11);
+  answer({ kind: "read", reading: holding }, 17);
+  expect(steering.stateAt(20)).toMatchObject({ reachable: true, reading: holding, readingAgeMs: 3 });
+  step({ kind: "tick" }, 120);
+  expect(kinds()).toBe("command read");
+});
+
+test("a failed command is tried again, and the last reading stands meanwhile", () => {
+  const { step, answer, kinds, steering } = connected();
+  step({ kind: "command", command: hold }, 0);
+  answer({ kind: "failed", cause: "no answer" }, 250);
+  expect(steering.stateAt(250)).toMatchObject({ reachable: false, reading: idle });
+  step({ kind: "tick" }, 300);
+  answer({ kind: "described", description }, 301);
+  expect(kinds()).toBe("command describe command");
+});
+
+test.each([
+  ["its controller has restarted", idle],
+  ["the board has lost its pattern", { ...holding, pattern: day }],
+])("the hold is sent again when %s", (_, reading) => {
+  const { step, answer, kinds, steering } = connected();
+  step({ kind: "command", command: hold }, 0);
+  answer({ kind: "read", reading: holding }, 6);
+  step({ kind: "tick" }, 200);
+  answer({ kind: "read", reading }, 201);
+  expect([kinds(), steering.stateAt(201).stuck]).toEqual(["command read command", []]);
+});
+
+test("an element that does not read back as told is stuck, until it moves", () => {
+  const { step, answer, kinds, steering } = connected();
+  step({ kind: "command", command: hold }, 0);
+  answer({ kind: "read", reading: { ...holding, pattern: Uint8Array.of(1, 0, 0, 1) } }, 6);
+  expect(steering.stateAt(6).stuck).toEqual([{ element: 1, state: 0 }]);
+  step({ kind: "tick" }, 200);
+  answer({ kind: "read", reading: holding }, 201);
+  expect([kinds(), steering.stateAt(201).stuck]).toEqual(["command read", []]);
+});
+
+test("an older command goes nowhere, and a refused one is not pressed", () => {
+  const { step, answer, kinds } = connected();
+  step({ kind: "command", command: hold }, 0);
+  step({ kind: "command", command: { fence: fenceOf(1, 99), release: true } }, 1);
+  answer({ kind: "read", reading: { ...idle, fence: fenceOf(3, 1) } }, 6);
+  step({ kind: "tick" }, 2100);
+  expect(kinds()).toBe("command read");
+});
+
+test("a controller that disagrees with the config is named, and not used", () => {
+  const { answer, troubles, steering } = setUp();
+  answer({ kind: "described", description: { ...description, elements: 256 } }, 0);
+  expect(troubles).toEqual(["its controller has 256 elements of 2 states, and the config 4 of 2. Correct the config"]);
+  expect(steering.stateAt(0).reachable).toBe(false);
+});
+
+test("the breaker rides out one failure, opens on a run of them, and closes when the RIS is back", async () => {
+  const breaker = opossumBreaker();
+  onTestFinished(() => breaker.close());
+  let calls = 0;
+  const fail = () => breaker.run(() => Promise.reject(new Error(`call ${++calls}`))).catch(() => {});
+  await fail();
+  expect(breaker.open).toBe(false);
+  for (let count = 0; count < 10; count++) await fail();
+  expect([breaker.open, calls]).toEqual([true, 3]);
+  await expect.poll(() => breaker.run(async () => "answer").catch(() => "open")).toBe("answer");
+  expect(breaker.open).toBe(false);
+});

@@ -1,0 +1,131 @@
+import { expect, onTestFinished, test } from "vitest";
+import { csiShapeOf, packCsi } from "../../src/bus/csi.ts";
+import { TrueChannels } from "../../src/lab/simulator/true-channels.ts";
+import { evenStates } from "../../src/model/complex.ts";
+import { patternId } from "../../src/model/pattern.ts";
+import { pairUp, totalBps } from "../../src/model/plan.ts";
+import { Random } from "../../src/model/random.ts";
+import { perturb } from "../../src/radio/channel-model.ts";
+import { linkRatesBps } from "../../src/radio/rates.ts";
+import { Backlog } from "../../src/roles/optimizer/backlog.ts";
+import { SolverThread } from "../../src/roles/optimizer/solver-thread.ts";
+import { standbyPlans } from "../../src/roles/optimizer/standby.ts";
+import { testConfig } from "../support/rig.ts";
+
+const states = evenStates(2);
+
+function setUp({ preset = "blocked", seed = 1, error = 0, ...basisKeys } = {}) {
+  const config = testConfig({ grid: { cells: 8, elements: 64 }, simulator: { preset, seed } });
+  const cell = config.cells.get("cell-0");
+  const truth = new TrueChannels(config).between(cell, cell.neighbours);
+  const header = { ...csiShapeOf(config, "cell-0"), version: "v", ageMs: 0, error };
+  const csi = packCsi("cell-0", header, perturb(truth, error, new Random(seed, "error")));
+  const basis = {
+    csiVersion: "v",
+    csiAgeMs: 0,
+    spareBps: Array(7).fill(5e8),
+    interference: [],
+    bandCount: 1,
+    pattern: new Uint8Array(64),
+    states: states.map(([re, im]) => ({ re, im })),
+    stuck: [],
+    ...basisKeys,
+  };
+  const trueRates = ({ helpers, pattern = basis.pattern }) =>
+    linkRatesBps(
+      { ...config.radio, channels: truth, states },
+      {
+        helpers: helpers.map((helper) => ({
+          cell: cell.neighbours.indexOf(helper.cell),
+          precoder: pairUp(helper.precoder),
+        })),
+        ris: { states: pattern },
+      },
+    );
+  return { config, trueRates, job: { request: { incident: false, basis, incumbents: [] }, csi, radio: config.radio } };
+}
+
+test("with perfect, fresh CSI each rate is equation 3's, less the margin, under the plan's own pattern", () => {
+  const { job, trueRates } = setUp();
+  const [direct, ris] = standbyPlans(job);
+  expect([direct.pattern, direct.patternId]).toEqual([undefined, patternId(job.request.basis.pattern)]);
+  expect(ris.patternId).toBe(patternId(ris.pattern));
+  for (const plan of [direct, ris]) {
+    for (const [stream, bps] of trueRates(plan).entries())
+      expect(plan.helpers[stream].rateBps / bps).toBeCloseTo(0.98, 5);
+  }
+});
+
+test.each(["blocked", "paper"])("in %s, no rate planned on noisy CSI is above the true one", (preset) => {
+  for (let seed = 0; seed < 12; seed++) {
+    const { job, trueRates } = setUp({ preset, seed, error: [0.03, 0.1, 0.25][seed % 3] });
+    for (const plan of standbyPlans(job)) {
+      expect(totalBps(plan.helpers)).toBeGreaterThan(0);
+      for (const [stream, bps] of trueRates(plan).entries()) expect(plan.helpers[stream].rateBps).toBeLessThan(bps);
+    }
+  }
+});
+
+test("margins grow with the CSI's age", () => {
+  const totals = [0, 60_000, 3_600_000, 1e12].map((csiAgeMs) =>
+    totalBps(standbyPlans(setUp({ csiAgeMs }).job)[0].helpers),
+  );
+  expect(totals).toEqual([...new Set(totals)].sort((a, b) => b - a));
+  expect(totals.at(-1)).toBe(0);
+});
+
+test("the margin is not taken out of a spare that the radio could fill", () => {
+  const [direct] = standbyPlans(setUp({ preset: "paper", error: 0.02, spareBps: Array(7).fill(1e8) }).job);
+  expect(direct.helpers.map(({ rateBps }) => Math.min(rateBps, 1e8))).toEqual(Array(4).fill(1e8));
+});
+
+test("a RIS plan leaves stuck elements as they are, and is true with them", () => {
+  const stuck = Array.from({ length: 20 }, (_, element) => ({ element, state: 3 }));
+  const { job, trueRates } = setUp({ stuck });
+  const [, ris] = standbyPlans(job);
+  expect([...ris.pattern.subarray(0, 20)]).toEqual(Array(20).fill(3));
+  expect(ris.helpers[0].rateBps / trueRates(ris)[0]).toBeCloseTo(0.98, 5);
+});
+
+test("an incumbent stays until a fresh plan is clearly better", () => {
+  const [old] = standbyPlans(setUp().job);
+  const next = (keys) => {
+    const { job } = setUp(keys);
+    return standbyPlans({ ...job, request: { ...job.request, incident: true, incumbents: [old] } })[0];
+  };
+  expect(next({ error: 0.02 }).id).toBe(old.id);
+  const gone = old.helpers.reduce((a, b) => (a.rateBps > b.rateBps ? a : b)).cell;
+  const moved = next({ spareBps: setUp().job.csi.header.neighbours.map((cell) => (cell === gone ? 0 : 5e8)) });
+  expect(moved.helpers.map(({ cell }) => cell)).not.toContain(gone);
+});
+
+test("an all-zero channel gives plans with no helpers", () => {
+  const { job } = setUp();
+  job.csi.values.fill(0);
+  expect(standbyPlans(job).map(({ helpers }) => helpers)).toEqual([[], []]);
+});
+
+test("the backlog serves incidents first, and only once their CSI has come", () => {
+  const { config, job } = setUp();
+  const backlog = new Backlog(config);
+  for (const cell of ["cell-1", "cell-2", "cell-3"])
+    backlog.add(cell, { ...job.request, incident: cell === "cell-3" }, 0);
+  expect(backlog.take()).toBeUndefined();
+  for (const cell of ["cell-1", "cell-3"]) backlog.supply({ ...job.csi, cell });
+  expect([backlog.take(), backlog.take(), backlog.take()].map((next) => next?.csi.cell)).toEqual([
+    "cell-3",
+    "cell-1",
+    undefined,
+  ]);
+  expect(() => backlog.add("cell-1", setUp({ spareBps: [1] }).job.request, 0)).toThrow(
+    "Give every role the same config",
+  );
+});
+
+test("the solver's thread gives the same plans, and outlives a job that throws", async () => {
+  const thread = new SolverThread();
+  onTestFinished(() => thread.close());
+  await expect(thread.plan(setUp({ spareBps: [Number.NaN] }).job)).rejects.toThrow("spare");
+  const { job } = setUp();
+  expect(await thread.plan(job)).toEqual(standbyPlans(job));
+});
