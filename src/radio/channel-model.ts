@@ -130,7 +130,7 @@ export function drawChannels(
 }
 
 /** Each entry becomes √(1 − ε²)·h + ε·rms·CN(0, 1), which keeps the link's mean power. ε lies in [0, 1]. */
-export function perturbLink(link: ComplexArray, relativeError: number, random: Random): ComplexArray {
+function perturbLink(link: ComplexArray, relativeError: number, random: Random): ComplexArray {
   const length = link.re.length;
   const kept = Math.sqrt(1 - relativeError ** 2);
   const { re, im } = scatter(length, (relativeError ** 2 * energy(link)) / length, random);

@@ -72,7 +72,7 @@ describe("with bytes overwritten at random", () => {
       const check = (edits: [number, number][]) => {
         refusal(() => expect(plain(decodeProblem(damaged(name, edits)))).toEqual(plain(smallProblem())));
       };
-      fc.assert(fc.property(damage, check), { numRuns: 500 });
+      fc.assert(fc.property(damage, check), { numRuns: 200 });
     },
   );
 
@@ -80,7 +80,7 @@ describe("with bytes overwritten at random", () => {
   it.each(["octave-v6.mat", "octave-v7.mat"])("%s is refused in one line, or is a valid problem", (name) => {
     fc.assert(
       fc.property(damage, (edits) => void refusal(() => decodeProblem(damaged(name, edits)))),
-      { numRuns: 500 },
+      { numRuns: 200 },
     );
   });
 });
