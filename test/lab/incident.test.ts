@@ -100,7 +100,11 @@ test("a lossy two-state surface is steered too", async () => {
     { gain: 0.58, phase_deg: 120 },
   ];
   const { simulator, fault, wait, statuses } = await armedRig({
-    cells: [{ id: "a", ris: "wall" }, { id: "b", load_bps: 0 }, { id: "c", load_bps: 0 }],
+    cells: [
+      { id: "a", ris: "wall" },
+      { id: "b", load_bps: 0 },
+      { id: "c", load_bps: 0 },
+    ],
     surfaces: [{ id: "wall", x_m: 4, y_m: 3, controller: "127.0.0.1:1", elements: 256, states }],
   });
   const { directBps } = statuses.get("a");
