@@ -1,20 +1,30 @@
 // Equations 2–4 in plain float64. Every plan is held to these, whatever found it.
-import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { CholeskyDecomposition, Matrix, QrDecomposition } from "ml-matrix";
 import { type Complex, polar } from "../model/complex.ts";
-import { type ComplexArray, fromPairs, zeros } from "./complex-array.ts";
+import { block, type ComplexArray, fromPairs, zeros } from "./complex-array.ts";
 import { embed } from "./complex-matrix.ts";
 import type { Channels, Plan, Problem, RisSetting } from "./problem.ts";
 
+function diagonal(length: number, coefficient: (element: number) => Complex): ComplexArray {
+  const { re, im } = zeros(length);
+  for (let m = 0; m < length; m++) {
+    const value = coefficient(m);
+    re[m] = value[0];
+    im[m] = value[1];
+  }
+  return { re, im };
+}
+
 /** The diagonal of Φ for a pattern of state indices. */
 export function reflectionOfPattern(pattern: ArrayLike<number>, states: readonly Complex[]): ComplexArray {
-  return fromPairs(Array.from(pattern, (state) => states[state]!));
+  return diagonal(pattern.length, (m) => states[pattern[m]!]!);
 }
 
 /** The diagonal of Φ, or null for no reflected path. */
 export function reflectionOf(ris: RisSetting | null, states: readonly Complex[] = []): ComplexArray | null {
   if (ris === null) return null;
   if ("states" in ris) return reflectionOfPattern(ris.states, states);
-  return fromPairs(ris.phasesRad.map((phaseRad) => polar(1, phaseRad)));
+  return diagonal(ris.phasesRad.length, (m) => polar(1, ris.phasesRad[m]!));
 }
 
 /** Equation 2 for one neighbour: H + GΦG̃, Nr × Nt. */
@@ -26,17 +36,23 @@ export function effectiveChannel(channels: Channels, cell: number, reflection: C
   im.set(direct.im.subarray(cell * size, (cell + 1) * size));
   if (reflection === null) return { re, im };
 
+  const { re: pathRe, im: pathIm } = zeros(elements);
+  const { re: feedRe, im: feedIm } = cellToRis;
   for (let rx = 0; rx < rxAntennas; rx++) {
-    const row = (cell * rxAntennas + rx) * elements;
+    const { re: pickupRe, im: pickupIm } = block(risToCell, cell * rxAntennas + rx, elements);
     for (let m = 0; m < elements; m++) {
-      const pathRe = risToCell.re[row + m]! * reflection.re[m]! - risToCell.im[row + m]! * reflection.im[m]!;
-      const pathIm = risToCell.re[row + m]! * reflection.im[m]! + risToCell.im[row + m]! * reflection.re[m]!;
-      for (let tx = 0; tx < txAntennas; tx++) {
-        const feedRe = cellToRis.re[m * txAntennas + tx]!;
-        const feedIm = cellToRis.im[m * txAntennas + tx]!;
-        re[rx * txAntennas + tx]! += pathRe * feedRe - pathIm * feedIm;
-        im[rx * txAntennas + tx]! += pathRe * feedIm + pathIm * feedRe;
+      pathRe[m] = pickupRe[m]! * reflection.re[m]! - pickupIm[m]! * reflection.im[m]!;
+      pathIm[m] = pickupRe[m]! * reflection.im[m]! + pickupIm[m]! * reflection.re[m]!;
+    }
+    for (let tx = 0; tx < txAntennas; tx++) {
+      let sumRe = 0;
+      let sumIm = 0;
+      for (let m = 0, at = tx; m < elements; m++, at += txAntennas) {
+        sumRe += pathRe[m]! * feedRe[at]! - pathIm[m]! * feedIm[at]!;
+        sumIm += pathRe[m]! * feedIm[at]! + pathIm[m]! * feedRe[at]!;
       }
+      re[rx * txAntennas + tx]! += sumRe;
+      im[rx * txAntennas + tx]! += sumIm;
     }
   }
   return { re, im };
@@ -49,13 +65,19 @@ export function arrivals(channel: ComplexArray, precoders: readonly (readonly Co
   return precoders.map((precoder) => matrix.mmul(embed(fromPairs(precoder), txAntennas, 1)));
 }
 
-/** The MMSE combiner R⁻¹h for one of the arriving streams. R (equation 4) is `noise` plus all the others. */
+/**
+ * The MMSE combiner R⁻¹h for one of the arriving streams. R (equation 4) is `noise` plus all the others. Forming it
+ * would round the noise away beside strong interference, so this solves by least squares on its square root.
+ */
 export function combiner(heard: readonly Matrix[], stream: number, noise: Matrix): Matrix {
-  const covariance = noise.clone();
+  const cholesky = new CholeskyDecomposition(noise);
+  const noiseRoot = cholesky.lowerTriangularMatrix.transpose();
+  const root = new Matrix(noise.rows + 2 * heard.length, noise.rows).setSubMatrix(noiseRoot, 0, 0);
   for (const [index, other] of heard.entries()) {
-    if (index !== stream) covariance.add(other.mmul(other.transpose()));
+    if (index !== stream) root.setSubMatrix(other.transpose(), noise.rows + 2 * index, 0);
   }
-  return new CholeskyDecomposition(covariance).solve(heard[stream]!);
+  const whitened = noiseRoot.mmul(cholesky.solve(heard[stream]!));
+  return new QrDecomposition(root).solve(new Matrix(root.rows, 2).setSubMatrix(whitened, 0, 0));
 }
 
 export function whiteNoise(rxAntennas: number, noiseW: number): Matrix {

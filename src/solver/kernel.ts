@@ -30,6 +30,8 @@ export interface Routines {
   /** Sets the angles of `point` to follow `field`. */
   followField(): void;
   setObjective(streams: number, softness: number, barrier: number): void;
+  /** Turns the precoders of `point` away from one another's receivers. */
+  steerNulls(): void;
   /** Moves `point` uphill, and returns the objective there. */
   climb(withAngles: boolean, maxSteps: number, tolerance: number, enough: number): number;
   /** Σ weight × min(rate, spare) at `point`. */

@@ -3,49 +3,78 @@ import type { Random } from "../model/random.ts";
 import { better, type Candidate } from "./candidate.ts";
 import { hasFewPatterns, searchFewPatterns } from "./few-elements.ts";
 import { refinePattern, roundToPattern } from "./patterns.ts";
-import { improve, isOver, polish, race } from "./race.ts";
-import { aimedOpening, openOn, sharedOpening, swaps, targets } from "./starts.ts";
+import { improve, isOver, leaders, polish, race } from "./race.ts";
+import { aimedOpening, openOn, randomOpening, sharedOpening, swaps, targets } from "./starts.ts";
 import type { Climb, Workspace } from "./workspace.ts";
 
-const OPENING_ENTRANTS = [8, 4, 2];
+const OPENING_ENTRANTS = [8, 5, 3];
+/** Without a RIS there are no beams to tell openings apart, so these many sets of helpers are drawn. */
+const RANDOM_OPENINGS = 4;
+/** A finalist this far from the winner is a different kind of plan, which swaps from the winner would not reach. */
+const OTHER_KIND = 0.3;
 
 const REFIT: Climb = { precodersOnly: true, softness: 0.02, maxSteps: 8, tolerance: 1e-4 };
 const WARM_POLISH: readonly Climb[] = [{ softness: 0.01, maxSteps: 25, tolerance: 5e-5, settled: true }];
-/** An earlier plan whose surface gains more than this from a climb was made for other channels. */
-const STALE_GAIN = 1.1;
+/** An earlier plan is stale if it leaves this share of its value to be gained, or sends this much beyond the spares. */
+const STALE_SHARE = 0.05;
+/** A rival must beat an earlier plan by this much. On the ellipse it has not yet paid for rounding. */
+const RIVAL_MARGIN = 1.003;
 
-function openings(space: Workspace): Candidate[] {
-  const pool = [sharedOpening(space)];
-  if (space.elements === 0) return [...pool, openOn(space, pool[0]!.surface)];
-  for (const link of targets(space)) {
-    if (isOver(space, pool.at(-1)!)) break;
-    pool.push(aimedOpening(space, link));
-  }
+function openings(space: Workspace, random: Random): Candidate[] {
+  const shared = sharedOpening(space);
+  const others =
+    space.elements > 0
+      ? targets(space).map((link) => () => aimedOpening(space, link))
+      : [
+          () => openOn(space, shared.surface),
+          ...Array(RANDOM_OPENINGS).fill(() => randomOpening(space, shared.surface, random)),
+        ];
+  const pool = [shared];
+  for (const open of others) if (!isOver(space, pool.at(-1)!)) pool.push(open());
   return pool;
 }
 
+/** The best that the search finds with every element free to move round the states' ellipse. */
+function searchAngles(space: Workspace, random: Random): Candidate {
+  const finalists = race(space, openings(space, random), OPENING_ENTRANTS);
+  // With two streams a swap replaces half the plan and seldom survives, but climbs are cheap.
+  const [winner, ...others] = leaders(space, finalists, space.maxStreams > 2 ? 2 : 3, OTHER_KIND);
+  let best = improve(space, winner!);
+  for (const other of others) if (!isOver(space, best)) best = better(best, improve(space, other));
+  return polish(space, best);
+}
+
 export function searchCold(space: Workspace, random: Random): Candidate {
-  const relaxed = polish(space, improve(space, race(space, openings(space), OPENING_ENTRANTS)));
-  const { states } = space;
+  const { states, elements } = space;
+  const relaxed = searchAngles(space, random);
   if (!states) return relaxed;
   const rounded = refinePattern(space, states, roundToPattern(space, states, relaxed));
-  return hasFewPatterns(space.elements, states.length)
-    ? searchFewPatterns(space, states.length, rounded, random)
-    : rounded;
+  return hasFewPatterns(elements, states.length) ? searchFewPatterns(space, states.length, rounded, random) : rounded;
+}
+
+/** What a candidate sends beyond some links' spares while others have room. */
+function surplus({ links }: Workspace, { streams }: Candidate): number {
+  const beyond = streams.map(({ link, rate }) => links[link]!.weight * (rate - links[link]!.spare));
+  const sum = (sign: number): number => beyond.reduce((total, excess) => total + Math.max(0, sign * excess), 0);
+  return Math.min(sum(1), sum(-1));
+}
+
+function hasRival(space: Workspace, candidate: Candidate): boolean {
+  const rivals = swaps(space, candidate, { movingRis: space.elements > 0 });
+  return race(space, rivals, [1]).some(({ value }) => value > RIVAL_MARGIN * candidate.value);
 }
 
 /** Follows an earlier plan to its new peak. Searches from cold too if that plan proves stale, or a swap beats it. */
 export function searchWarm(space: Workspace, start: Candidate, random: Random): Candidate {
   const { states, elements } = space;
-  const refitted = space.climb(start, REFIT);
+  const earlier = space.climb(start, { ...REFIT, maxSteps: 0 });
+  const refitted = better(earlier, space.climb(earlier, REFIT));
   const followed = better(
     refitted,
     states ? refinePattern(space, states, refitted) : polish(space, refitted, WARM_POLISH),
   );
   if (isOver(space, followed)) return followed;
-  if (followed.value < STALE_GAIN * refitted.value) {
-    const rivals = swaps(space, followed, { movingRis: elements > 0 });
-    if (rivals.length === 0 || race(space, rivals, [1]).value < followed.value * 1.005) return followed;
-  }
-  return better(followed, searchCold(space, random));
+  const isStale = Math.max(followed.value - earlier.value, surplus(space, earlier)) >= STALE_SHARE * earlier.value;
+  const isTiny = states && hasFewPatterns(elements, states.length);
+  return isStale || isTiny || hasRival(space, followed) ? better(followed, searchCold(space, random)) : followed;
 }

@@ -1,9 +1,17 @@
 // Where climbs begin: openings from nothing, and swaps from the best candidate so far.
+import type { Random } from "../model/random.ts";
 import { type Candidate, prune, type Stream, type Surface, worth } from "./candidate.ts";
 import type { Beam, Climb, Workspace } from "./workspace.ts";
 
 /** Fits the precoders to a new surface well enough to rank it. */
-const SCREEN: Climb = { precodersOnly: true, softness: 0.1, barrier: 0.12, maxSteps: 4, tolerance: 1e-3 };
+const SCREEN: Climb = {
+  precodersOnly: true,
+  softness: 0.1,
+  barrier: 0.12,
+  maxSteps: 4,
+  tolerance: 1e-3,
+  nullingRounds: 2,
+};
 /** Finds what each stream wants of the RIS. */
 const LOOK: Climb = { precodersOnly: true, softness: 0.03, maxSteps: 0, tolerance: 0 };
 /** Only this many links, the most promising, get a beam or a swap of their own. */
@@ -26,7 +34,7 @@ function beamFor(space: Workspace, link: number, maxStrength: number): Beam {
 }
 
 /** A stream on the link's strongest precoder, with a little under an even share of the power, or all that it needs. */
-export function openStream(space: Workspace, surface: Surface, link: number): Stream {
+function openStream(space: Workspace, surface: Surface, link: number): Stream {
   const { precoder, gain } = space.beamform(surface, link);
   const length = Math.sqrt(Math.min(0.7 / space.maxStreams, Math.expm1(space.links[link]!.spare) / gain));
   const rate = Math.log1p(gain / space.maxStreams);
@@ -54,6 +62,13 @@ export function sharedOpening(space: Workspace): Candidate {
 /** The whole RIS aimed at one link. */
 export function aimedOpening(space: Workspace, link: number): Candidate {
   return openOn(space, space.aim([{ link, strength: 1 }]), [link]);
+}
+
+/** Streams to a random choice of the links that promise most. */
+export function randomOpening(space: Workspace, surface: Surface, random: Random): Candidate {
+  const left = targets(space).slice(0, 2 * space.maxStreams);
+  const chosen = Array.from({ length: space.maxStreams }, () => left.splice(random.below(left.length), 1)[0]!);
+  return openOn(space, surface, chosen);
 }
 
 /** Whose place a newcomer might take: a free one (−1) or else the weakest stream's, and that of the stream most like it. */

@@ -18,6 +18,8 @@ export interface Climb {
   readonly settled?: boolean;
   /** Holds the surface still, as a pattern of states always is. */
   readonly precodersOnly?: boolean;
+  /** With a still surface: how many times to turn the precoders away from one another's receivers first. */
+  readonly nullingRounds?: number;
 }
 
 /** A beam of strength 1 asks for as much of the RIS as any other of strength 1. */
@@ -97,6 +99,7 @@ export class Workspace {
     point.fill(0, end, end + 2);
 
     run.setObjective(streams.length, climb.softness, ((climb.barrier ?? 0) * value) / this.maxStreams);
+    for (let round = 0; round < (climb.nullingRounds ?? 0); round++) run.steerNulls();
     // Angles that are still to be rounded had better clear the bound by a margin.
     run.climb(
       withAngles,

@@ -79,3 +79,9 @@ export function addScaled(
 export function clear(values: Complexes, count: i32): void {
   for (let i = 0; i < count; i++) values[i] = f64x2.splat(0);
 }
+
+/** Stores a number as a pair of f32. */
+export function writePair(address: i32, z: Complex): void {
+  store<f32>(address, <f32>re(z));
+  store<f32>(address, <f32>im(z), 4);
+}

@@ -44,7 +44,7 @@ export function reserve(neighbours: i32, rx: i32, tx: i32, elements: i32): void 
   eigenvector = changetype<i32>(channels.eigen.vector);
   spares = changetype<i32>(objective.spares);
   weights = changetype<i32>(objective.weights);
-  cells = changetype<i32>(objective.cells);
+  cells = changetype<i32>(objective.streams.cells);
   multipliers = changetype<i32>(objective.multipliers);
   rates = changetype<i32>(objective.rates);
   slopes = changetype<i32>(objective.slopes);
@@ -53,7 +53,7 @@ export function reserve(neighbours: i32, rx: i32, tx: i32, elements: i32): void 
 }
 
 export function setNoise(noise: f64): void {
-  objective.noise = noise;
+  objective.streams.noise = noise;
 }
 
 export function measureFeed(): f64 {
@@ -102,9 +102,13 @@ export function followField(): void {
 }
 
 export function setObjective(streams: i32, softness: f64, barrier: f64): void {
-  objective.streams = streams;
+  objective.streams.count = streams;
   objective.softness = softness;
   objective.barrier = barrier;
+}
+
+export function steerNulls(): void {
+  objective.streams.steerNulls(point + objective.angleBytes);
 }
 
 export function climb(withAngles: bool, maxSteps: i32, tolerance: f64, enough: f64): f64 {

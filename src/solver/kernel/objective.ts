@@ -1,8 +1,8 @@
 // What the climb maximizes, and its gradient: Σ weight × softmin(rate, spare), with rates in nats.
 import { Channels } from "./channels";
-import { addScaled, Complexes, clear, complex, conj, im, inner, re, scale } from "./complex";
-import { solveInPlace } from "./hermitian";
+import { addScaled, Complexes, clear, complex, conj, inner, re, scale, writePair } from "./complex";
 import { allocate } from "./rows";
+import { Streams } from "./streams";
 
 /**
  * A point is an array of f32: one angle per element, padded as rows are, then each stream's precoder as pairs.
@@ -19,12 +19,7 @@ export class Objective {
   /** By neighbour. */
   spares: StaticArray<f64>;
   weights: StaticArray<f64>;
-  noise: f64 = 1;
-
-  /** At most one per transmit antenna. */
-  streams: i32 = 0;
-  /** By stream: the neighbour that it goes to. */
-  cells: StaticArray<i32>;
+  streams: Streams;
   /** By stream: the softmin's slope where the rate meets the spare. This is the cap's Lagrange multiplier. */
   multipliers: StaticArray<f64>;
   /** The width of the softmin's bend, as a share of the spare. */
@@ -41,16 +36,10 @@ export class Objective {
   curvatures: Point;
 
   private channels: Channels;
-  private precoders: Complexes;
-  private conjugates: Complexes;
   private precoderGradient: Complexes;
   /** A rate's gradient by its channel has rank one. These are its two factors, by stream. */
   private lefts: Complexes;
   private rights: Complexes;
-  private heard: Complexes;
-  private covariance: Complexes;
-  private combiner: Complexes;
-  private backward: Complexes;
 
   constructor(channels: Channels) {
     const neighbours = channels.neighbours;
@@ -58,7 +47,7 @@ export class Objective {
     const tx = channels.tx;
     this.spares = new StaticArray<f64>(neighbours);
     this.weights = new StaticArray<f64>(neighbours);
-    this.cells = new StaticArray<i32>(tx);
+    this.streams = new Streams(channels);
     this.multipliers = new StaticArray<f64>(tx);
     this.rates = new StaticArray<f64>(tx);
     this.slopes = new StaticArray<f64>(tx);
@@ -66,15 +55,9 @@ export class Objective {
     this.capacity = capacity;
     this.curvatures = allocate(capacity);
     this.channels = channels;
-    this.precoders = new StaticArray<v128>(tx * tx);
-    this.conjugates = new StaticArray<v128>(tx * tx);
     this.precoderGradient = new StaticArray<v128>(tx * tx);
     this.lefts = new StaticArray<v128>(tx * rx);
     this.rights = new StaticArray<v128>(tx * tx);
-    this.heard = new StaticArray<v128>(tx * rx);
-    this.covariance = new StaticArray<v128>(rx * rx);
-    this.combiner = new StaticArray<v128>(rx);
-    this.backward = new StaticArray<v128>(tx);
   }
 
   /** Where a point's precoders begin. */
@@ -83,7 +66,7 @@ export class Objective {
   }
 
   get pointBytes(): i32 {
-    return this.angleBytes + ((this.streams * this.channels.tx + 1) / 2) * 16;
+    return this.angleBytes + ((this.streams.count * this.channels.tx + 1) / 2) * 16;
   }
 
   /** Unless `withAngles`, the effective channels are taken as they stand and the angles are left alone. */
@@ -92,14 +75,14 @@ export class Objective {
     if (withAngles) {
       channels.surface.turnTo(point);
       channels.light();
-      for (let k = 0; k < this.streams; k++) channels.reflectTo(this.cells[k]);
+      for (let k = 0; k < this.streams.count; k++) channels.reflectTo(this.streams.cells[k]);
     }
-    const length = this.readPrecoders(point + this.angleBytes);
-    clear(this.precoderGradient, this.streams * channels.tx);
-    clear(this.rights, this.streams * channels.tx);
+    const length = this.streams.read(point + this.angleBytes);
+    clear(this.precoderGradient, this.streams.count * channels.tx);
+    clear(this.rights, this.streams.count * channels.tx);
     this.carried = 0;
     let value: f64 = 0;
-    for (let k = 0; k < this.streams; k++) value += this.addStream(k);
+    for (let k = 0; k < this.streams.count; k++) value += this.addStream(k);
     this.writePrecoderGradient(gradient + this.angleBytes, length);
     if (withAngles) {
       this.findField(-1);
@@ -112,28 +95,16 @@ export class Objective {
   findField(without: i32): void {
     const channels = this.channels;
     channels.surface.clearField();
-    for (let k = 0; k < this.streams; k++) {
-      if (k !== without) channels.addField(this.cells[k], this.lefts, k * channels.rx, this.rights, k * channels.tx);
+    for (let k = 0; k < this.streams.count; k++) {
+      if (k !== without)
+        channels.addField(this.streams.cells[k], this.lefts, k * channels.rx, this.rights, k * channels.tx);
     }
-  }
-
-  /** Scales the precoders to unit power, and returns the length that they had. */
-  private readPrecoders(source: i32): f64 {
-    const count = this.streams * this.channels.tx;
-    const precoders = this.precoders;
-    for (let i = 0; i < count; i++) precoders[i] = f64x2.promote_low_f32x4(v128.load64_zero(source + 8 * i));
-    const length = max(sqrt(re(inner(precoders, 0, precoders, 0, count))), 1e-30);
-    for (let i = 0; i < count; i++) {
-      precoders[i] = scale(precoders[i], 1 / length);
-      this.conjugates[i] = conj(precoders[i]);
-    }
-    return length;
   }
 
   /** Returns one stream's part of the objective, and adds its part of the gradients. */
   private addStream(k: i32): f64 {
-    const cell = this.cells[k];
-    const sinr = this.receive(k);
+    const cell = this.streams.cells[k];
+    const sinr = this.streams.receive(k);
     const rate = Math.log1p(sinr);
     const spare = this.spares[cell];
     const weight = this.weights[cell];
@@ -152,58 +123,27 @@ export class Objective {
     return weight * (min(rate, spare) - width * Math.log(total)) + this.barrier * Math.log(alive / (alive + spare));
   }
 
-  /** Equations 3 and 4: returns the SINR, and leaves what is heard of each stream and the MMSE combiner. */
-  private receive(k: i32): f64 {
-    const rx = this.channels.rx;
-    const tx = this.channels.tx;
-    const effective = this.channels.effective;
-    const first = this.cells[k] * rx * tx;
-    const heard = this.heard;
-    const covariance = this.covariance;
-    clear(covariance, rx * rx);
-    for (let r = 0; r < rx; r++) covariance[r * rx + r] = complex(this.noise, 0);
-    for (let j = 0; j < this.streams; j++) {
-      for (let r = 0; r < rx; r++) heard[j * rx + r] = inner(this.conjugates, j * tx, effective, first + r * tx, tx);
-      if (j === k) continue;
-      // This is the conjugate of equation 4, so the solve runs on conjugates too.
-      for (let r = 0; r < rx; r++) addScaled(covariance, r * rx, conj(heard[j * rx + r]), heard, j * rx, r + 1);
-    }
-    for (let r = 0; r < rx; r++) this.combiner[r] = conj(heard[k * rx + r]);
-    solveInPlace(covariance, this.combiner, rx, this.noise);
-    for (let r = 0; r < rx; r++) this.combiner[r] = conj(this.combiner[r]);
-    return max(re(inner(this.combiner, 0, heard, k * rx, rx)), 0);
-  }
-
   /** With combiner u, d SINR = 2 Re Σⱼ conj(cⱼ) · uᴴ d(H wⱼ), where cⱼ is 1 for the stream itself and −uᴴHwⱼ else. */
   private addGradient(k: i32, factor: f64): void {
     const rx = this.channels.rx;
     const tx = this.channels.tx;
-    const backward = this.backward;
-    clear(backward, tx);
-    for (let r = 0; r < rx; r++) {
-      const left = scale(conj(this.combiner[r]), factor);
-      this.lefts[k * rx + r] = left;
-      addScaled(backward, 0, left, this.channels.effective, (this.cells[k] * rx + r) * tx, tx);
-    }
-    for (let t = 0; t < tx; t++) backward[t] = conj(backward[t]);
-    for (let j = 0; j < this.streams; j++) {
-      const c = j === k ? complex(1, 0) : scale(inner(this.combiner, 0, this.heard, j * rx, rx), -1);
-      addScaled(this.precoderGradient, j * tx, c, backward, 0, tx);
-      addScaled(this.rights, k * tx, conj(c), this.precoders, j * tx, tx);
+    const streams = this.streams;
+    for (let r = 0; r < rx; r++) this.lefts[k * rx + r] = scale(conj(streams.combiner[r]), factor);
+    for (let j = 0; j < streams.count; j++) {
+      const c = j === k ? complex(1, 0) : scale(inner(streams.combiner, 0, streams.heard, j * rx, rx), -1);
+      addScaled(this.precoderGradient, j * tx, scale(c, factor), streams.backward, 0, tx);
+      addScaled(this.rights, k * tx, conj(c), streams.precoders, j * tx, tx);
     }
   }
 
   /** More power is not on offer, so the part of the gradient along the precoders goes. Its size is power's price. */
   private writePrecoderGradient(target: i32, length: f64): void {
-    const count = this.streams * this.channels.tx;
-    const price = re(inner(this.precoders, 0, this.precoderGradient, 0, count));
-    addScaled(this.precoderGradient, 0, complex(-price, 0), this.precoders, 0, count);
-    for (let i = 0; i < count; i++) {
-      const slope = scale(this.precoderGradient[i], 1 / length);
-      store<f32>(target + 8 * i, <f32>re(slope));
-      store<f32>(target + 8 * i, <f32>im(slope), 4);
-    }
-    store<u64>(target + 8 * count, 0);
+    const entries = this.streams.count * this.channels.tx;
+    const precoders = this.streams.precoders;
+    const price = re(inner(precoders, 0, this.precoderGradient, 0, entries));
+    addScaled(this.precoderGradient, 0, complex(-price, 0), precoders, 0, entries);
+    for (let i = 0; i < entries; i++) writePair(target + 8 * i, scale(this.precoderGradient[i], 1 / length));
+    writePair(target + 8 * entries, complex(0, 0));
     const curvature = f32x4.splat(<f32>max(price / (length * length), 1e-12));
     for (let at = this.angleBytes; at < this.pointBytes; at += 16) v128.store(this.curvatures + at, curvature);
   }
