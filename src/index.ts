@@ -1,6 +1,6 @@
 // The library. Everything else in the package is reached through the command and the wire contract.
-export { readProblem } from "./files/problem-file.ts";
-export type { Complex } from "./model/complex.ts";
+export { readProblem, writeProblem } from "./files/problem-file.ts";
+export { type Complex, evenStates } from "./model/complex.ts";
 export { InputError } from "./model/errors.ts";
 export type { ComplexArray } from "./radio/complex-array.ts";
 export { type ClaimedPlan, type Evaluation, evaluatePlan } from "./radio/evaluate-plan.ts";

@@ -5,6 +5,8 @@ import { readText } from "./read.ts";
 
 const MAX_BYTES = 4 * 2 ** 20;
 
+export type LineOf = (path: readonly PropertyKey[]) => number;
+
 /** Where the deepest part of the path that exists begins. */
 function offsetOf(document: Document, path: readonly PropertyKey[]): number {
   if (path.length === 0) return 0;
@@ -16,7 +18,7 @@ function offsetOf(document: Document, path: readonly PropertyKey[]): number {
 }
 
 /** Reads a YAML or JSON file, and hands it to `interpret`. A `KeyError` from there is reported with its line. */
-export async function readYaml<T>(path: string, interpret: (value: unknown) => T): Promise<T> {
+export async function readYaml<T>(path: string, interpret: (value: unknown, lineOf: LineOf) => T): Promise<T> {
   // Text copied from a page brings no-break spaces, which YAML would not count as indentation.
   const text = (await readText(path, MAX_BYTES)).replace(/\r\n?/g, "\n").replaceAll("\u00a0", " ");
   const lineCounter = new LineCounter();
@@ -37,8 +39,8 @@ export async function readYaml<T>(path: string, interpret: (value: unknown) => T
     throw new InputError(`${path} is not valid YAML: ${messageOf(error)}.`);
   }
   try {
-    return interpret(value);
+    return interpret(value, (at) => lineCounter.linePos(offsetOf(document, at)).line);
   } catch (error) {
-    throw error instanceof KeyError ? faultAt(offsetOf(document, error.path), error.message) : error;
+    throw error instanceof KeyError ? faultAt(offsetOf(document, error.lookAt), error.message) : error;
   }
 }

@@ -52,10 +52,15 @@ export function keyPath(path: readonly PropertyKey[]): string {
 export class KeyError extends Error {
   override readonly name = "KeyError";
   readonly path: readonly PropertyKey[];
+  readonly complaint: string;
+  /** The place to show, which for an unknown key lies below `path`. */
+  readonly lookAt: readonly PropertyKey[];
 
   constructor(path: readonly PropertyKey[], complaint: string, lookAt: readonly PropertyKey[] = path) {
     super(`${keyPath(path) || "it"} ${complaint}`);
-    this.path = lookAt;
+    this.path = path;
+    this.complaint = complaint;
+    this.lookAt = lookAt;
   }
 }
 

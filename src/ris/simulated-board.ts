@@ -21,6 +21,7 @@ export class SimulatedBoard implements Driver {
   readonly #clock: Clock;
   readonly #onSwitch: () => void;
   #faults = NO_FAULTS;
+  #reboots = 0;
   #shown: Pattern;
 
   constructor(description: Description, shown: Pattern, clock: Clock, onSwitch: () => void = () => {}) {
@@ -41,7 +42,9 @@ export class SimulatedBoard implements Driver {
 
   async write(pattern: Pattern): Promise<void> {
     this.#checkAlive();
+    const reboots = this.#reboots;
     await delay(this.#clock, this.description.switchMs + this.#faults.slowMs);
+    if (reboots !== this.#reboots) throw new UnavailableError("the board rebooted while it was switching");
     this.#checkAlive();
     this.#show(pattern);
   }
@@ -58,6 +61,7 @@ export class SimulatedBoard implements Driver {
 
   /** Boards start with every element in state 0. */
   reboot(): void {
+    this.#reboots++;
     this.#show(new Uint8Array(this.description.elements));
   }
 

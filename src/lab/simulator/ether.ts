@@ -59,7 +59,9 @@ export class Ether {
   }
 
   switched(ris: string): void {
-    for (const { cell, plan } of [...this.#emissions.values()]) if (cell.ris === ris) this.#emit(cell, plan);
+    for (const { cell, plan, shown } of [...this.#emissions.values()]) {
+      if (cell.ris === ris && shown !== this.#shown(ris)) this.#emit(cell, plan);
+    }
   }
 
   /**

@@ -8,10 +8,11 @@ import { survivability } from "../../radio/problem.ts";
 import { serveSurfaces } from "../../ris/server.ts";
 import { faultDoneTopic, faultTopic } from "./faults.ts";
 import type { Simulator } from "./simulator.ts";
+import { truthOf, truthRequestTopic, truthTopic } from "./truth.ts";
 
 /** Returns the config with each controller's address as it was bound, which differs where a port was 0. */
 export async function serveSimulator(context: Context, simulator: Simulator): Promise<Config> {
-  const { config, onStop } = context;
+  const { config, bus, onStop } = context;
   const surfaces = new Map(config.surfaces);
   for (const controller of new Set([...surfaces.values()].map((surface) => surface.controller))) {
     const behind = [...config.surfaces.values()].filter((surface) => surface.controller === controller);
@@ -23,6 +24,9 @@ export async function serveSimulator(context: Context, simulator: Simulator): Pr
     for (const surface of behind) surfaces.set(surface.id, { ...surface, controller: formatAddress(server.address) });
   }
   takeFaults(context, simulator);
+  bus.subscribe(truthRequestTopic, "*", (request, id) =>
+    bus.publish(truthTopic, id, truthOf(simulator, config, request)),
+  );
   registerMetrics(context, simulator);
   return { ...config, surfaces };
 }

@@ -21,7 +21,7 @@ export interface Surroundings {
   readonly channels: TrueChannels;
   readonly ether: Ether;
   /** Something that bears on delivered traffic has changed. */
-  changed(): void;
+  changed(cell: SimulatedCell): void;
 }
 
 const NOBODY: ReadonlyMap<string, number> = new Map();
@@ -35,10 +35,10 @@ export class SimulatedCell {
   onAir = false;
   plan: LivePlan | undefined;
   admittedBps = NOBODY;
+  boots = 0;
 
   readonly #world: Surroundings;
   #agent: CellAgent | undefined;
-  #boots = 0;
   #csi: { readonly error: number; readonly ageMs: number } | undefined;
   #sounding = { number: 0, atMs: 0 };
   #stopAlarm: Cancel | undefined;
@@ -62,6 +62,10 @@ export class SimulatedCell {
 
   get cableWhole(): boolean {
     return this.uplink && this.downlink;
+  }
+
+  get spareBps(): number {
+    return Math.max(0, this.config.capacityBps - this.loadBps);
   }
 
   /** What the cell holds; nothing while it has crashed. */
@@ -93,7 +97,7 @@ export class SimulatedCell {
     this.#crash();
     const paths = { cable: context.bus.on(this.#cable()), air: context.bus.on(air) };
     const parts = { config: context.config, cell: this.config, clock: context.clock, equipment: this.#equipment() };
-    this.#agent = new CellAgent({ ...parts, ...paths }, `${context.bootId}-${++this.#boots}`);
+    this.#agent = new CellAgent({ ...parts, ...paths }, `${context.bootId}-${++this.boots}`);
   }
 
   #crash(): void {
@@ -131,11 +135,11 @@ export class SimulatedCell {
       interference: (caller) => ether.interference(caller, this.config.id),
       run: (onAir, plan) => {
         this.#run(onAir, plan);
-        changed();
+        changed(this);
       },
       admit: (admittedBps) => {
         this.admittedBps = admittedBps;
-        changed();
+        changed(this);
       },
     };
   }

@@ -12,16 +12,21 @@ import type { RisFaultKind } from "./faults.ts";
 /** A simulated board behind the real controller. Its day job is a random pattern. */
 export class SimulatedRis implements Surface {
   readonly board: SimulatedBoard;
+  boots = 1;
+  /** That of the last command which the controller obeyed. */
+  fence: Fence | undefined;
+  readonly #onChange: () => void;
   readonly #dayPattern: Pattern;
   readonly #random: Random;
   #controller: Controller;
 
-  constructor({ simulator }: Config, { id, elements, states }: SurfaceConfig, clock: Clock, onSwitch: () => void) {
+  constructor({ simulator }: Config, { id, elements, states }: SurfaceConfig, clock: Clock, onChange: () => void) {
+    this.#onChange = onChange;
     this.#random = new Random(simulator.seed, "day", id);
     this.#dayPattern = Uint8Array.from({ length: elements }, () => this.#random.below(states.length));
     const description = { elements, stateCount: states.length, states: [], stuck: [], switchMs: simulator.switchMs };
-    this.board = new SimulatedBoard(description, this.#dayPattern, clock, onSwitch);
-    this.#controller = new Controller(this.board, this.#dayPattern);
+    this.board = new SimulatedBoard(description, this.#dayPattern, clock, onChange);
+    this.#controller = this.#boot();
   }
 
   get showsDayPattern(): boolean {
@@ -37,11 +42,11 @@ export class SimulatedRis implements Surface {
   }
 
   async hold(fence: Fence, holder: string, pattern: Pattern): Promise<Outcome> {
-    return this.#alive().hold(fence, holder, pattern);
+    return this.#noted(this.#alive().hold(fence, holder, pattern));
   }
 
   async release(fence: Fence): Promise<Outcome> {
-    return this.#alive().release(fence);
+    return this.#noted(this.#alive().release(fence));
   }
 
   apply(kind: RisFaultKind, amount: number): void {
@@ -57,9 +62,28 @@ export class SimulatedRis implements Surface {
       }));
       board.setFaults({ stuck: all.filter(() => this.#random.uniform() < amount) });
     } else {
+      [this.boots, this.fence] = [this.boots + 1, undefined];
       board.reboot();
-      this.#controller = new Controller(board, this.#dayPattern);
+      this.#controller = this.#boot();
     }
+  }
+
+  /** A controller that has been rebooted away reaches the board no more. */
+  #boot(): Controller {
+    const { board, boots } = this;
+    const driver = { description: board.description, read: () => board.read() };
+    const write = async (pattern: Pattern): Promise<void> =>
+      void (boots === this.boots && (await board.write(pattern)));
+    return new Controller({ ...driver, write }, this.#dayPattern);
+  }
+
+  async #noted(command: Promise<Outcome>): Promise<Outcome> {
+    const { boots } = this;
+    const outcome = await command;
+    if (boots !== this.boots) throw new UnavailableError("the RIS has rebooted");
+    this.fence = outcome.reading.fence;
+    this.#onChange();
+    return outcome;
   }
 
   #alive(): Controller {

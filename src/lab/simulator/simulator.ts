@@ -1,6 +1,7 @@
 import type { Bus } from "../../bus/bus.ts";
 import type { Context } from "../../bus/context.ts";
 import { EmbeddedBroker } from "../../bus/embedded.ts";
+import { every } from "../../model/clock.ts";
 import { type Config, someOf } from "../../model/config.ts";
 import { InputError } from "../../model/errors.ts";
 import { sum, totalBps } from "../../model/plan.ts";
@@ -9,6 +10,7 @@ import { distanceM } from "../../radio/layout.ts";
 import { drawLoads, TRAFFIC_PATTERNS } from "../../radio/traffic.ts";
 import { Ether } from "./ether.ts";
 import { type Fault, isRisFault } from "./faults.ts";
+import { Referee, type Violation } from "./referee.ts";
 import { SimulatedCell } from "./simulated-cell.ts";
 import { SimulatedRis } from "./simulated-ris.ts";
 import { TrueChannels } from "./true-channels.ts";
@@ -20,6 +22,8 @@ export interface Delivery {
   /** Empty while the traffic takes the cable. */
   readonly streams: readonly { readonly helper: string; readonly sentBps: number; readonly deliveredBps: number }[];
 }
+
+const REFEREE_MS = 100;
 
 /** The first cell carries η of its capacity, and the hotspot of equation 19 is centred on it. */
 function loadsOf({ cells, simulator }: Config): number[] {
@@ -42,6 +46,8 @@ function named<T>(things: ReadonlyMap<string, T>, name: string, kind: string): T
 export class Simulator {
   readonly cells: ReadonlyMap<string, SimulatedCell>;
   readonly surfaces: ReadonlyMap<string, SimulatedRis>;
+  /** The latest broken invariants. */
+  readonly violations: readonly Violation[];
   readonly #context: Context;
   readonly #ether: Ether;
   readonly #listeners = new Set<() => void>();
@@ -53,10 +59,15 @@ export class Simulator {
     const { config, clock } = context;
     const channels = new TrueChannels(config);
     const ether = new Ether(config, channels, (ris) => this.surfaces.get(ris)!.board.shown);
-    const changed = (): void => this.#changed();
+    const referee = new Referee(config, (message) => context.log.error(`invariant broken: ${message}`));
+    const changed = (cell: SimulatedCell): void => {
+      referee.checkCell(cell, clock.now());
+      this.#changed();
+    };
     const switched = (ris: string): void => {
       ether.switched(ris);
-      changed();
+      referee.checkRis(ris, this.surfaces.get(ris)!);
+      this.#changed();
     };
     const world = { context, bus, air: new EmbeddedBroker(overTheAir).connect(), channels, ether, changed };
     const loadsBps = loadsOf(config);
@@ -68,6 +79,11 @@ export class Simulator {
     this.cells = new Map(
       [...config.cells].map(([id, cell], index) => [id, new SimulatedCell(cell, loadsBps[index]!, world)]),
     );
+    this.violations = referee.violations;
+    every(clock, REFEREE_MS, () => {
+      for (const cell of this.cells.values()) referee.checkCell(cell, clock.now());
+      referee.checkGrants(this.cells, clock.now());
+    });
     context.onStop(() => world.air.close());
   }
 
@@ -132,27 +148,29 @@ export class Simulator {
 
   /** What a helper's cable takes of a caller's traffic: what the helper admits, as far as there really is room. */
   #forwardedBps(helper: string, caller: string): number {
-    const { cableWhole, admittedBps, loadBps, config } = this.cells.get(helper)!;
-    const roomBps = cableWhole ? Math.max(0, config.capacityBps - loadBps) : 0;
+    const { cableWhole, admittedBps, spareBps } = this.cells.get(helper)!;
+    const roomBps = cableWhole ? spareBps : 0;
     return (admittedBps.get(caller) ?? 0) * Math.min(1, roomBps / Math.max(1, sum(admittedBps.values())));
   }
 
   #changed(): void {
     const nowMs = this.#context.clock.now();
     for (const [id, cutAtMs] of this.#cutAtMs) {
-      if (!this.#deliversGrant(id)) continue;
+      const { plan, loadBps } = this.cells.get(id)!;
+      // A grant of nothing is kept easily, and recovers nothing.
+      if ((!plan?.helpers.length && loadBps > 0) || !this.deliversGrant(id)) continue;
       this.#recoveryMs.set(id, nowMs - cutAtMs);
       this.#cutAtMs.delete(id);
     }
     for (const listener of [...this.#listeners]) listener();
   }
 
-  #deliversGrant(id: string): boolean {
+  /** The cell runs a settled grant, and all of it arrives. */
+  deliversGrant(id: string): boolean {
     const { state, loadBps } = this.cells.get(id)!;
     if (!state?.grant?.settled) return false;
     const { helpers } = state.grant.plan;
     if (helpers.some(({ cell, rateBps }) => this.#forwardedBps(cell, id) < rateBps - 1)) return false;
-    const grantedBps = Math.min(loadBps, totalBps(helpers));
-    return (grantedBps > 0 || loadBps === 0) && this.delivery(id).deliveredBps >= grantedBps - helpers.length;
+    return this.delivery(id).deliveredBps >= Math.min(loadBps, totalBps(helpers)) - helpers.length;
   }
 }

@@ -19,7 +19,7 @@ export type DetectorEvent =
   | { readonly kind: "deaf"; readonly forMs: number };
 
 /** Each recent cut doubles the wait to restore, up to this factor. */
-const MAX_DAMPING = 16;
+export const MAX_DAMPING = 16;
 /** A cut counts half as much after this many wait-to-restore times. */
 const FLAP_HALF_LIFE = 10;
 const MAX_ALARM_SOURCES = 16;
