@@ -26,11 +26,13 @@ export function interferenceMoved(planned: Covariance, measured: Covariance, noi
   return distanceW > headroomW(planned) + NEGLIGIBLE * noiseW;
 }
 
-/** V·f(Λ)·Vᵀ of the symmetric part. Unlike a Cholesky factor, that keeps an embedded matrix embedded. */
+/** V·f(Λ)·Vᵀ of the symmetric part, for a positive f. Unlike a Cholesky factor, that keeps an embedded matrix embedded. */
 function mapEigenvalues(matrix: Matrix, map: (eigenvalue: number) => number): Matrix {
   const symmetric = Matrix.add(matrix, matrix.transpose()).div(2);
   const { eigenvectorMatrix, realEigenvalues } = new EigenvalueDecomposition(symmetric, { assumeSymmetric: true });
-  return eigenvectorMatrix.mmul(Matrix.diag(realEigenvalues.map(map))).mmul(eigenvectorMatrix.transpose());
+  // As a product of two halves the result is symmetric to the last bit, which a Cholesky decomposition insists on.
+  const half = eigenvectorMatrix.mulRowVector(realEigenvalues.map((eigenvalue) => Math.sqrt(map(eigenvalue))));
+  return half.mmul(half.transpose());
 }
 
 /** The noise that a plan must beat at one helper, embedded. A measurement is not trusted to be a true covariance. */

@@ -39,8 +39,6 @@ class Run {
   readonly #stage: Stage;
   readonly #timeline: Timeline;
   readonly #trials = new Map<Trial, Cue>();
-  /** An attached simulator may have violations from before this run. */
-  #earlierViolations = 0;
 
   constructor(stage: Stage, timeline: Timeline) {
     this.#stage = stage;
@@ -60,7 +58,6 @@ class Run {
       if (clock.now() > endMs)
         return { kind: "invariant", message: `not armed after ${limitMs / 1000} s: ${someOf(waiting())}` };
     }
-    this.#earlierViolations = (await this.#stage.truth([])).violations.at(-1)?.serial ?? 0;
     this.#timeline.start();
     return undefined;
   }
@@ -133,7 +130,6 @@ class Run {
   }
 
   #violation({ violations }: Truth): Failure | undefined {
-    const first = violations.find(({ serial }) => serial > this.#earlierViolations);
-    return first && { kind: "invariant", message: first.message };
+    return violations[0] && { kind: "invariant", message: violations[0].message };
   }
 }

@@ -1,4 +1,4 @@
-import type { Logger } from "pino";
+import { type Level, type Logger, levels, pino } from "pino";
 import { connectBus, realHost } from "../../app/process.ts";
 import type { Role } from "../../app/roles.ts";
 import type { Bus } from "../../bus/bus.ts";
@@ -10,6 +10,7 @@ import type { Config } from "../../model/config.ts";
 import { CONFIG_VERSION } from "../../model/config-schema.ts";
 import type { Medium } from "../rig/medium.ts";
 import { Rig } from "../rig/rig.ts";
+import type { Violation } from "../simulator/referee.ts";
 import { askSimulator, sendFault } from "../simulator/remote.ts";
 import { type Truth, type TruthRequest, truthOf, truthRequestTopic, truthTopic } from "../simulator/truth.ts";
 import { type Deed, type Names, PROCESS_NAMES, REPLICAS } from "./steps.ts";
@@ -44,9 +45,23 @@ function flood(
   clock.after(forMs, stop);
 }
 
-/** A system of the runner's own, with two replicas of each role. */
+/** Passes everything on to `log`, and takes note of errors even where that is silent. */
+function watched(log: Logger, onError: (message: string) => void): Logger {
+  const write = (line: string): void => {
+    const { level, msg, ...fields } = JSON.parse(line);
+    if (level >= levels.values.error!) onError(msg);
+    log[levels.labels[level] as Level](fields, msg);
+  };
+  return pino({ level: log.level === "silent" ? "error" : log.level, base: null, timestamp: false }, { write });
+}
+
+/** A system of the runner's own, with two replicas of each role. An error in one's log breaks an invariant too. */
 export async function ownStage(config: Config, medium: Medium, log: Logger): Promise<Stage> {
-  const rig = await Rig.start(config, medium, log, REPLICAS);
+  const errors: Violation[] = [];
+  const onError = (message: string): void => {
+    if (errors.length === 0) errors.push({ serial: 0, message: `a role logged an error: ${message}` });
+  };
+  const rig = await Rig.start(config, medium, watched(log, onError), REPLICAS);
   const { context, simulator } = rig;
   const outagesEndAtMs = { bus: 0, store: 0 };
 
@@ -77,7 +92,10 @@ export async function ownStage(config: Config, medium: Medium, log: Logger): Pro
   return {
     context,
     wait: medium.wait,
-    truth: async (cells) => truthOf(simulator, config, { cells, names: false }),
+    async truth(cells) {
+      const truth = truthOf(simulator, config, { cells, names: false });
+      return { ...truth, violations: [...truth.violations, ...errors] };
+    },
     stop: () => rig.stop(),
     async perform(act) {
       if (act.kind === "fault") simulator.apply(act.fault);
@@ -97,18 +115,25 @@ export async function attachedStage(config: Config, log: Logger): Promise<Stage 
   const asker = realHost(config, bus, log);
   const ask = (request: TruthRequest): Promise<Truth> =>
     askSimulator(asker.context, truthRequestTopic, truthTopic, request);
-  const { cellNames, risNames } = await ask({ cells: [], names: true }).catch(async (error) => {
+  const { cellNames, risNames, violations } = await ask({ cells: [], names: true }).catch(async (error) => {
     await asker.stop();
     throw error;
   });
   const { cells } = parseConfig({ version: CONFIG_VERSION, cells: cellNames.map((id) => ({ id, neighbours: [] })) });
   const watcher = realHost({ ...config, cells }, bus, log);
   const { context } = watcher;
+  // What the simulator found before a scenario is not that scenario's doing.
+  let reported = violations.at(-1)?.serial ?? 0;
   return {
     context,
     names: { cells: new Set(cellNames), surfaces: new Set(risNames) },
     wait: (ms) => delay(context.clock, ms),
-    truth: (wanted) => ask({ cells: wanted, names: false }),
+    async truth(wanted) {
+      const truth = await ask({ cells: wanted, names: false });
+      const fresh = truth.violations.filter(({ serial }) => serial > reported);
+      reported = fresh.at(-1)?.serial ?? reported;
+      return { ...truth, violations: fresh };
+    },
     stop: () => asker.stop().then(() => watcher.stop()),
     async perform(act) {
       if (act.kind === "fault") await sendFault(context, act.fault);

@@ -1,6 +1,5 @@
 import type { Bus } from "../../bus/bus.ts";
 import type { Clock } from "../../model/clock.ts";
-import { UnavailableError } from "../../model/errors.ts";
 
 /** About what a socket's buffers would keep for a stopped process. */
 const MAX_HELD_MESSAGES = 50_000;
@@ -60,10 +59,10 @@ export class Lifeline {
     };
   }
 
-  /** A call to the outside. A paused process gets its answer when it wakes, and a dead one makes no call. */
+  /** A call to the outside. A paused process gets its answer when it wakes, and a dead one never. */
   async call<T>(make: () => Promise<T>): Promise<T> {
-    if (this.#state === "dead") throw new UnavailableError("the process is dead");
-    return make().finally(() => this.#state === "paused" && new Promise<void>((wake) => this.#held.push(wake)));
+    if (this.#state === "dead") return new Promise(() => {});
+    return make().finally(() => new Promise<void>((wake) => this.#run(wake)));
   }
 
   #run(task: () => void): void {
