@@ -12,4 +12,5 @@ steps:
   - { at: 4s, ris_stuck: ris-0, share: 0.25 }
   - { at: 4.5s, expect: { cell: cell-0, delivers_grant: true, survivability_at_least: 0.6, throughout: 400ms } }
   - { at: 5s, ris_good: ris-0 }
+  - { at: 5s, expect: { cell: cell-0, survivability_at_least: 0.7, within: 500ms } }
   - { at: 6s, repair: cell-0 }

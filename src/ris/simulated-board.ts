@@ -22,10 +22,12 @@ export class SimulatedBoard implements Driver {
   readonly #onSwitch: () => void;
   #faults = NO_FAULTS;
   #reboots = 0;
+  #told: Pattern;
   #shown: Pattern;
 
   constructor(description: Description, shown: Pattern, clock: Clock, onSwitch: () => void = () => {}) {
     this.description = description;
+    this.#told = shown;
     this.#shown = withStuck(shown, description.stuck);
     this.#clock = clock;
     this.#onSwitch = onSwitch;
@@ -56,7 +58,7 @@ export class SimulatedBoard implements Driver {
 
   setFaults(faults: Partial<BoardFaults>): void {
     this.#faults = { ...this.#faults, ...faults };
-    this.#show(this.#shown);
+    this.#show(this.#told);
   }
 
   /** Boards start with every element in state 0. */
@@ -66,6 +68,7 @@ export class SimulatedBoard implements Driver {
   }
 
   #show(pattern: Pattern): void {
+    this.#told = pattern;
     this.#shown = withStuck(pattern, [...this.description.stuck, ...this.#faults.stuck]);
     this.#onSwitch();
   }

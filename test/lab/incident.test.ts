@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { readIncidents } from "../../src/bus/stored.ts";
 import { subjectOf, topics } from "../../src/bus/topics.ts";
 import { Random } from "../../src/model/random.ts";
-import { armedRig } from "../support/rig.ts";
+import { armedRig, testConfig } from "../support/rig.ts";
 
 const small = { grid: { cells: 8, elements: 64 } };
 
@@ -172,9 +172,14 @@ test("rubbish on every subject is counted, and neither kills a role nor stops a 
 test("over 20 seeds, the RIS adds at least 0.10 to mean survivability", async () => {
   let gain = 0;
   for (let seed = 1; seed <= 20; seed++) {
+    // The demo's network, less the surfaces of the cells that stay whole.
+    const keys = { grid: { cells: 8 }, simulator: { seed }, timers: { repeat_ms: 50 } };
+    const { cells, surfaces } = testConfig(keys);
     const { rig, simulator, fault, wait, survivability } = await armedRig({
-      simulator: { seed },
-      timers: { repeat_ms: 50 },
+      ...keys,
+      grid: undefined,
+      cells: [...cells.keys()].map((id) => (id === "cell-0" ? { id, ris: "ris-0" } : { id })),
+      surfaces: [{ id: "ris-0", controller: ":1", elements: surfaces.get("ris-0").elements, bits: 2 }],
     });
     const ris = simulator.surfaces.get("ris-0");
     let withoutRis = 0;
@@ -187,4 +192,36 @@ test("over 20 seeds, the RIS adds at least 0.10 to mean survivability", async ()
     await rig.stop();
   }
   expect(gain).toBeGreaterThanOrEqual(0.1);
+});
+
+test("two cuts that would drown each other split the band, and join it again when one is repaired", async () => {
+  const near = (id, x_m, y_m, load_bps) => ({ id, x_m, y_m, load_bps, capacity_bps: 1e11 });
+  const { simulator, fault, wait, until } = await armedRig({
+    radio: { antennas: 1 },
+    simulator: { preset: "paper" },
+    cells: [near("a", 0, 0, 5e10), near("b", 4, 0, 5e10), near("x", 2, 3, 0), near("y", 2, -3, 0)],
+  });
+  const bands = () => ["a", "b"].map((id) => simulator.cells.get(id).plan?.band);
+  fault("cut", "a");
+  fault("cut", "b");
+  await wait(1000);
+  expect(bands()).toEqual([
+    { index: 0, count: 2 },
+    { index: 1, count: 2 },
+  ]);
+  expect([simulator.deliversGrant("a"), simulator.deliversGrant("b")]).toEqual([true, true]);
+  fault("repair", "b");
+  await until(() => bands()[0].count === 1 && simulator.deliversGrant("a"));
+});
+
+test("a cell that crashes during its incident gives back its RIS and its spare", async () => {
+  const { simulator, fault, until, statuses } = await armedRig();
+  const ris = simulator.surfaces.get("ris-0");
+  fault("cut", "cell-0");
+  await until(() => !ris.showsDayPattern);
+  fault("crash", "cell-0");
+  await until(() => ris.showsDayPattern && statuses.get("cell-0").incident.stage === "unreachable");
+  await until(() => [...simulator.cells.values()].every(({ admittedBps }) => admittedBps.size === 0));
+  fault("restart", "cell-0");
+  await until(() => !ris.showsDayPattern && simulator.deliversGrant("cell-0"));
 });

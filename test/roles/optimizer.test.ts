@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { csiShapeOf, packCsi } from "../../src/bus/csi.ts";
 import { TrueChannels } from "../../src/lab/simulator/true-channels.ts";
 import { evenStates } from "../../src/model/complex.ts";
-import { patternId } from "../../src/model/pattern.ts";
+import { patternId, withStuck } from "../../src/model/pattern.ts";
 import { pairUp, totalBps } from "../../src/model/plan.ts";
 import { Random } from "../../src/model/random.ts";
 import { perturb } from "../../src/radio/channel-model.ts";
@@ -79,12 +79,13 @@ test("the margin is not taken out of a spare that the radio could fill", () => {
   expect(direct.helpers.map(({ rateBps }) => Math.min(rateBps, 1e8))).toEqual(Array(4).fill(1e8));
 });
 
-test("a RIS plan leaves stuck elements as they are, and is true with them", () => {
+test("a RIS plan is true under what the surface will show, stuck elements included", () => {
   const stuck = Array.from({ length: 20 }, (_, element) => ({ element, state: 3 }));
   const { job, trueRates } = setUp({ stuck });
   const [, ris] = standbyPlans(job);
-  expect([...ris.pattern.subarray(0, 20)]).toEqual(Array(20).fill(3));
-  expect(ris.helpers[0].rateBps / trueRates(ris)[0]).toBeCloseTo(0.98, 5);
+  const pattern = withStuck(ris.pattern, stuck);
+  expect(ris.patternId).toBe(patternId(pattern));
+  expect(ris.helpers[0].rateBps / trueRates({ ...ris, pattern })[0]).toBeCloseTo(0.98, 5);
 });
 
 test("an incumbent stays until a fresh plan is clearly better", () => {

@@ -5,6 +5,7 @@ import { type Topic, topics } from "../../bus/topics.ts";
 import { type CamelCased, camelCased } from "../../model/camel-case.ts";
 import { someOf } from "../../model/config.ts";
 import { nameSchema } from "../../model/config-schema.ts";
+import { plainWords } from "../../model/schema-issue.ts";
 import type { Fault } from "../simulator/faults.ts";
 
 export const REPLICAS = 2;
@@ -99,7 +100,12 @@ function faults(kind: Fault["kind"], targets: readonly string[], amount?: number
 export function stepSchemas(names: Names | undefined): Readonly<Record<string, StepSchema>> {
   const cell = oneOf("cell", names?.cells);
   const several = (one: z.ZodType<string>): z.ZodType<string[]> =>
-    z.preprocess((value) => (Array.isArray(value) ? value : [value]), z.array(one).min(1).max(10_000));
+    z.unknown().transform((value, context) => {
+      const schema = Array.isArray(value) ? z.array(one).min(1) : one.transform((name) => [name]);
+      const { data, error } = schema.safeParse(value, { error: plainWords });
+      for (const { message, path } of error?.issues ?? []) context.addIssue({ code: "custom", message, path });
+      return data ?? z.NEVER;
+    });
   const [cells, surfaces] = [several(cell), several(oneOf("RIS", names?.surfaces))];
   const victim = oneOf("process", new Set(["leader", ...PROCESS_NAMES]));
   const floodable = new Map(Object.values(topics).map((topic) => [topic.name, topic as Topic<unknown>]));

@@ -46,10 +46,9 @@ function named<T>(things: ReadonlyMap<string, T>, name: string, kind: string): T
 export class Simulator {
   readonly cells: ReadonlyMap<string, SimulatedCell>;
   readonly surfaces: ReadonlyMap<string, SimulatedRis>;
-  /** The latest broken invariants. */
-  readonly violations: readonly Violation[];
   readonly #context: Context;
   readonly #ether: Ether;
+  readonly #referee: Referee;
   readonly #listeners = new Set<() => void>();
   readonly #cutAtMs = new Map<string, number>();
   readonly #recoveryMs = new Map<string, number>();
@@ -79,12 +78,17 @@ export class Simulator {
     this.cells = new Map(
       [...config.cells].map(([id, cell], index) => [id, new SimulatedCell(cell, loadsBps[index]!, world)]),
     );
-    this.violations = referee.violations;
+    this.#referee = referee;
     every(clock, REFEREE_MS, () => {
       for (const cell of this.cells.values()) referee.checkCell(cell, clock.now());
       referee.checkGrants(this.cells, clock.now());
     });
     context.onStop(() => world.air.close());
+  }
+
+  /** The latest broken invariants. */
+  get violations(): readonly Violation[] {
+    return this.#referee.violations;
   }
 
   /** Throws an `InputError` for an unknown target. */
@@ -100,6 +104,7 @@ export class Simulator {
     }
     if (kind === "repair") this.#cutAtMs.delete(target);
     cell.apply(kind, amount);
+    this.#referee.checkCell(cell, this.#context.clock.now());
     this.#changed();
   }
 

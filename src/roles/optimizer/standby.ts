@@ -68,10 +68,11 @@ class BandPlanner {
 
   ris(): LivePlan {
     const { stuck } = this.#job.request.basis;
-    const setting = (streams: readonly Stream[], wanted: Pattern): LivePlan => {
-      const pattern = withStuck(wanted, stuck);
-      return { ...this.#checked(streams, pattern), pattern };
-    };
+    // Stuck elements are still told to move, so that the read-back shows it when they do.
+    const setting = (streams: readonly Stream[], pattern: Pattern): LivePlan => ({
+      ...this.#checked(streams, withStuck(pattern, stuck)),
+      pattern,
+    });
     const fresh = this.#solve(withStuckElements(this.#whitened, stuck, this.#states), ({ helpers, ris }) =>
       setting(helpers, Uint8Array.from(ris !== null && "states" in ris ? ris.states : [])),
     );
