@@ -84,6 +84,16 @@ surfaces:
 #   bits: 2
 #   controller: 127.0.0.1:50051
 
+# BFD sessions that the gateway role keeps. One that was up and fails confirms that its cell is cut.
+bfd:
+  interval_ms: 50 # between packets, both ways; a slower peer has its way
+  multiplier: 3 # the peer gives up after this many missed packets
+  sessions: # by default, none
+    # - cell: cell-0
+    #   peer: 192.0.2.2     # the cell's end of its cable
+    #   local: 192.0.2.1    # the gateway's own address, where it listens
+    #   multihop: false     # true if routers lie between: UDP port 4784 in place of 3784
+
 # What `simulate` makes up. The roles read only the preset and the seed, to place what has no position.
 simulator:
   preset: blocked # or paper

@@ -40,6 +40,7 @@ export function resolveConfig(input: unknown): Config {
   const surfaces = placeSurfaces(file, listing.surfaces, cells);
   const config = { ...settings, cells: byId(cells), surfaces: byId(surfaces) };
   checkSizes(config);
+  checkBfd(config);
   return config;
 }
 
@@ -152,5 +153,18 @@ function checkSizes({ cells, surfaces, radio }: Config): void {
       const complaint = `would have ${entries} channel entries, past the limit of ${LIMITS.channelEntries}`;
       throw new KeyError(["cells", index], `${complaint}. Give it fewer neighbours, antennas or elements`);
     }
+  }
+}
+
+function checkBfd({ cells, bfd }: Config): void {
+  const paths = new Set<string>();
+  for (const [index, { cell, peer, local, multihop }] of bfd.sessions.entries()) {
+    const place = ["bfd", "sessions", index];
+    if (!cells.has(cell)) {
+      throw new KeyError([...place, "cell"], `is the unknown cell "${cell}". The cells are ${someOf(cells.keys())}`);
+    }
+    const path = `${peer} ${local} ${multihop}`;
+    if (paths.has(path)) throw new KeyError(place, `joins ${local} and ${peer} again. BFD has one session for a path`);
+    paths.add(path);
   }
 }

@@ -105,6 +105,26 @@ const grid = z.strictObject({
   bits: count(LIMITS.bits).default(2),
 });
 
+/** A URL spells an IPv6 address as a socket reports it: short, and in lower case. */
+const ipAddress = z
+  .string()
+  .refine(
+    (text) => z.ipv4().safeParse(text).success || z.ipv6().safeParse(text).success,
+    "must be an IP address with no port or zone, such as 192.0.2.1",
+  )
+  .transform((text) => (text.includes(":") ? new URL(`udp://[${text}]`).hostname.slice(1, -1) : text));
+
+const bfdSession = z
+  .strictObject({ cell: nameSchema, peer: ipAddress, local: ipAddress, multihop: z.boolean().default(false) })
+  .refine(({ peer, local }) => peer.includes(":") === local.includes(":"), "mixes IPv4 and IPv6. Use one of them")
+  .refine(({ peer, local }) => peer !== local, "has itself as its peer. Give the far end's address as peer");
+
+const bfd = section({
+  interval_ms: z.int().min(5).max(60_000).default(50),
+  multiplier: count(255).default(3),
+  sessions: z.preprocess((value) => value ?? [], z.array(bfdSession).max(1000)),
+});
+
 const simulator = section({
   preset: z.enum(["paper", "blocked"]).default("blocked"),
   seed: z.int().min(0).default(1),
@@ -134,6 +154,7 @@ const keys = z.strictObject({
   cells: z.array(cell).min(1).max(LIMITS.cells).optional(),
   surfaces: z.array(surface).max(LIMITS.cells).nullish(),
   grid: grid.optional(),
+  bfd,
   simulator,
 });
 
