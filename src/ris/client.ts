@@ -1,7 +1,9 @@
-import { Client, credentials, status } from "@grpc/grpc-js";
+import { type ChannelCredentials, Client, status } from "@grpc/grpc-js";
 import { formatAddress, parseAddress } from "../model/address.ts";
 import { UnavailableError } from "../model/errors.ts";
+import type { TlsFiles } from "../model/tls.ts";
 import type { Surface } from "./controller.ts";
+import { clientCredentials } from "./credentials.ts";
 import { MAX_MESSAGE_BYTES, type Method, methods, toBuffer } from "./methods.ts";
 
 /** Reaches surfaces. Every call on one ends, one way or the other, within its deadline. */
@@ -24,6 +26,12 @@ const CHANNEL_OPTIONS = {
 /** Keeps one channel to each controller. */
 export class GrpcRisClient implements RisClient {
   readonly #channels = new Map<string, Client>();
+  readonly #credentials: ChannelCredentials;
+
+  /** Throws an `InputError` for TLS files that cannot be used. */
+  constructor(tls?: TlsFiles) {
+    this.#credentials = clientCredentials(tls);
+  }
 
   surface(controller: string, ris: string, deadlineMs: number): Surface {
     const channel = this.#channelTo(controller);
@@ -49,6 +57,7 @@ export class GrpcRisClient implements RisClient {
       read: async () => (await call(methods.read, { ris })).reading,
       hold: (fence, holder, pattern) => call(methods.hold, { ris, fence, holder, pattern }),
       release: (fence) => call(methods.release, { ris, fence }),
+      setDayPattern: (pattern) => call(methods.setDayPattern, { ris, pattern }),
     };
   }
 
@@ -59,7 +68,7 @@ export class GrpcRisClient implements RisClient {
 
   #channelTo(controller: string): Client {
     const target = formatAddress(parseAddress(controller)!);
-    const channel = this.#channels.get(target) ?? new Client(target, credentials.createInsecure(), CHANNEL_OPTIONS);
+    const channel = this.#channels.get(target) ?? new Client(target, this.#credentials, CHANNEL_OPTIONS);
     this.#channels.set(target, channel);
     return channel;
   }

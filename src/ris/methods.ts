@@ -30,6 +30,7 @@ export const methods = {
   read: method("Read", messages.surfaceRequest, messages.readResponse),
   hold: method("Hold", messages.holdRequest, messages.outcome),
   release: method("Release", messages.releaseRequest, messages.outcome),
+  setDayPattern: method("SetDayPattern", messages.setDayPatternRequest, messages.outcome),
 } as const;
 
 export function toBuffer(bytes: Uint8Array): Buffer {

@@ -1,8 +1,10 @@
-import { type handleUnaryCall, logVerbosity, Server, ServerCredentials, setLogVerbosity, status } from "@grpc/grpc-js";
+import { type handleUnaryCall, logVerbosity, Server, setLogVerbosity, status } from "@grpc/grpc-js";
 import { type Address, formatAddress } from "../model/address.ts";
 import { someOf } from "../model/config.ts";
 import { InputError, messageOf, UnavailableError } from "../model/errors.ts";
+import type { TlsFiles } from "../model/tls.ts";
 import type { Surface } from "./controller.ts";
+import { serverCredentials } from "./credentials.ts";
 import { MAX_MESSAGE_BYTES, type Method, methods, toBuffer } from "./methods.ts";
 
 export interface RisServer {
@@ -33,8 +35,9 @@ function offer<Request extends { ris: string }, Response>(
   server.register(method.path, handle, toBuffer, (bytes) => bytes, "unary");
 }
 
-/** Puts surfaces behind the gRPC controller service. Port 0 takes a free one. */
-export async function serveSurfaces(surfaces: Surfaces, address: Address): Promise<RisServer> {
+/** Puts surfaces behind the gRPC controller service. Port 0 takes a free one. With a CA, clients need certificates. */
+export async function serveSurfaces(surfaces: Surfaces, address: Address, tls?: TlsFiles): Promise<RisServer> {
+  const credentials = serverCredentials(tls);
   // grpc-js would print a failure to bind on its own, beside our one line about it.
   if (process.env.GRPC_VERBOSITY === undefined) setLogVerbosity(logVerbosity.NONE);
   const server = new Server({ "grpc.max_receive_message_length": MAX_MESSAGE_BYTES });
@@ -42,10 +45,11 @@ export async function serveSurfaces(surfaces: Surfaces, address: Address): Promi
   offer(server, surfaces, methods.read, async (surface) => ({ reading: await surface.read() }));
   offer(server, surfaces, methods.hold, (surface, { fence, holder, pattern }) => surface.hold(fence, holder, pattern));
   offer(server, surfaces, methods.release, (surface, { fence }) => surface.release(fence));
+  offer(server, surfaces, methods.setDayPattern, (surface, { pattern }) => surface.setDayPattern(pattern));
 
   const where = formatAddress(address);
   const port = await new Promise<number>((resolve, reject) => {
-    server.bindAsync(where, ServerCredentials.createInsecure(), (error, bound) => {
+    server.bindAsync(where, credentials, (error, bound) => {
       if (error === null) return resolve(bound);
       server.forceShutdown();
       const cause = error.message.includes("EADDRINUSE") ? "the port is in use" : error.message;

@@ -92,3 +92,32 @@ test("a bad pattern, an unknown surface and a busy port are each named", async (
   const { port } = await busyPort();
   await expect(serveSurfaces(new Map(), { host: "127.0.0.1", port })).rejects.toThrow("the port is in use");
 });
+
+test("the day pattern is set without a fence, and not while the surface is held", async () => {
+  const board = newBoard();
+  const surface = await serve(board);
+  const night = Uint8Array.of(2, 2, 2, 2);
+  await surface.hold(fenceOf(1, 1), "cell-0", beam);
+  expect(await surface.setDayPattern(night)).toMatchObject({ refused: true, reading: { dayPattern: day } });
+  await surface.release(fenceOf(1, 2));
+  expect(await surface.setDayPattern(night)).toEqual({
+    refused: false,
+    reading: { pattern: night, verified: true, dayPattern: night, holder: "", fence: fenceOf(1, 2) },
+  });
+  expect(board.shown).toEqual(night);
+});
+
+test("a hold does not wait for the disk, and a day pattern that cannot be saved is not taken", async () => {
+  let fail: (error: Error) => void;
+  const save = () =>
+    new Promise((_, reject) => {
+      fail = reject;
+    });
+  const controller = new Controller(newBoard(), day, save);
+  const setting = controller.setDayPattern(Uint8Array.of(2, 2, 2, 2));
+  await expect.poll(() => fail).toBeDefined();
+  expect((await controller.hold(fenceOf(1, 1), "cell-0", beam)).reading.pattern).toEqual(beam);
+  fail(new Error("the disk is full"));
+  await expect(setting).rejects.toThrow("the disk is full");
+  expect((await controller.release(fenceOf(1, 2))).reading.pattern).toEqual(day);
+});

@@ -24,6 +24,7 @@ export type Description = z.infer<typeof description>;
 export const surfaceRequest = z.object({ ris: label });
 export const holdRequest = z.object({ ris: label, fence, holder: label.min(1), pattern });
 export const releaseRequest = z.object({ ris: label, fence });
+export const setDayPatternRequest = z.object({ ris: label, pattern });
 
 export const readResponse = z.object({ reading });
 export const outcome = z.object({ reading, refused: z.boolean() });

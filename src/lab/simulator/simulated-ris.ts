@@ -16,7 +16,7 @@ export class SimulatedRis implements Surface {
   /** That of the last command which the controller obeyed. */
   fence: Fence | undefined;
   readonly #onChange: () => void;
-  readonly #dayPattern: Pattern;
+  #dayPattern: Pattern;
   readonly #random: Random;
   #controller: Controller;
 
@@ -49,6 +49,10 @@ export class SimulatedRis implements Surface {
     return this.#noted(this.#alive().release(fence));
   }
 
+  async setDayPattern(pattern: Pattern): Promise<Outcome> {
+    return this.#noted(this.#alive().setDayPattern(pattern));
+  }
+
   apply(kind: RisFaultKind, amount: number): void {
     const { board } = this;
     if (kind === "ris_dead") board.setFaults({ dead: true });
@@ -74,7 +78,9 @@ export class SimulatedRis implements Surface {
     const driver = { description: board.description, read: () => board.read() };
     const write = async (pattern: Pattern): Promise<void> =>
       void (boots === this.boots && (await board.write(pattern)));
-    return new Controller({ ...driver, write }, this.#dayPattern);
+    return new Controller({ ...driver, write }, this.#dayPattern, async (pattern) => {
+      this.#dayPattern = pattern;
+    });
   }
 
   async #noted(command: Promise<Outcome>): Promise<Outcome> {
