@@ -10,6 +10,8 @@ export const CUT_CELL = "cell-0";
 
 const PATIENCE_MS = 30_000;
 const POLL_MS = 5;
+/** A process that has just started is still busy compiling itself. */
+const SETTLE_MS = 700;
 /** How long the cable stays cut after the recovery. */
 const OUTAGE_MS = 500;
 
@@ -61,7 +63,7 @@ export async function playStory({ simulator, context }: DemoSystem, signal: Abor
   });
 
   // A cable is not cut in step with the heartbeats.
-  await delay(clock, config.timers.heartbeatMs * (1 + new Random(config.simulator.seed, "cut").uniform()));
+  await delay(clock, SETTLE_MS + config.timers.heartbeatMs * new Random(config.simulator.seed, "cut").uniform());
   const cutAtMs = clock.now();
   simulator.apply({ kind: "cut", target: CUT_CELL });
   await expect(

@@ -9,6 +9,7 @@ import type { CellView, Picture } from "./picture.ts";
 const WINDOW = 32;
 /** After this, a request counts as lost with its optimizer. */
 const TIMEOUT_MS = { incident: 500, standby: 3000 };
+const GIVE_WAY_MS = 50;
 /** A change in a helper's spare is worth a solve from this share of its capacity. Grants follow every change. */
 const NOTABLE_SPARE = 0.05;
 
@@ -23,6 +24,7 @@ export class Arming {
   readonly #grants: Grants;
   readonly #pending = new Map<CellView, { readonly dueAtMs: number; readonly incident: boolean }>();
   readonly #toCheck = new Set<CellView>();
+  #givingWayUntilMs = Number.NEGATIVE_INFINITY;
 
   constructor(picture: Picture, grants: Grants) {
     this.#picture = picture;
@@ -38,7 +40,14 @@ export class Arming {
     this.#toCheck.add(view);
   }
 
+  /** A cut outdates its neighbours' plans. On a small machine, solving those would slow the recovery itself. */
+  giveWay(nowMs: number): void {
+    // Cuts that follow each other closely must not keep the others waiting for ever.
+    if (nowMs > this.#givingWayUntilMs + GIVE_WAY_MS) this.#givingWayUntilMs = nowMs + GIVE_WAY_MS;
+  }
+
   standby(nowMs: number): Solve[] {
+    if (nowMs < this.#givingWayUntilMs) return [];
     for (const [view, { dueAtMs }] of this.#pending) if (nowMs > dueAtMs) this.#pending.delete(view);
     const solves: Solve[] = [];
     for (const view of this.#toCheck) {

@@ -56,6 +56,7 @@ export class Term {
   linksChanged(views: readonly CellView[], moment: Moment): Action[] {
     const opened = views.filter((view) => view.link?.link === "cut" && !this.#incidents.has(view));
     const fresh = new Set(opened);
+    if (opened.length > 0) this.#arming.giveWay(moment.nowMs);
     for (const view of opened) this.#incidents.set(view, openIncident(view.cell.id, moment.wallMs));
     const names = new Set(views.map(({ cell }) => cell.id));
     return this.reconcile(

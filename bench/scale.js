@@ -1,0 +1,111 @@
+// A cluster of 1,000 cells beside one of 100, left alone for ten minutes. Then 50 cables of the large one are cut.
+import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { createLog } from "../dist/app/log.js";
+import { attachedStage } from "../dist/lab/chaos/stage.js";
+import { Random } from "../dist/model/random.js";
+import { cluster, quantile, report, until } from "./support/system.js";
+
+const MINUTES = Number(process.env.MINUTES ?? 10);
+const SAMPLES = 20;
+const CUTS = 50;
+const MIB = 2 ** 20;
+
+/** From Linux's /proc, which counts in hundredths of a second. */
+function cpuSecondsOf(pid) {
+  const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(" ");
+  return (Number(fields[13]) + Number(fields[14])) / 100;
+}
+
+async function start(cells) {
+  const timers = { heartbeat_ms: 100, repeat_ms: 2000, unreachable_ms: 3000, wait_to_restore_ms: 100 };
+  const { config, server, command } = await cluster({ grid: { cells }, timers });
+  await command("simulate");
+  const metrics = await command("run");
+  const startedMs = performance.now();
+  await until("arming", async () => (await metrics())("backhaul_cell_armed") === cells, 600_000, 2000);
+  const armingS = (performance.now() - startedMs) / 1000;
+  async function sample() {
+    const metric = await metrics();
+    return {
+      atS: performance.now() / 1000,
+      cpuS: metric("process_cpu_seconds_total"),
+      natsS: cpuSecondsOf(server.pid),
+      solves: metric("backhaul_solve_duration_seconds_count"),
+      bytes: metric("process_resident_memory_bytes"),
+      incidents: metric("backhaul_incidents_total"),
+    };
+  }
+  return { cells, config, server, armingS, sample, samples: [] };
+}
+
+function summarize({ cells, armingS, samples }) {
+  const [first, last] = [samples[0], samples.at(-1)];
+  const perSecond = (key) => (last[key] - first[key]) / (last.atS - first.atS);
+  const medianBytes = (some) =>
+    quantile(
+      some.map(({ bytes }) => bytes),
+      0.5,
+    );
+  const quarter = SAMPLES / 4;
+  const peakBytes = Math.max(...samples.map(({ bytes }) => bytes));
+  const growth = medianBytes(samples.slice(-quarter)) / medianBytes(samples.slice(quarter, 2 * quarter));
+  console.log(`\n${cells} cells for ${MINUTES} min: 100 ms heartbeats, new CSI each minute, all roles in one process`);
+  report("time to arm every cell", `${armingS.toFixed(0)} s`);
+  report("false cuts", last.incidents, "0", last.incidents === 0);
+  report("solves for each cell and minute", ((60 * perSecond("solves")) / cells).toFixed(2));
+  report("CPU of the roles", `${perSecond("cpuS").toFixed(3)} cores`);
+  report("CPU of nats-server", `${perSecond("natsS").toFixed(3)} cores`);
+  report("peak memory", `${(peakBytes / MIB).toFixed(0)} MiB`, "< 1 GB", peakBytes < 1e9);
+  report("memory in the last quarter ÷ the second", `${growth.toFixed(2)}×`, "flat: ≤ 1.1×", growth <= 1.1);
+  return { cpu: perSecond("cpuS"), peakBytes };
+}
+
+async function cutMany({ config }) {
+  const random = new Random("scattered");
+  const cells = new Set();
+  while (cells.size < CUTS) cells.add(random.pick([...config.cells.keys()]));
+  const stage = await attachedStage(config, createLog("error"));
+  const all = (kind) =>
+    Promise.all([...cells].map((target) => stage.perform({ kind: "fault", fault: { kind, target } })));
+  const violations = [];
+  let truth;
+  const look = async () => {
+    truth = await stage.truth([...cells]);
+    violations.push(...truth.violations);
+  };
+  const granted = () => truth.cells.filter(({ deliversGrant, deliveredBps }) => deliversGrant && deliveredBps > 0);
+
+  await all("cut");
+  // Longer than the referee's grace, so that a grant over a spare would be called.
+  await sleep(15_000);
+  await look();
+  const recoveriesMs = truth.cells.map(({ recoveryMs = Infinity }) => recoveryMs);
+  console.log(`\n${CUTS} scattered cuts at once, among ${config.cells.size} cells`);
+  report("granted, and delivering the grant", granted().length, "all", granted().length === CUTS);
+  report(
+    "recovery_ms, median and worst",
+    [0.5, 1].map((share) => `${quantile(recoveriesMs, share).toFixed(0)} ms`).join(", "),
+  );
+  await all("repair");
+  await until("the restoration", () => look().then(() => truth.unrestored.length === 0), 60_000, 500);
+  report("invariants broken", violations.map(({ message }) => message).join("; ") || 0, "0", violations.length === 0);
+  await stage.stop();
+}
+
+const systems = [await start(100), await start(1000)];
+for (let sample = 0; sample <= SAMPLES; sample++) {
+  if (sample > 0) await sleep((MINUTES * 60_000) / SAMPLES);
+  for (const system of systems) system.samples.push(await system.sample());
+}
+const [small, large] = systems.map(summarize);
+console.log("\n1,000 cells ÷ 100 cells");
+for (const [what, key] of [
+  ["CPU", "cpu"],
+  ["memory", "peakBytes"],
+]) {
+  report(what, `${(large[key] / small[key]).toFixed(1)}×`, "≤ 12×", large[key] <= 12 * small[key]);
+}
+await cutMany(systems[1]);
+for (const { server } of systems) await server.stop();
+process.exit();
