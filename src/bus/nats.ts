@@ -1,4 +1,5 @@
-import { type ConnectionOptions, connect, Events, type NatsConnection, type NatsError } from "nats";
+import type { Socket } from "node:net";
+import { type ConnectionOptions, connect, DebugEvents, Events, type NatsConnection, type NatsError } from "nats";
 import { withoutCredentials } from "../model/address.ts";
 import type { Cancel } from "../model/clock.ts";
 import type { Config } from "../model/config.ts";
@@ -41,11 +42,20 @@ async function open({ servers }: BusSettings, lane: Lane): Promise<NatsConnectio
   }
 }
 
+/**
+ * Before the client leaves a server that no longer answers, it waits for its writes to drain. Once the socket is full
+ * they never do, and all that is published piles up behind them. It has no public way to drop the socket.
+ */
+function dropSocket(connection: NatsConnection): void {
+  (connection as { protocol?: { transport?: { socket?: Socket } } }).protocol?.transport?.socket?.destroy();
+}
+
 /** One connection for each lane. It reconnects for ever, to any server of the cluster. */
 export class NatsBus implements Bus {
   readonly #connections: Readonly<Record<Lane, NatsConnection>>;
   readonly #up: Record<Lane, boolean> = { urgent: true, bulk: true };
-  readonly #settings: BusSettings;
+  /** Of each bucket. Absent where the server has JetStream turned off. */
+  readonly #replicas: number | undefined;
 
   static async connect(settings: BusSettings, onNews: OnNews = () => {}): Promise<NatsBus> {
     const urgent = await open(settings, "urgent");
@@ -59,7 +69,9 @@ export class NatsBus implements Bus {
 
   private constructor(connections: Record<Lane, NatsConnection>, settings: BusSettings, onNews: OnNews) {
     this.#connections = connections;
-    this.#settings = settings;
+    // Read now, because the client forgets it whenever it reconnects.
+    const { info } = connections.bulk;
+    this.#replicas = info?.jetstream ? (settings.replicas ?? (info.cluster ? 3 : 1)) : undefined;
     void this.#follow("urgent", onNews);
     void this.#follow("bulk", onNews);
   }
@@ -70,9 +82,7 @@ export class NatsBus implements Bus {
 
   /** The cluster's buckets, or nothing where the server has JetStream turned off. */
   store(cluster: string): Store | undefined {
-    const { bulk } = this.#connections;
-    if (!bulk.info?.jetstream) return undefined;
-    return jetStreamStore(bulk, cluster, this.#settings.replicas ?? (bulk.info.cluster ? 3 : 1));
+    return this.#replicas === undefined ? undefined : jetStreamStore(this.#connections.bulk, cluster, this.#replicas);
   }
 
   publish(subject: string, payload: Uint8Array, lane: Lane): void {
@@ -103,6 +113,7 @@ export class NatsBus implements Bus {
 
   async #follow(lane: Lane, onNews: OnNews): Promise<void> {
     for await (const { type, data } of this.#connections[lane].status()) {
+      if (type === DebugEvents.StaleConnection) dropSocket(this.#connections[lane]);
       if (type === Events.Disconnect || type === Events.Reconnect) this.#up[lane] = type === Events.Reconnect;
       if (type === Events.Disconnect) onNews(`the ${lane} lane lost the bus at ${data}, and is reconnecting`);
       if (type === Events.Reconnect) onNews(`the ${lane} lane is back on the bus at ${data}`);

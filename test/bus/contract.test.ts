@@ -128,3 +128,16 @@ testWithNats("NATS comes back with its subscriptions after the server restarts",
   bus.publish("t.x", bytes("fresh"), "urgent");
   await expect.poll(() => heard).toEqual(["t.x fresh"]);
 });
+
+testWithNats("NATS leaves a server that hangs with a full socket, so that nothing piles up behind it", async () => {
+  const { url, pid } = await natsServer();
+  const news = [];
+  const bus = await NatsBus.connect({ servers: [url] }, (line) => news.push(line));
+  onTestFinished(() => bus.close());
+  process.kill(pid, "SIGSTOP");
+  for (let count = 0; count < 32; count++) bus.publish("t.x", new Uint8Array(2 ** 20), "urgent");
+  await expect.poll(() => bus.connected).toBe(false);
+  process.kill(pid, "SIGCONT");
+  await expect.poll(() => bus.connected).toBe(true);
+  expect(news).toContainEqual(expect.stringContaining("the urgent lane lost the bus"));
+});

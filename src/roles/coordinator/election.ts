@@ -18,6 +18,8 @@ export class Election {
   readonly #leadership: Leadership;
   #storeAway = false;
   #resigned = false;
+  /** A renewal found no lease, so the open incidents are gone too, and have yet to be written again. */
+  #wiped = false;
 
   /** `onWin` gets the incidents that the store has as open, before the new epoch can be used. */
   constructor(context: Context, store: Store, onWin: (open: readonly Incident[]) => void) {
@@ -85,9 +87,10 @@ export class Election {
     const { lease, revision } = action;
     const skip = (key: string, error: Error): void => this.#context.log.warn({ key }, `left alone: ${error.message}`);
     const open = action.kind === "acquire" ? await readIncidents(this.#store.state, skip) : [];
+    this.#wiped ||= revision === 0;
     const won = await swapLease(this.#store, lease, revision);
-    // A renewal that finds no lease has found wiped storage.
-    if (won && (action.kind === "acquire" || revision === 0)) this.#onWin(open);
+    if (won && (action.kind === "acquire" || this.#wiped)) this.#onWin(open);
+    if (won) this.#wiped = false;
     return { kind: "swapped", epoch: lease.epoch, won };
   }
 }

@@ -29,7 +29,9 @@ export class Leadership {
   readonly #leaseMs: number;
   #epoch: Epoch | undefined;
   #highestCounter = 0;
-  #tickedAtMs = 0;
+  #tickedAtMs = Number.POSITIVE_INFINITY;
+  /** The epoch that the store is being asked for. */
+  #bid: Epoch | undefined;
   #rivalHeardAtMs = Number.NEGATIVE_INFINITY;
   #watched = { revision: 0, sinceMs: 0 };
   #storeBusy = false;
@@ -41,18 +43,18 @@ export class Leadership {
 
   /** The epoch to command under. A leader that has slept through a whole lease has none, whatever wakes it. */
   epochAt(nowMs: number): Epoch | undefined {
-    return nowMs - this.#tickedAtMs > this.#leaseMs ? undefined : this.#epoch;
+    return this.#slept(nowMs) ? undefined : this.#epoch;
   }
 
   step(event: LeadershipEvent, nowMs: number): LeadershipAction[] {
-    this.#epoch = this.epochAt(nowMs);
+    if (this.#slept(nowMs)) this.#wake(nowMs);
     switch (event.kind) {
       case "tick":
         return this.#tick(nowMs);
       case "read":
         return this.#read(event.entry, nowMs);
       case "swapped":
-        return this.#swapped(event.epoch, event.won, nowMs);
+        return this.#swapped(event.epoch, event.won);
       case "store-failed":
         this.#storeBusy = false;
         return [];
@@ -63,9 +65,18 @@ export class Leadership {
     }
   }
 
+  #slept(nowMs: number): boolean {
+    return nowMs - this.#tickedAtMs > this.#leaseMs;
+  }
+
+  /** Time in which we heard nothing is no evidence that nobody leads, and has left our picture stale. So we listen. */
+  #wake(nowMs: number): void {
+    this.#epoch = this.#bid = undefined;
+    this.#watched = { ...this.#watched, sinceMs: nowMs };
+    this.#rivalHeardAtMs = nowMs;
+  }
+
   #tick(nowMs: number): LeadershipAction[] {
-    // Time in which we heard nothing is no evidence that the leader was silent.
-    if (nowMs - this.#tickedAtMs > this.#leaseMs) this.#watched = { ...this.#watched, sinceMs: nowMs };
     this.#tickedAtMs = nowMs;
     return this.#epoch ? [{ kind: "announce", epoch: this.#epoch }, ...this.#look()] : this.#look();
   }
@@ -85,20 +96,20 @@ export class Leadership {
 
     const free = oursOrNobodys || lease?.resigned || nowMs - this.#watched.sinceMs >= this.#leaseMs;
     if (free && nowMs - this.#rivalHeardAtMs >= this.#leaseMs) {
-      const epoch = { counter: this.#highestCounter + 1, bootId: this.#bootId };
-      return [{ kind: "acquire", lease: { epoch, resigned: false }, revision }];
+      this.#bid = { counter: this.#highestCounter + 1, bootId: this.#bootId };
+      return [{ kind: "acquire", lease: { epoch: this.#bid, resigned: false }, revision }];
     }
     this.#storeBusy = false;
     return [];
   }
 
-  #swapped(epoch: Epoch, won: boolean, nowMs: number): LeadershipAction[] {
+  #swapped(epoch: Epoch, won: boolean): LeadershipAction[] {
     this.#storeBusy = false;
     // A renewal is never above the highest counter, so only a fresh and still unbeaten win makes a leader.
-    if (!won || epoch.counter <= this.#highestCounter) return [];
+    if (!won || this.#bid === undefined || epoch.counter <= this.#highestCounter) return [];
     this.#highestCounter = epoch.counter;
     this.#epoch = epoch;
-    return this.epochAt(nowMs) ? [{ kind: "announce", epoch }] : [];
+    return [{ kind: "announce", epoch }];
   }
 
   #rival({ epoch, resigning }: Leader, nowMs: number): LeadershipAction[] {

@@ -22,7 +22,8 @@ export class LinkVotes {
       for (const cell of other.states.keys()) touched.add(cell);
     }
     const voter = this.#detectors.get(detector) ?? { heardAtMs: nowMs, states: new Map<string, LinkState>() };
-    if (this.#detectors.size < MAX_DETECTORS) this.#detectors.set(detector, voter);
+    // One that has nothing to say takes no place from one that has.
+    if (states.length > 0 && this.#detectors.size < MAX_DETECTORS) this.#detectors.set(detector, voter);
     voter.heardAtMs = nowMs;
     for (const state of states) {
       const old = voter.states.get(state.cell);
