@@ -38,7 +38,12 @@ export class Host {
       log,
       metrics,
       clock: { now: () => clock.now(), wallMs: () => clock.wallMs(), after: (ms, task) => this.#after(ms, task) },
-      bus: new Messenger(bus, { config, clock, onDrop: dropReporter(metrics, log, clock) }),
+      bus: new Messenger(bus, {
+        config,
+        clock,
+        onDrop: dropReporter(metrics, log, clock),
+        onMute: muteCounter(metrics),
+      }),
       onStop: (task) => void this.#lastWork.push(task),
     };
     new Gauge({
@@ -92,6 +97,16 @@ export class Host {
     for (const cancel of this.#timers) cancel();
     this.#timers.clear();
   }
+}
+
+function muteCounter(metrics: Registry): MessengerOptions["onMute"] {
+  const mutes = new Counter({
+    name: "backhaul_flood_mutes_total",
+    help: "Times that a flooded subject was left at the server for a while.",
+    labelNames: ["topic"],
+    registers: [metrics],
+  });
+  return (topic) => mutes.inc({ topic });
 }
 
 function dropReporter(metrics: Registry, log: Logger, clock: Clock): MessengerOptions["onDrop"] {

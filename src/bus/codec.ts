@@ -66,10 +66,15 @@ export function codec<T>(typeName: string, schema: z.ZodType<T>): Codec<T> {
     schema,
     encode: (message) => type.encode(type.fromObject(message as object)).finish(),
     decode(bytes) {
+      // Stack traces would be most of the cost of refusing rubbish, and nobody reads them.
+      const { stackTraceLimit } = Error;
+      Error.stackTraceLimit = 0;
       try {
         return check(schema, type.toObject(type.decode(bytes), PLAIN));
       } catch (error) {
         throw new InputError(`not a valid ${type.name}: ${messageOf(error)}`);
+      } finally {
+        Error.stackTraceLimit = stackTraceLimit;
       }
     },
   };

@@ -2,25 +2,28 @@ import type { Cancel, Clock } from "../model/clock.ts";
 import { type Config, someOf } from "../model/config.ts";
 import { NAME } from "../model/config-schema.ts";
 import { InputError, messageOf } from "../model/errors.ts";
-import { Allowance } from "./allowance.ts";
 import type { Bus } from "./bus.ts";
+import { Floodgate } from "./floodgate.ts";
+import { type Sender, Senders } from "./senders.ts";
 import { subjectOf, type Topic } from "./topics.ts";
 
 export type DropReason = "flood" | "oversized" | "unknown" | "invalid" | "failed";
 
 export interface MessengerOptions {
   readonly config: Pick<Config, "cluster" | "cells" | "surfaces">;
-  readonly clock: Pick<Clock, "now">;
+  readonly clock: Pick<Clock, "now" | "after">;
   /** `explain` is lazy, because a flood drops far more messages than anyone should log. */
   readonly onDrop: (topic: string, reason: DropReason, explain: () => string) => void;
+  /** A flood has been left at the server for a while, where its messages cannot be counted. */
+  readonly onMute?: (topic: string) => void;
 }
 
 /** A handler refuses a message that makes no sense to it by throwing an `InputError`. */
 export type Handler<T> = (message: T, id: string) => void;
 
-interface Sender {
-  readonly allowance: Allowance;
-  last?: { readonly payload: Buffer; readonly atMs: number };
+interface Refusal {
+  readonly reason: DropReason;
+  why(): string;
 }
 
 /** Shorter than any retry, so that only the copies of one sending are taken for echoes. */
@@ -58,12 +61,23 @@ export class Messenger {
 
   /** `id` may be `*`. */
   subscribe<T>(topic: Topic<T>, id: string, handler: Handler<T>, queue?: string): Cancel {
-    const senders = new Map<string, Sender>();
-    const cancel = this.#bus.subscribe(
-      subjectOf(this.#options.config.cluster, topic, id),
-      (subject, payload) => this.#receive(topic, subject, payload, senders, handler),
-      { lane: topic.lane, queue },
-    );
+    const { config, clock, onDrop, onMute } = this.#options;
+    const known = this.#idsOf(topic);
+    const senders = new Senders(topic.perSecond, known !== undefined);
+    const receive = (subject: string, payload: Uint8Array): void => {
+      const from = subject.slice(subject.lastIndexOf(".") + 1);
+      const refusal = this.#screen(topic, from, payload) ?? this.#deliver(topic, from, payload, senders, handler);
+      if (refusal === undefined) return;
+      onDrop(topic.name, refusal.reason, () => `dropped a message on ${subject.slice(0, 200)}: ${refusal.why()}`);
+      gate.wasted(from, payload.length);
+    };
+    const gate = new Floodgate(id, {
+      clock,
+      listen: (one) => this.#bus.subscribe(subjectOf(config.cluster, topic, one), receive, { lane: topic.lane, queue }),
+      wanted: () => known?.keys() ?? senders.ids,
+      onClose: () => onMute?.(topic.name),
+    });
+    const cancel = (): void => gate.cancel();
     this.#cancels.add(cancel);
     return () => void (this.#cancels.delete(cancel) && cancel());
   }
@@ -73,45 +87,44 @@ export class Messenger {
     this.#cancels.clear();
   }
 
-  #receive<T>(
-    topic: Topic<T>,
-    subject: string,
-    payload: Uint8Array,
-    senders: Map<string, Sender>,
-    handler: Handler<T>,
-  ): void {
-    const { config, clock, onDrop } = this.#options;
-    const drop = (reason: DropReason, why: () => string): void =>
-      onDrop(topic.name, reason, () => `dropped a message on ${subject.slice(0, 200)}: ${why()}`);
+  /** The ids that the config allows. A process may have any name. */
+  #idsOf({ id }: Topic<unknown>): ReadonlyMap<string, unknown> | undefined {
+    const { cells, surfaces } = this.#options.config;
+    return id === "process" ? undefined : id === "cell" ? cells : surfaces;
+  }
 
-    const id = subject.slice(subject.lastIndexOf(".") + 1);
-    const known = topic.id === "process" ? undefined : topic.id === "cell" ? config.cells : config.surfaces;
+  #screen(topic: Topic<unknown>, id: string, { length }: Uint8Array): Refusal | undefined {
+    const known = this.#idsOf(topic);
     if (known ? !known.has(id) : !NAME.test(id)) {
-      drop("unknown", () => `no such ${topic.id}. The config has ${someOf(known?.keys() ?? [])}`);
-      return;
+      return { reason: "unknown", why: () => `no such ${topic.id}. The config has ${someOf(known?.keys() ?? [])}` };
     }
-    if (payload.length > topic.maxBytes) {
-      drop("oversized", () => `it has ${payload.length} bytes, and the limit is ${topic.maxBytes}`);
-      return;
-    }
-    const nowMs = clock.now();
-    const key = known ? id : "";
-    if (!senders.has(key)) senders.set(key, { allowance: new Allowance(topic.perSecond, nowMs) });
-    const sender = senders.get(key)!;
+    if (length <= topic.maxBytes) return undefined;
+    return { reason: "oversized", why: () => `it has ${length} bytes, and the limit is ${topic.maxBytes}` };
+  }
+
+  #deliver<T>(
+    topic: Topic<T>,
+    id: string,
+    payload: Uint8Array,
+    senders: Senders,
+    handler: Handler<T>,
+  ): Refusal | undefined {
+    const nowMs = this.#options.clock.now();
+    const sender = senders.of(id, nowMs);
     const { allowance } = sender;
     if (!allowance.available(nowMs)) {
-      drop("flood", () => `more than ${topic.perSecond} arrive a second. Find the sender`);
-      return;
+      return { reason: "flood", why: () => `more than ${topic.perSecond} arrive a second. Find the sender` };
     }
     // On the urgent lane only valid messages count, so that rubbish cannot crowd out the news of a cut.
     if (topic.lane === "bulk") allowance.spend();
-    if (topic.relayed && isEcho(sender, payload, nowMs)) return;
+    if (topic.relayed && isEcho(sender, payload, nowMs)) return undefined;
     try {
       const message = topic.codec.decode(payload);
       if (topic.lane === "urgent") allowance.spend();
       handler(message, id);
+      return undefined;
     } catch (error) {
-      drop(error instanceof InputError ? "invalid" : "failed", () => messageOf(error));
+      return { reason: error instanceof InputError ? "invalid" : "failed", why: () => messageOf(error) };
     }
   }
 }

@@ -9,7 +9,7 @@ export interface TopicRules {
   readonly id: "cell" | "ris" | "process";
   readonly lane: Lane;
   readonly maxBytes: number;
-  /** Messages a second for one cell or RIS, or for all processes together. More are shed. */
+  /** Messages a second for one cell, RIS or process. More are shed. */
   readonly perSecond: number;
   /** Every neighbour of a cut cell relays it, so it comes several times over. */
   readonly relayed?: boolean;

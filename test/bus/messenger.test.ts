@@ -13,8 +13,15 @@ function setUp() {
   const drops = [];
   const bus = new EmbeddedBroker((task) => hops.push(task)).connect();
   const onDrop = (_, reason, explain) => drops.push(`${reason}: ${explain()}`);
-  const messenger = new Messenger(bus, { config: testConfig(), clock: { now: () => time.nowMs }, onDrop });
-  return { bus, messenger, drops, time, deliver: () => hops.shift()() };
+  const timers = [];
+  const after = (ms, task) => {
+    timers.push({ ms, task });
+    return () => {};
+  };
+  const clock = { now: () => time.nowMs, after };
+  const messenger = new Messenger(bus, { config: testConfig(), clock, onDrop });
+  const fire = (ms) => timers.findLast((timer) => timer.ms === ms).task();
+  return { bus, messenger, drops, time, fire, deliver: () => hops.shift()() };
 }
 
 const heartbeat = { path: "air", cableReceives: false, runningPlan: "", bootId: "b", sequence: 2 ** 40 };
@@ -82,6 +89,36 @@ test("rubbish on an urgent subject cannot crowd out the real message", () => {
   messenger.publish(topics.alarm, "cell-0", { source: "s", raised: true });
   deliver();
   expect(heard).toEqual([{ source: "s", raised: true }]);
+});
+
+test("a heavy flood is left at the server, and each subject is heard again afterwards", () => {
+  const { bus, messenger, drops, deliver, time, fire } = setUp();
+  const heard = [];
+  messenger.subscribe(topics.alarm, "*", (_, cell) => heard.push(cell));
+  const send = (rubbishId, count, cells) => {
+    [drops.length, heard.length] = [0, 0];
+    for (let sent = 0; sent < count; sent++) bus.publish(`backhaul.v1.default.alarm.${rubbishId}`, Uint8Array.of(255));
+    for (const cell of cells) messenger.publish(topics.alarm, cell, { source: "s", raised: true });
+    deliver();
+    return { dropped: drops.length, heard };
+  };
+  expect(send("nobody", 10_000, ["cell-0"])).toEqual({ dropped: 1999, heard: ["cell-0"] });
+  expect(send("cell-1", 10_000, ["cell-0", "cell-1"])).toEqual({ dropped: 1, heard: ["cell-0"] });
+  time.nowMs += 100;
+  fire(100);
+  expect(send("nobody", 1, ["cell-1"])).toEqual({ dropped: 0, heard: ["cell-1"] });
+  fire(5000);
+  expect(send("nobody", 1, ["cell-1"])).toEqual({ dropped: 1, heard: ["cell-1"] });
+});
+
+test("a flood from made-up processes cannot crowd out a real detector", () => {
+  const { messenger, drops, deliver } = setUp();
+  const heard = [];
+  messenger.subscribe(topics.links, "*", (_, detector) => detector === "real" && heard.push(detector));
+  const strangers = Array.from({ length: 10_000 }, (_, index) => `stranger-${index}`);
+  for (const detector of ["real", ...strangers, "real"]) messenger.publish(topics.links, detector, { cells: [] });
+  deliver();
+  expect([heard, drops[0]]).toEqual([["real", "real"], expect.stringMatching(/^flood: /)]);
 });
 
 const codecs = [

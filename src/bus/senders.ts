@@ -1,0 +1,50 @@
+import { Allowance } from "./allowance.ts";
+
+export interface Sender {
+  readonly allowance: Allowance;
+  heardAtMs: number;
+  last?: { readonly payload: Buffer; readonly atMs: number };
+}
+
+const MAX_PROCESSES = 32;
+/** A process that has been silent for this long gives up its place. */
+const GONE_MS = 10_000;
+
+/** One allowance for each id of a topic. Anyone can make up a process's name, so those beyond a few share one. */
+export class Senders {
+  readonly #perSecond: number;
+  readonly #capacity: number;
+  readonly #senders = new Map<string, Sender>();
+  #strangers: Sender | undefined;
+  #sweptAtMs = Number.NEGATIVE_INFINITY;
+
+  /** `configured`: the config bounds the ids. */
+  constructor(perSecond: number, configured: boolean) {
+    this.#perSecond = perSecond;
+    this.#capacity = configured ? Number.POSITIVE_INFINITY : MAX_PROCESSES;
+  }
+
+  get ids(): Iterable<string> {
+    return this.#senders.keys();
+  }
+
+  of(id: string, nowMs: number): Sender {
+    const sender = this.#senders.get(id) ?? this.#admit(id, nowMs);
+    sender.heardAtMs = nowMs;
+    return sender;
+  }
+
+  #admit(id: string, nowMs: number): Sender {
+    if (this.#senders.size >= this.#capacity) this.#sweep(nowMs);
+    const fresh = (): Sender => ({ allowance: new Allowance(this.#perSecond, nowMs), heardAtMs: nowMs });
+    if (this.#senders.size < this.#capacity) return this.#senders.set(id, fresh()).get(id)!;
+    this.#strangers ??= fresh();
+    return this.#strangers;
+  }
+
+  #sweep(nowMs: number): void {
+    if (nowMs - this.#sweptAtMs < GONE_MS / 10) return;
+    this.#sweptAtMs = nowMs;
+    for (const [id, { heardAtMs }] of this.#senders) if (nowMs - heardAtMs > GONE_MS) this.#senders.delete(id);
+  }
+}
