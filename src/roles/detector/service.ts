@@ -5,15 +5,19 @@ import { topics } from "../../bus/topics.ts";
 import { every } from "../../model/clock.ts";
 import { linkRepeatMs, staleMs } from "../../model/config.ts";
 import { Detector, type DetectorEvent } from "./detector.ts";
+import { Hearing } from "./hearing.ts";
 
-export function startDetector({ bootId, config, clock, bus, log, metrics }: Context): void {
+export function startDetector(context: Context): void {
+  const { bootId, config, clock, bus, log, metrics } = context;
   const { timers, policy } = config;
   const options = { ...timers, alarmMs: staleMs(timers), silenceIsCut: policy.silenceIsCut };
   const detector = new Detector(config.cells.keys(), options, clock.now());
+  const hearing = new Hearing(context);
 
   function step(event: DetectorEvent): void {
+    if (event.kind === "heartbeat") hearing.heard(event.cell);
     const cells = detector.step(event, clock.now());
-    if (cells.length === 0) return;
+    if (cells.length === 0 || !hearing.current) return;
     bus.publish(topics.links, bootId, { cells });
     for (const state of cells) log[state.link === "up" || state.link === "suspect" ? "debug" : "info"](state, "link");
   }
@@ -26,18 +30,16 @@ export function startDetector({ bootId, config, clock, bus, log, metrics }: Cont
   bus.subscribe(topics.alarm, "*", (alarm, cell) => step({ kind: "alarm", cell, alarm }));
 
   const tickMs = Math.min(timers.heartbeatMs / 2, 50);
-  let listenedAtMs = clock.now();
   every(clock, tickMs, () => {
     if (!bus.connected) return;
-    const gapMs = clock.now() - listenedAtMs;
-    listenedAtMs += gapMs;
+    const gapMs = hearing.listen();
+    const stalled = gapMs > tickMs + timers.heartbeatMs;
+    if (stalled || hearing.hushed) step({ kind: "deaf", forMs: gapMs });
     // After a stall, heartbeats are waiting in the socket. They get their turn before anyone is judged.
-    step(gapMs > tickMs + timers.heartbeatMs ? { kind: "deaf", forMs: gapMs } : { kind: "tick" });
+    if (!stalled) step({ kind: "tick" });
   });
   every(clock, linkRepeatMs(timers), () => {
-    // A detector that has just woken would otherwise repeat what it knew before it slept.
-    if (clock.now() - listenedAtMs < linkRepeatMs(timers))
-      bus.publish(topics.links, bootId, { cells: detector.states });
+    if (hearing.current) bus.publish(topics.links, bootId, { cells: detector.states });
   });
 
   new Gauge({
