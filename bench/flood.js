@@ -1,0 +1,61 @@
+// What a flood on the bus costs a cut, and the roles' memory, against the same system left in peace.
+import { setTimeout as sleep } from "node:timers/promises";
+import { Deployment } from "../test/system/deployment.js";
+
+const PER_SECOND = Number(process.env.FLOOD_PER_SECOND ?? 200_000);
+const CUTS = 9;
+const LIMITS = { delay: 1.5, memory: 1.25 };
+const KINDS = ["valid", "rubbish", "unknown", "strangers", "large"];
+
+const system = await Deployment.plan({ servers: 1, timers: { heartbeat_ms: 10, wait_to_restore_ms: 10 } });
+
+/** From each cut until the cell has confirmed its grant, with the RIS. */
+async function recoveries() {
+  const times = [];
+  for (let cut = 0; cut < CUTS; cut++) {
+    const cutAtMs = Date.now();
+    times.push((await system.cut("b")).recoveredAtMs - cutAtMs);
+    await system.repair("b");
+    await sleep(100);
+  }
+  times.sort((a, b) => a - b);
+  return { medianMs: times[CUTS >> 1], worstMs: times.at(-1) };
+}
+
+async function under(kind) {
+  const flooder = system.flood([kind], PER_SECOND, 60);
+  await sleep(1000);
+  const times = await recoveries();
+  await flooder.kill();
+  return { ...times, perSecond: Math.round(flooder.lines.at(-1) / (kind === "large" ? 1000 : 1)) };
+}
+
+const residentMb = async () => (await system.replicas("all")[0].metric("process_resident_memory_bytes")) / 1e6;
+
+try {
+  await system.start(["all"]);
+  await recoveries();
+  const calm = { ...(await recoveries()), mb: await residentMb() };
+  console.log(`Flood: ${CUTS} cuts under each kind, at 10 ms heartbeats`);
+  const rows = { none: { "median ms": calm.medianMs, "worst ms": calm.worstMs, MB: Math.round(calm.mb) } };
+  for (const kind of [...KINDS, "same-subject"]) {
+    const { medianMs, worstMs, perSecond } = await under(kind);
+    const delay = Number((medianMs / calm.medianMs).toFixed(2));
+    const MB = Math.round(await residentMb());
+    rows[kind] = { "median ms": medianMs, "worst ms": worstMs, MB, "messages/s": perSecond, "× calm": delay };
+  }
+  console.table(rows);
+
+  // The heap has by now grown to its working size, and must stay there.
+  const warmMb = await residentMb();
+  await system.flood(KINDS, PER_SECOND, 15).ended;
+  const ratios = {
+    delay: Math.max(...KINDS.map((kind) => rows[kind]["× calm"])),
+    memory: (await residentMb()) / warmMb,
+  };
+  console.log(`Worst median delay: ${ratios.delay.toFixed(2)}× calm (at most ${LIMITS.delay}; same-subject aside)`);
+  console.log(`Memory after 15 s more of all kinds: ${ratios.memory.toFixed(2)}× (at most ${LIMITS.memory})`);
+  if (!(ratios.delay <= LIMITS.delay && ratios.memory <= LIMITS.memory)) process.exitCode = 1;
+} finally {
+  await system.stop();
+}
