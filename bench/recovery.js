@@ -16,7 +16,7 @@ const CUTS = Number(process.env.CUTS ?? 200);
 const BARE_PATH = fileURLToPath(new URL("support/bare-path.js", import.meta.url));
 
 async function measure(switchMs) {
-  const keys = { grid: { cells: 8 }, timers: { wait_to_restore_ms: 1 }, simulator: { switch_ms: switchMs } };
+  const keys = { grid: { cells: 8 }, timers: { wait_to_restore_ms: 0 }, simulator: { switch_ms: switchMs } };
   const { config, server, command } = await cluster(keys);
   const log = createLog("error");
   const bus = await connectBus(config, log);
@@ -67,7 +67,7 @@ async function measure(switchMs) {
 
 const ms = (values, share) => `${quantile(values, share).toFixed(1)} ms`;
 
-for (const switchMs of [6, 1]) {
+for (const switchMs of [6, 0]) {
   const { recovery, ours, bare } = await measure(switchMs);
   const ratio = quantile(ours, 0.5) / quantile(bare, 0.5);
   console.log(`\n${CUTS} cuts, 10 ms heartbeats, a RIS that switches in ${switchMs} ms`);

@@ -16,6 +16,11 @@ bus:
   servers: [nats://127.0.0.1:4222]
   # Copies of each JetStream bucket. By default, 3 on a NATS cluster and 1 on a single server.
   # replicas: 3
+  # TLS, with paths from this file's folder. Credentials come from the environment: see docs/security.md.
+  # tls: { ca_file: ca.pem, cert_file: client.pem, key_file: client.key }
+# Mutual TLS to the RIS controllers.
+# controllers:
+#   tls: { ca_file: ca.pem, cert_file: client.pem, key_file: client.key }
 # Health and metrics. Port 0 takes a free port, which the log names. --http overrides it for one process.
 http: 127.0.0.1:0
 
@@ -88,12 +93,11 @@ surfaces:
 bfd:
   interval_ms: 50 # between packets, both ways; a slower peer has its way
   multiplier: 3 # the peer gives up after this many missed packets
-  sessions: # by default, none
+  sessions:
     # - cell: cell-0
     #   peer: 192.0.2.2     # the cell's end of its cable
     #   local: 192.0.2.1    # the gateway's own address, where it listens
-    #   multihop: false     # true if routers lie between: UDP port 4784 in place of 3784
-
+    #   multihop: false     # true if routers lie between: UDP port 4784 in place of 3784 # by default, none
 # What `simulate` makes up. The roles read only the preset and the seed, to place what has no position.
 simulator:
   preset: blocked # or paper

@@ -1,3 +1,4 @@
+import { dirname, resolve } from "node:path";
 import { evenStates, polar } from "../model/complex.ts";
 import { type CellConfig, type Config, type SurfaceConfig, someOf } from "../model/config.ts";
 import { type ConfigFile, type ConfigInput, configSchema } from "../model/config-schema.ts";
@@ -5,6 +6,7 @@ import { InputError } from "../model/errors.ts";
 import { LIMITS } from "../model/limits.ts";
 import { Random } from "../model/random.ts";
 import { check, KeyError } from "../model/schema-issue.ts";
+import type { TlsFiles } from "../model/tls.ts";
 import { PRESETS } from "../radio/environment.ts";
 import { gridPoints, nearest, type Point, placeRis } from "../radio/layout.ts";
 import { readYaml } from "./yaml.ts";
@@ -17,8 +19,16 @@ interface Listing {
   readonly surfaces: readonly ListedSurface[];
 }
 
-export function readConfig(path: string): Promise<Config> {
-  return readYaml(path, resolveConfig);
+/** Files that the config names are found from its own folder. */
+export async function readConfig(path: string): Promise<Config> {
+  const config = await readYaml(path, resolveConfig);
+  const beside = (tls: TlsFiles | undefined): TlsFiles | undefined =>
+    tls && Object.fromEntries(Object.entries(tls).map(([key, file]) => [key, resolve(dirname(path), file)]));
+  return {
+    ...config,
+    bus: { ...config.bus, tls: beside(config.bus.tls) },
+    controllers: { tls: beside(config.controllers.tls) },
+  };
 }
 
 /** Checks a config that a program has put together, with the keys of the YAML file. */

@@ -22,6 +22,7 @@ const address = z.preprocess(
   z.string().refine((text) => parseAddress(text) !== undefined, "must be HOST:PORT, such as 127.0.0.1:50051"),
 );
 const count = (max: number): z.ZodInt => z.int().min(1).max(max);
+const delayMs = z.number().min(0).max(DAY_MS);
 const durationMs = z.number().min(1).max(DAY_MS);
 const share = z.number().min(0).max(1);
 const rateBps = z.number().min(0).max(1e15);
@@ -32,6 +33,16 @@ function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.output<
   return z.preprocess((value) => value ?? {}, z.strictObject(shape));
 }
 
+const file = z.string().min(1).max(4096).optional();
+
+const tls = z
+  .strictObject({ ca_file: file, cert_file: file, key_file: file })
+  .refine(
+    (keys) => (keys.cert_file === undefined) === (keys.key_file === undefined),
+    "needs cert_file and key_file together",
+  )
+  .optional();
+
 const bus = section({
   servers: z
     .preprocess(
@@ -40,6 +51,7 @@ const bus = section({
     )
     .default(["nats://127.0.0.1:4222"]),
   replicas: count(5).optional(),
+  tls,
 });
 
 const radio = section({
@@ -56,7 +68,7 @@ const timers = section({
   heartbeat_ms: durationMs.default(10),
   miss_limit: count(100).default(3),
   unreachable_ms: durationMs.optional(),
-  wait_to_restore_ms: durationMs.min(0).default(10_000),
+  wait_to_restore_ms: delayMs.default(10_000),
   repeat_ms: durationMs.min(50).default(500),
   lease_ms: durationMs.min(300).default(1200),
   ris_deadline_ms: durationMs.default(250),
@@ -130,7 +142,7 @@ const simulator = section({
   seed: z.int().min(0).default(1),
   traffic: z.enum(["hotspot", "uniform"]).default("hotspot"),
   eta: share.default(0.8),
-  switch_ms: durationMs.min(0).default(6),
+  switch_ms: delayMs.default(6),
   csi_error: share.default(0),
 });
 
@@ -143,6 +155,7 @@ const keys = z.strictObject({
   }),
   cluster: nameSchema.default("default"),
   bus,
+  controllers: section({ tls }),
   http: address.default("127.0.0.1:0"),
   radio,
   timers,

@@ -10,7 +10,12 @@ const read = (content) => readConfig(scratchFile("config.yaml", content));
 test("the example's values are the defaults, as it says", async () => {
   const { cells, surfaces, timers, ...example } = await readConfig(EXAMPLE);
   const defaults = parseConfig({ version: 1, grid: { cells: 1 } });
-  expect(defaults).toMatchObject({ ...example, timers: { ...timers, waitToRestoreMs: 10_000 } });
+  expect({ ...defaults, cells, surfaces }).toEqual({
+    ...example,
+    cells,
+    surfaces,
+    timers: { ...timers, waitToRestoreMs: 10_000 },
+  });
   expect(cells.get("cell-0")).toMatchObject({ loadBps: 800e6, ris: "ris-0" });
   expect(surfaces.get("ris-1").states[1]).toEqual([expect.closeTo(-0.29), expect.closeTo(0.502)]);
 });

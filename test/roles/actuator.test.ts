@@ -82,6 +82,21 @@ test("an element that does not read back as told is stuck, until it moves", () =
   expect([kinds(), steering.stateAt(201).stuck]).toEqual(["command read", []]);
 });
 
+test("an idle surface that fails is tried less and less often, and at once when an incident wants it", () => {
+  const { step, answer, calls } = setUp();
+  const triedAtMs = [];
+  for (let nowMs = 0; nowMs < 1000; nowMs += 25) {
+    step({ kind: "tick" }, nowMs);
+    if (calls.length === 0) continue;
+    triedAtMs.push(nowMs);
+    answer({ kind: "failed", cause: "down" }, nowMs);
+    calls.length = 0;
+  }
+  expect(triedAtMs).toEqual([0, 50, 150, 350, 750]);
+  step({ kind: "command", command: hold }, 1000);
+  expect(calls).toHaveLength(1);
+});
+
 test("an older command goes nowhere, and a refused one is not pressed", () => {
   const { step, answer, kinds } = connected();
   step({ kind: "command", command: hold }, 0);

@@ -37,12 +37,13 @@ test("a cell that reports no load gets the config's, or else counts as full, but
   expect(loads(actionsUntil(aggregator, 410, 610))).toEqual({ a: 3e8, b: 1e9 });
 });
 
-test("missing CSI is asked for, until it comes", () => {
+test("missing CSI is asked for less and less often, until it comes", () => {
   const aggregator = new Aggregator(config, 0);
   const wanted = (actions) => actions.filter(({ kind }) => kind === "want-csi").map(({ cell }) => cell);
   expect(wanted(actionsUntil(aggregator, 0, 200)).sort()).toEqual(["a", "b"]);
   aggregator.step(csi("v1"), 200);
-  expect(wanted(actionsUntil(aggregator, 210, 400))).toEqual(["b"]);
+  // After waits of 200, 400, 800 and 1600 ms, where a repeat comes every 200.
+  expect(wanted(actionsUntil(aggregator, 210, 3400))).toEqual(["b", "b", "b", "b"]);
 });
 
 test("a late copy of the last sounding does not replace the new one", () => {

@@ -24,6 +24,8 @@ export interface Surroundings {
   changed(cell: SimulatedCell): void;
 }
 
+/** The cells send their first CSI about this far apart, because one process draws it all. */
+const FIRST_CSI_MS = 20;
 const NOBODY: ReadonlyMap<string, number> = new Map();
 
 /** A cell's cable and radio, under the same agent that a real host runs. The public fields are ground truth. */
@@ -41,6 +43,7 @@ export class SimulatedCell {
   #agent: CellAgent | undefined;
   #csi: { readonly error: number; readonly ageMs: number } | undefined;
   #sounding = { number: 0, atMs: 0 };
+  #csiRead = false;
   #stopAlarm: Cancel | undefined;
 
   constructor(config: CellConfig, loadBps: number, world: Surroundings) {
@@ -52,7 +55,8 @@ export class SimulatedCell {
     this.#sounding.atMs = clock.now();
     this.#boot();
     const phase = new Random(config.id).uniform();
-    clock.after(phase * all.timers.repeatMs, () => this.#agent?.sendCsi());
+    const spreadMs = Math.max(all.timers.repeatMs, FIRST_CSI_MS * all.cells.size);
+    clock.after(phase * spreadMs, () => this.#csiRead || this.#agent?.sendCsi());
     every(clock, all.timers.csiIntervalMs, () => this.#sound(), (0.5 + phase) * all.timers.csiIntervalMs);
   }
 
@@ -188,6 +192,7 @@ export class SimulatedCell {
   #latestSounding(): Sounding | undefined {
     if (this.#csi === undefined) return undefined;
     const { bootId, config, clock } = this.#world.context;
+    this.#csiRead = true;
     const { number, atMs } = this.#sounding;
     const { error, ageMs } = this.#csi;
     const truth = this.#world.channels.between(this.config, this.config.neighbours);

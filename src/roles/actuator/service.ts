@@ -13,6 +13,8 @@ import { type Call, Steering, type SteeringEvent } from "./steering.ts";
 const TICK_MS = 25;
 /** First calls are spread out at this pace, and later polls keep the spacing. */
 const STAGGER_MS = 2;
+/** Routine calls wait while this many are under way, so that slow controllers are not buried. */
+const MAX_CALLS = 32;
 
 interface Line {
   readonly ris: string;
@@ -38,6 +40,9 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
     const surface = client.surface(settings.controller, ris, config.timers.risDeadlineMs);
     lines.set(ris, { ris, steering, surface, breaker: newBreaker() });
   }
+  /** Those that have waited longest for a call come first. */
+  const queue = new Set(lines.values());
+  let underWay = 0;
   let stopped = false;
 
   const calls = new Counter({
@@ -62,9 +67,12 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
   }
 
   async function call(line: Line, wanted: Call): Promise<void> {
+    underWay++;
+    if (queue.delete(line)) queue.add(line);
     const event = await line.breaker
       .run(() => make(wanted, line.surface))
       .catch((error): SteeringEvent => ({ kind: "failed", call: wanted, cause: messageOf(error) }));
+    underWay--;
     calls.inc({ call: wanted.kind, outcome: event.kind === "failed" ? "failed" : "answered" });
     if (!stopped) step(line, event);
   }
@@ -80,7 +88,7 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
   bus.subscribe(topics.pattern, "*", (command, ris) => step(lines.get(ris)!, { kind: "command", command }));
   const rota = new Rota(lines.values(), config.timers.repeatMs);
   every(clock, TICK_MS, () => {
-    for (const line of lines.values()) step(line, { kind: "tick" });
+    for (const line of [...queue]) if (underWay < MAX_CALLS || line.steering.urgent) step(line, { kind: "tick" });
     for (const line of rota.due(clock.now())) report(line);
   });
   context.onStop(() => {

@@ -44,6 +44,7 @@ export class Steering {
   /** The newest call. An answer to an older one is out of date. */
   #pending: Call | undefined;
   #callAtMs: number;
+  #failures = 0;
 
   /** An idle surface is read once in `staleMs`. */
   constructor(surface: SurfaceConfig, staleMs: number, firstCallAtMs: number) {
@@ -51,6 +52,11 @@ export class Steering {
     this.#staleMs = staleMs;
     this.#states = surface.states.map(([re, im]) => ({ re, im }));
     this.#callAtMs = firstCallAtMs;
+  }
+
+  /** An incident has the surface, or wants it. */
+  get urgent(): boolean {
+    return this.#wanted?.hold !== undefined || Boolean(this.#reading?.holder);
   }
 
   /** Nothing, until the first call has ended one way or the other. */
@@ -94,8 +100,9 @@ export class Steering {
     this.#wantedAtMs = nowMs;
     if (sameFence(this.#wanted?.fence, command.fence)) return [];
     this.#wanted = command;
+    if (command.hold) this.#callAtMs = nowMs;
     // It goes at once, even past a call that is under way: the fence keeps them in order.
-    return this.#described ? this.#call({ kind: "command", command }) : [];
+    return this.#described ? this.#call({ kind: "command", command }) : this.#nextCall(nowMs);
   }
 
   #nextCall(nowMs: number): SteeringAction[] {
@@ -139,6 +146,7 @@ export class Steering {
       return;
     }
     [this.#reading, this.#readAtMs, this.#reachable, this.#trouble] = [reading, nowMs, true, undefined];
+    this.#failures = 0;
     // One stuck element that moves is taken as a repair of them all. Those that are still stuck show up again.
     if (this.#foundStuck.some(({ element, state }) => reading.pattern[element] !== state)) this.#foundStuck = [];
     if (call.kind === "command" && sameFence(reading.fence, call.command.fence)) {
@@ -157,7 +165,8 @@ export class Steering {
   }
 
   #fail(cause: string, nowMs: number): void {
-    [this.#reachable, this.#described, this.#callAtMs] = [false, false, nowMs + RETRY_MS];
+    const waitMs = this.urgent ? RETRY_MS : Math.min(this.#staleMs, RETRY_MS * 2 ** this.#failures++);
+    [this.#reachable, this.#described, this.#callAtMs] = [false, false, nowMs + waitMs];
     this.#trouble ??= cause;
   }
 

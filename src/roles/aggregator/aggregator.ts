@@ -1,3 +1,4 @@
+import { Allowance } from "../../bus/allowance.ts";
 import { CsiAssembler, type CsiSet } from "../../bus/csi.ts";
 import type { CsiChunk, Inputs, Interference } from "../../bus/messages/telemetry.ts";
 import { type CellConfig, type Config, staleMs } from "../../model/config.ts";
@@ -25,6 +26,7 @@ interface Held {
   csi?: Dated<CsiSet>;
   /** The version before it, which a slow helper may still be relaying. */
   supersededVersion?: string;
+  asked?: { readonly atMs: number; readonly waitMs: number };
   readonly interference: Map<string, Dated<Interference>>;
   /** Something has changed that the next tick should pass on. */
   changed: boolean;
@@ -34,6 +36,8 @@ interface Held {
 const ABSURD_LOAD = 10;
 /** A smaller change of load, as a share of capacity, waits for the next repeat. */
 const NOTABLE_LOAD = 0.01;
+/** An aggregator that starts in a large cluster must not bring all its CSI down on the bus at once. */
+const ASKS_PER_SECOND = 50;
 
 /** Holds each cell's latest checked load and CSI, and says how old they are. Bad input throws an `InputError`. */
 export class Aggregator {
@@ -41,6 +45,7 @@ export class Aggregator {
   readonly #held: ReadonlyMap<string, Held>;
   readonly #assembler: CsiAssembler;
   readonly #rota: Rota<Held>;
+  readonly #asking: Allowance;
   readonly #startedAtMs: number;
 
   constructor(config: Config, nowMs: number) {
@@ -50,6 +55,7 @@ export class Aggregator {
     );
     this.#assembler = new CsiAssembler(config);
     this.#rota = new Rota(this.#held.values(), config.timers.repeatMs);
+    this.#asking = new Allowance(ASKS_PER_SECOND, nowMs);
     this.#startedAtMs = nowMs;
   }
 
@@ -86,6 +92,8 @@ export class Aggregator {
       throw new InputError(`a load of ${loadBps} bit/s on a cable of ${capacityBps} bit/s. Check the unit`);
     }
     held.changed ||= held.load === undefined || Math.abs(loadBps - held.load.value) > NOTABLE_LOAD * capacityBps;
+    // A cell that has been away gets asked afresh.
+    if (nowMs - (held.load?.atMs ?? Number.NEGATIVE_INFINITY) > staleMs(this.#config.timers)) held.asked = undefined;
     held.load = { value: loadBps, atMs: nowMs };
   }
 
@@ -95,6 +103,7 @@ export class Aggregator {
     if (chunk.header.version === version || chunk.header.version === held.supersededVersion) return;
     const set = this.#assembler.add(chunk);
     if (set === undefined) return;
+    held.asked = undefined;
     held.supersededVersion = version;
     held.csi = { value: set, atMs: nowMs - set.header.ageMs };
     held.changed = true;
@@ -121,16 +130,19 @@ export class Aggregator {
       if (!held.changed && !due.has(held)) continue;
       held.changed = false;
       if (held.load || settled) actions.push({ kind: "inputs", cell, inputs: this.inputsOf(cell, nowMs) });
-      if (this.#lacksCsi(held, nowMs)) actions.push({ kind: "want-csi", cell });
+      if (this.#asksForCsi(held, nowMs)) actions.push({ kind: "want-csi", cell });
     }
     return actions;
   }
 
-  /** CSI is too large to repeat, so a set that was lost on the way is asked for. */
-  #lacksCsi({ csi }: Held, nowMs: number): boolean {
-    if (csi === undefined) return true;
+  /** CSI is too large to repeat, so a set that is missing or overdue is asked for, less and less often. */
+  #asksForCsi(held: Held, nowMs: number): boolean {
     const { csiIntervalMs, repeatMs } = this.#config.timers;
-    const ageMs = nowMs - csi.atMs;
-    return ageMs > 1.5 * csiIntervalMs && (ageMs - 1.5 * csiIntervalMs) % csiIntervalMs < repeatMs;
+    if (held.csi && nowMs - held.csi.atMs <= 1.5 * csiIntervalMs) return false;
+    const { atMs = Number.NEGATIVE_INFINITY, waitMs = repeatMs / 2 } = held.asked ?? {};
+    if (nowMs - atMs < waitMs || !this.#asking.available(nowMs)) return false;
+    this.#asking.spend();
+    held.asked = { atMs: nowMs, waitMs: Math.min(csiIntervalMs, 2 * waitMs) };
+    return true;
   }
 }
