@@ -22,3 +22,7 @@ export function isNatsUrl(text: string): boolean {
 export function withoutCredentials(url: string): string {
   return url.replace(/\/\/.*@/, "//");
 }
+
+export function isLoopback(host: string): boolean {
+  return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
+}

@@ -109,7 +109,9 @@ test("an older command goes nowhere, and a refused one is not pressed", () => {
 test("a controller that disagrees with the config is named, and not used", () => {
   const { answer, troubles, steering } = setUp();
   answer({ kind: "described", description: { ...description, elements: 256 } }, 0);
-  expect(troubles).toEqual(["its controller has 256 elements of 2 states, and the config 4 of 2. Correct the config"]);
+  expect(troubles).toEqual([
+    "its controller has 256 elements of 2 states, and the config 4 of 2. Correct the config or the controller",
+  ]);
   expect(steering.stateAt(0).reachable).toBe(false);
 });
 

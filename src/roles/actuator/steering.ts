@@ -5,6 +5,7 @@ import type { SurfaceConfig } from "../../model/config.ts";
 import { InputError } from "../../model/errors.ts";
 import { obeys, sameFence } from "../../model/fence.ts";
 import { type Pattern, patternFault, type StuckElement, samePattern, withStuck } from "../../model/pattern.ts";
+import { descriptionFault, statesOf } from "./description.ts";
 
 export type Call = { readonly kind: "describe" | "read" } | { readonly kind: "command"; readonly command: RisCommand };
 
@@ -50,7 +51,7 @@ export class Steering {
   constructor(surface: SurfaceConfig, staleMs: number, firstCallAtMs: number) {
     this.#surface = surface;
     this.#staleMs = staleMs;
-    this.#states = surface.states.map(([re, im]) => ({ re, im }));
+    this.#states = statesOf(surface);
     this.#callAtMs = firstCallAtMs;
   }
 
@@ -124,19 +125,15 @@ export class Steering {
     return !samePattern(reading.pattern, withStuck(wanted.hold?.pattern ?? reading.dayPattern, this.#stuck));
   }
 
-  #describe({ elements, stateCount, states, stuck }: Description, nowMs: number): void {
-    const table = states.length > 0 ? states : this.#surface.states.map(([re, im]) => ({ re, im }));
-    if (elements !== this.#surface.elements || stateCount !== table.length) {
-      const [theirs, ours] = [
-        `${elements} elements of ${stateCount} states`,
-        `${this.#surface.elements} of ${table.length}`,
+  #describe(description: Description, nowMs: number): void {
+    const fault = descriptionFault(this.#surface, description);
+    if (fault !== undefined) this.#fail(`${fault}. Correct the config or the controller`, nowMs);
+    else
+      [this.#described, this.#states, this.#declaredStuck] = [
+        true,
+        statesOf(this.#surface, description),
+        description.stuck,
       ];
-      this.#fail(`its controller has ${theirs}, and the config ${ours}. Correct the config`, nowMs);
-    } else if (stuck.some(({ element, state }) => element >= elements || state >= stateCount)) {
-      this.#fail("its controller lists a stuck element or state that the surface does not have", nowMs);
-    } else {
-      [this.#described, this.#states, this.#declaredStuck] = [true, table, stuck];
-    }
   }
 
   #read(reading: Reading, call: Call, nowMs: number): void {

@@ -1,0 +1,61 @@
+import type { Config } from "../model/config.ts";
+import { subjectOf, topics } from "./topics.ts";
+
+/** No cell's name has a dot, so no cell can have this one. */
+const ROLES_USER = "backhaul.roles";
+
+const OWN = [topics.heartbeat, topics.cellState, topics.load, topics.csi];
+/** A helper cannot send a neighbour's `heartbeat`, so it can never pass a cut cable off as whole. */
+const RELAYED = [topics.heard, topics.interference, topics.cellState, topics.load, topics.csi];
+const COMMANDS = [topics.plan, topics.csiWanted];
+
+function user(
+  name: string,
+  passwordVariable: string,
+  publish: readonly string[],
+  subscribe: readonly string[],
+): string {
+  const list = (subjects: readonly string[]): string => subjects.map((subject) => `          "${subject}"\n`).join("");
+  return `    {
+      user: "${name}"
+      password: $${passwordVariable}
+      permissions: {
+        publish: [\n${list(publish)}        ]
+        subscribe: [\n${list(subscribe)}        ]
+      }
+    }\n`;
+}
+
+function rolesUser(cluster: string): string {
+  const everything = `backhaul.v1.${cluster}.>`;
+  const buckets = ["state", "log"].map((kind) => `backhaul-${cluster}-${kind}`);
+  const store = buckets.flatMap((name) => [
+    `$KV.${name}.>`,
+    `$JS.API.STREAM.*.KV_${name}`,
+    `$JS.API.STREAM.MSG.GET.KV_${name}`,
+  ]);
+  return user(ROLES_USER, "roles_password", [everything, "$JS.API.INFO", ...store], [everything, "_INBOX.>"]);
+}
+
+/** A nats-server `authorization` block, under which a cell speaks for itself and relays for those it can hear. */
+export function natsPermissions({ cluster, cells }: Config): string {
+  const callers = new Map([...cells.keys()].map((id): [string, string[]] => [id, []]));
+  for (const { id, neighbours } of cells.values()) for (const helper of neighbours) callers.get(helper)!.push(id);
+  const subjects = (some: readonly { name: string }[], ids: readonly string[]): string[] =>
+    ids.flatMap((id) => some.map((topic) => subjectOf(cluster, topic, id)));
+  const cellUsers = [...callers].map(([id, heard]) =>
+    user(
+      id,
+      `password_${id}`,
+      [...subjects(OWN, [id]), ...subjects(RELAYED, heard)],
+      subjects(COMMANDS, [id, ...heard]),
+    ),
+  );
+  return `# Made by "ris-backhaul permissions" for cluster ${cluster}. Make it again when cells or neighbours change.
+# Define roles_password, and password_CELL for each cell, before you include this file.
+authorization {
+  users: [
+${rolesUser(cluster)}${cellUsers.join("")}  ]
+}
+`;
+}
