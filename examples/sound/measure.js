@@ -1,0 +1,38 @@
+// A measurement for `ris-backhaul sound` that needs no radios. It works out what they would measure if a problem file
+// were the real world. A real one would send pilots here, and would have no use for the pattern.
+//
+//   ris-backhaul sound --measure "node measure.js truth.npz" …
+import { createInterface } from "node:readline";
+import { readProblem } from "ris-backhaul";
+
+const PILOT_S = 125e-6;
+
+const { channels, states, noiseW, powerW, bandwidthHz } = await readProblem(process.argv[2]);
+const { neighbours, rxAntennas, txAntennas, elements, direct, risToCell, cellToRis } = channels;
+const deviation = Math.sqrt((noiseW * txAntennas) / (powerW * bandwidthHz * PILOT_S) / 2);
+
+const noise = () => deviation * Math.sqrt(-2 * Math.log(1 - Math.random())) * Math.cos(2 * Math.PI * Math.random());
+const times = ([a, b], [c, d]) => [a * c - b * d, a * d + b * c];
+const at = ({ re, im }, index) => [re[index], im[index]];
+const list = (length, entry) => Array.from({ length }, (_, index) => entry(index));
+
+/** One entry of H + G·diag(pattern)·G̃, in noise. `row` counts the antennas of all neighbours. */
+function gain(pattern, row, tx) {
+  const sum = at(direct, row * txAntennas + tx);
+  for (const [m, state] of pattern.entries()) {
+    const path = times(times(at(risToCell, row * elements + m), states[state]), at(cellToRis, m * txAntennas + tx));
+    sum[0] += path[0];
+    sum[1] += path[1];
+  }
+  return [sum[0] + noise(), sum[1] + noise()];
+}
+
+for await (const line of createInterface({ input: process.stdin })) {
+  const { pattern } = JSON.parse(line);
+  if (pattern.length !== elements || pattern.some((state) => !states?.[state])) {
+    console.error(`generate ${process.argv[2]} with --elements ${pattern.length}, and the surface's --bits`);
+    process.exit(1);
+  }
+  const link = (cell) => list(rxAntennas, (rx) => list(txAntennas, (tx) => gain(pattern, cell * rxAntennas + rx, tx)));
+  console.log(JSON.stringify(list(neighbours, link)));
+}

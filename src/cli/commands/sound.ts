@@ -1,0 +1,187 @@
+import { SingleBar } from "cli-progress";
+import { Command, InvalidArgumentError, Option } from "commander";
+import type { Description } from "../../bus/messages/controller.ts";
+import { writeProblem } from "../../files/problem-file.ts";
+import { CommandInstrument } from "../../lab/sounding/instrument.ts";
+import type { Journal } from "../../lab/sounding/journal.ts";
+import type { Measurement } from "../../lab/sounding/measurement.ts";
+import { runSweep } from "../../lab/sounding/sweep.ts";
+import { type Complex, evenStates, polar } from "../../model/complex.ts";
+import { InputError } from "../../model/errors.ts";
+import { checkProblem } from "../../radio/check-problem.ts";
+import { zeros } from "../../radio/complex-array.ts";
+import { PRESETS } from "../../radio/environment.ts";
+import type { Channels, Problem } from "../../radio/problem.ts";
+import { type Estimate, estimateChannels } from "../../radio/sounding.ts";
+import { type Schedule, scheduleFor } from "../../radio/sounding-patterns.ts";
+import { GrpcRisClient } from "../../ris/client.ts";
+import type { Surface } from "../../ris/controller.ts";
+import { examples, integerIn, numberIn } from "../options.ts";
+import { describeProblem, labelled, percent } from "../radio-text.ts";
+import { address } from "../system-options.ts";
+import { type TlsFlags, tlsOf, withTlsOptions } from "../tls-options.ts";
+
+interface Flags extends TlsFlags, Pick<Problem, "spareBps" | "demandBps" | "bandwidthHz" | "powerW" | "noiseW"> {
+  controller: string;
+  ris: string;
+  measure: string;
+  out: string;
+  keepRunning?: true;
+  timeoutMs: number;
+  retries: number;
+  resume?: true;
+  states?: Complex[];
+  json?: true;
+}
+
+const CONTROLLER_DEADLINE_MS = 5000;
+
+/** Past this, less than half of the reflected paths' energy was recovered. */
+const POOR_RIS_ERROR = Math.SQRT1_2;
+
+function problemName(text: string): string {
+  if (!/[^/]\.(npz|mat)$/i.test(text)) throw new InvalidArgumentError("End it with .npz or .mat.");
+  return text;
+}
+
+function stateList(text: string): Complex[] {
+  return text.split(",").map((state) => {
+    const parts = state.split("@");
+    if (parts.length !== 2) throw new InvalidArgumentError("Give a list such as 0.55@0,0.58@120.");
+    return polar(numberIn(0, 1)(parts[0]!), (numberIn(-360, 360)(parts[1]!) * Math.PI) / 180);
+  });
+}
+
+function spareList(text: string): number[] {
+  return text.split(",").map((spare) => (spare.trim() === "inf" ? Number.POSITIVE_INFINITY : numberIn(0, 1e15)(spare)));
+}
+
+function statesOf({ stateCount, states }: Description, given: Complex[] | undefined): Complex[] {
+  const table = given ?? (states.length > 0 ? states.map(({ re, im }): Complex => [re, im]) : undefined);
+  if (table?.length === stateCount) return table;
+  if (table) throw new InputError(`the surface has ${stateCount} states, not ${table.length}. Give --states one each.`);
+  console.error(`The controller has no state table, so its ${stateCount} states count as lossless and evenly spaced.`);
+  return evenStates(Math.log2(stateCount));
+}
+
+function problemOf(flags: Flags, { states }: Schedule, channels: Channels): Problem {
+  const { spareBps: spare, demandBps, bandwidthHz, powerW, noiseW } = flags;
+  const spareBps = spare.length === 1 ? Array.from({ length: channels.neighbours }, () => spare[0]!) : spare;
+  return { channels, spareBps, demandBps, bandwidthHz, powerW, noiseW, states };
+}
+
+/** Every one of these is heard, so that a second Ctrl-C or a lost terminal cannot cut the clean-up short. */
+async function untilStopped<Result>(work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+  const controller = new AbortController();
+  const abort = (): void => controller.abort();
+  const signals = ["SIGINT", "SIGTERM", "SIGHUP"];
+  for (const signal of signals) process.on(signal, abort);
+  process.stderr.on("error", () => {});
+  try {
+    return await work(controller.signal);
+  } finally {
+    for (const signal of signals) process.off(signal, abort);
+  }
+}
+
+async function measure(flags: Flags, surface: Surface, schedule: Schedule, signal: AbortSignal): Promise<Journal> {
+  const { measure: command, timeoutMs, retries, keepRunning = false, resume = false } = flags;
+  const instrument = new CommandInstrument({ command, timeoutMs, keepRunning });
+  const bar = new SingleBar({
+    format: "[{bar}] {value}/{total} patterns  {duration_formatted}, about {eta_formatted} left",
+    barsize: 30,
+    linewrap: true,
+    noTTYOutput: true,
+    notTTYSchedule: 10_000,
+    gracefulExit: false,
+  });
+  const vet = ({ shape, channel }: Measurement): void => {
+    const channels = { ...shape, elements: 0, direct: channel, risToCell: zeros(0), cellToRis: zeros(0) };
+    checkProblem(problemOf(flags, schedule, channels));
+  };
+  const onProgress = (done: number): void => (bar.isActive ? bar.update(done) : bar.start(schedule.count, done));
+  const warn = (message: string): void => {
+    bar.stop();
+    console.error(message);
+  };
+  const journalPath = `${flags.out}.partial`;
+  try {
+    return await runSweep({
+      surface,
+      schedule,
+      instrument,
+      journalPath,
+      resume,
+      retries,
+      signal,
+      vet,
+      onProgress,
+      warn,
+    });
+  } finally {
+    bar.stop();
+    await instrument.finish();
+  }
+}
+
+function report(flags: Flags, problem: Problem, { count }: Schedule, { error, risError }: Estimate): void {
+  if (risError > POOR_RIS_ERROR) {
+    console.error("The RIS's paths are mostly lost in noise. Send longer pilots, and keep the room still.");
+  }
+  const text = labelled([
+    ["Patterns", `${count}`],
+    ["Error", `${percent(error)} of the channel, and ${percent(risError)} of the RIS's paths alone`],
+  ]);
+  const json = JSON.stringify({ patterns: count, error, ris_error: risError });
+  console.log(flags.json ? json : `Saved ${flags.out}: ${describeProblem(problem)}.\n${text}`);
+}
+
+async function sound(flags: Flags): Promise<void> {
+  const client = new GrpcRisClient(tlsOf(flags));
+  try {
+    const surface = client.surface(flags.controller, flags.ris, CONTROLLER_DEADLINE_MS);
+    const description = await surface.describe();
+    const schedule = scheduleFor({ ...description, states: statesOf(description, flags.states) });
+    const journal = await untilStopped((signal) => measure(flags, surface, schedule, signal));
+    const measured = journal.measurements.map(({ channel }) => channel);
+    const estimate = estimateChannels(schedule, journal.measurements[0]!.shape, measured);
+    const problem = problemOf(flags, schedule, estimate.channels);
+    await writeProblem(flags.out, problem);
+    await journal.discard();
+    report(flags, problem, schedule, estimate);
+  } finally {
+    client.close();
+  }
+}
+
+function quantity(flag: string, meaning: string, min: number, value: number): Option {
+  const shown = value >= 1e6 ? value.toExponential().replace("+", "") : `${value}`;
+  return new Option(flag, meaning).argParser(numberIn(min, 1e15)).default(value, shown);
+}
+
+export const command: Command = withTlsOptions(
+  new Command("sound")
+    .description("step a RIS through patterns, run your measurement under each, and save the channels as a problem")
+    .requiredOption("--controller <host:port>", "the RIS's controller", address)
+    .requiredOption("--measure <command>", "reads a pattern on standard input, and prints the channel under it")
+    .requiredOption("--out <file>", "where to save the problem: a name that ends in .npz or .mat", problemName)
+    .option("--ris <id>", "which surface, at a controller that has several", "")
+    .option("--states <list>", "modulus@degrees of each state, in place of the controller's table", stateList)
+    .option("--keep-running", "start the measurement once, and exchange a line with it for each pattern")
+    .option("--timeout-ms <ms>", "for one measurement", integerIn(1, 86_400_000), 30_000)
+    .option("--retries <count>", "further tries of a pattern that fails", integerIn(0, 100), 2)
+    .option("--resume", "go on from the measurements of a run that stopped")
+    .option("--json", "print one JSON object"),
+)
+  .optionsGroup("The rest of the problem:")
+  .addOption(
+    new Option("--spare-bps <rates>", "one for all neighbours, or one each with commas; inf is unlimited")
+      .argParser(spareList)
+      .default([PRESETS.paper.capacityBps], "1e9"),
+  )
+  .addOption(quantity("--demand-bps <rate>", "the cut cell's load", 0, 8e8))
+  .addOption(quantity("--bandwidth-hz <hz>", "of the link", 1, PRESETS.paper.bandwidthHz))
+  .addOption(quantity("--power-w <watts>", "for all the cell's antennas together", 0, PRESETS.paper.powerW))
+  .addOption(quantity("--noise-w <watts>", "at each receive antenna, over the band", 1e-30, PRESETS.paper.noiseW))
+  .addHelpText("after", examples("sound --controller 127.0.0.1:50051 --measure ./measure.py --out problem.npz"))
+  .action(sound);
