@@ -12,17 +12,19 @@ const HEATS: readonly Climb[] = [
 /** Finishers closer than this are on their way to the same peak, so only one goes on. */
 const SAME_CANDIDATE = 0.03;
 /** A stream is idle below this part of an even share of the value. */
-const IDLE_SHARE = 0.02;
+const IDLE_SHARE = 0.05;
 
 const SWAP_ENTRANTS = [4, 2, 1];
 const MAX_SWAP_ROUNDS = 4;
 /** A round of swaps that adds less than this share is the last. */
-const MIN_SWAP_GAIN = 2e-3;
+const MIN_SWAP_GAIN = 4e-3;
 
 const POLISH: readonly Climb[] = [
   { softness: 0.02, barrier: 1e-3, maxSteps: 50, tolerance: 1e-5 },
   { softness: 0.005, maxSteps: 50, tolerance: 1e-5, settled: true },
 ];
+/** A stream under this share of the value owes it to the barrier, and goes when that does. */
+const KEPT_BY_BARRIER = 1e-3;
 
 export function isOver(space: Workspace, { value }: Candidate): boolean {
   return value >= ENOUGH || space.expired();
@@ -40,8 +42,8 @@ function distance({ links }: Workspace, a: Candidate, b: Candidate): number {
 export function leaders(space: Workspace, pool: readonly Candidate[], count: number, apart: number): Candidate[] {
   const chosen: Candidate[] = [];
   for (const candidate of bestFirst(pool)) {
-    if (chosen.length < count && !chosen.some((other) => distance(space, other, candidate) < apart))
-      chosen.push(candidate);
+    if (chosen.length === count) break;
+    if (!chosen.some((other) => distance(space, other, candidate) < apart)) chosen.push(candidate);
   }
   return chosen;
 }
@@ -74,7 +76,8 @@ export function improve(space: Workspace, start: Candidate): Candidate {
   let best = start;
   for (let round = 0; round < MAX_SWAP_ROUNDS && !isOver(space, best); round++) {
     const last = best;
-    best = race(space, swaps(space, best, { movingRis }), SWAP_ENTRANTS).reduce(better, best);
+    const pool = swaps(space, best, { movingRis });
+    best = race(space, pool, SWAP_ENTRANTS).reduce(better, best);
     if (best.value <= last.value * (1 + MIN_SWAP_GAIN)) break;
   }
   return best;
@@ -84,7 +87,7 @@ export function improve(space: Workspace, start: Candidate): Candidate {
 export function polish(space: Workspace, start: Candidate, climbs: readonly Climb[] = POLISH): Candidate {
   let [best, latest] = [start, start];
   for (const climb of climbs) {
-    latest = space.climb(climb.barrier ? latest : prune(latest, space.links, 1e-3), climb);
+    latest = space.climb(climb.barrier ? latest : prune(latest, space.links, KEPT_BY_BARRIER), climb);
     if (latest.value >= best.value) best = latest;
   }
   return best;

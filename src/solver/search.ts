@@ -8,7 +8,7 @@ import { aimedOpening, openOn, randomOpening, sharedOpening, swaps, targets } fr
 import type { Climb, Workspace } from "./workspace.ts";
 
 const OPENING_ENTRANTS = [8, 5, 3];
-/** Without a RIS there are no beams to tell openings apart, so these many sets of helpers are drawn. */
+/** Without a RIS there are no beams to tell openings apart, so this many sets of helpers are drawn. */
 const RANDOM_OPENINGS = 4;
 /** A finalist this far from the winner is a different kind of plan, which swaps from the winner would not reach. */
 const OTHER_KIND = 0.3;
@@ -17,26 +17,29 @@ const REFIT: Climb = { precodersOnly: true, softness: 0.02, maxSteps: 8, toleran
 const WARM_POLISH: readonly Climb[] = [{ softness: 0.01, maxSteps: 25, tolerance: 5e-5, settled: true }];
 /** An earlier plan is stale if it leaves this share of its value to be gained, or sends this much beyond the spares. */
 const STALE_SHARE = 0.05;
-/** A rival must beat an earlier plan by this much. On the ellipse it has not yet paid for rounding. */
+/** A swap must beat an earlier plan by this factor to be worth a search from cold. */
 const RIVAL_MARGIN = 1.003;
 
-function openings(space: Workspace, random: Random): Candidate[] {
+/** Lazy, so that a search which is over stops making them. */
+function* openings(space: Workspace, random: Random): Generator<Candidate> {
   const shared = sharedOpening(space);
-  const others =
-    space.elements > 0
-      ? targets(space).map((link) => () => aimedOpening(space, link))
-      : [
-          () => openOn(space, shared.surface),
-          ...Array(RANDOM_OPENINGS).fill(() => randomOpening(space, shared.surface, random)),
-        ];
-  const pool = [shared];
-  for (const open of others) if (!isOver(space, pool.at(-1)!)) pool.push(open());
-  return pool;
+  yield shared;
+  if (space.elements > 0) {
+    for (const link of targets(space)) yield aimedOpening(space, link);
+  } else {
+    yield openOn(space, shared.surface);
+    for (let drawn = 0; drawn < RANDOM_OPENINGS; drawn++) yield randomOpening(space, shared.surface, random);
+  }
 }
 
 /** The best that the search finds with every element free to move round the states' ellipse. */
 function searchAngles(space: Workspace, random: Random): Candidate {
-  const finalists = race(space, openings(space, random), OPENING_ENTRANTS);
+  const pool: Candidate[] = [];
+  for (const opening of openings(space, random)) {
+    pool.push(opening);
+    if (isOver(space, opening)) break;
+  }
+  const finalists = race(space, pool, OPENING_ENTRANTS);
   // With two streams a swap replaces half the plan and seldom survives, but climbs are cheap.
   const [winner, ...others] = leaders(space, finalists, space.maxStreams > 2 ? 2 : 3, OTHER_KIND);
   let best = improve(space, winner!);
@@ -69,10 +72,8 @@ export function searchWarm(space: Workspace, start: Candidate, random: Random): 
   const { states, elements } = space;
   const earlier = space.climb(start, { ...REFIT, maxSteps: 0 });
   const refitted = better(earlier, space.climb(earlier, REFIT));
-  const followed = better(
-    refitted,
-    states ? refinePattern(space, states, refitted) : polish(space, refitted, WARM_POLISH),
-  );
+  const climbed = states ? refinePattern(space, states, refitted) : polish(space, refitted, WARM_POLISH);
+  const followed = better(refitted, climbed);
   if (isOver(space, followed)) return followed;
   const isStale = Math.max(followed.value - earlier.value, surplus(space, earlier)) >= STALE_SHARE * earlier.value;
   const isTiny = states && hasFewPatterns(elements, states.length);

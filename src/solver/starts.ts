@@ -16,12 +16,20 @@ const SCREEN: Climb = {
 const LOOK: Climb = { precodersOnly: true, softness: 0.03, maxSteps: 0, tolerance: 0 };
 /** Only this many links, the most promising, get a beam or a swap of their own. */
 const MAX_TARGETS = 24;
+/** A new stream starts on this part of an even share of the power. */
+const OPENING_SHARE = 0.7;
+/** In a swap, a stream below this part of an even share of the value gives up its place. */
+const WEAK_SHARE = 0.1;
+/** A weaker beam would go unnoticed, and a stronger newcomer's would undo the plan that it joins. */
+const MIN_STRENGTH = 0.1;
+const MAX_SWAP_STRENGTH = 0.8;
 
 /** What a link would be worth on an even share of the power, undisturbed. */
-function promise(space: Workspace, link: number, gain = space.links[link]!.gain): number {
-  return worth(space.links[link]!, Math.log1p(gain / space.maxStreams));
+function promise({ links, maxStreams }: Workspace, link: number): number {
+  return worth(links[link]!, Math.log1p(links[link]!.gain / maxStreams));
 }
 
+/** The links that promise most, the best first. */
 export function targets(space: Workspace): number[] {
   return [...space.links.keys()].sort((a, b) => promise(space, b) - promise(space, a)).slice(0, MAX_TARGETS);
 }
@@ -30,13 +38,13 @@ export function targets(space: Workspace): number[] {
 function beamFor(space: Workspace, link: number, maxStrength: number): Beam {
   const { spare, reflectedGain } = space.links[link]!;
   const need = Math.sqrt((Math.expm1(spare) * space.maxStreams) / reflectedGain);
-  return { link, strength: Math.max(0.1, Math.min(maxStrength, need)) };
+  return { link, strength: Math.max(MIN_STRENGTH, Math.min(maxStrength, need)) };
 }
 
-/** A stream on the link's strongest precoder, with a little under an even share of the power, or all that it needs. */
+/** A stream on the link's strongest precoder, with its opening share of the power, or less if that fills its spare. */
 function openStream(space: Workspace, surface: Surface, link: number): Stream {
   const { precoder, gain } = space.beamform(surface, link);
-  const length = Math.sqrt(Math.min(0.7 / space.maxStreams, Math.expm1(space.links[link]!.spare) / gain));
+  const length = Math.sqrt(Math.min(OPENING_SHARE / space.maxStreams, Math.expm1(space.links[link]!.spare) / gain));
   const rate = Math.log1p(gain / space.maxStreams);
   return { link, precoder: precoder.map((part) => part * length), rate, multiplier: 0.5 };
 }
@@ -50,7 +58,7 @@ export function openOn(space: Workspace, surface: Surface, chosen: readonly numb
   const ranked = others.map(open).sort((a, b) => worthOf(b) - worthOf(a));
   const streams = [...chosen.map(open), ...ranked].slice(0, space.maxStreams);
   const guess = streams.reduce((sum, stream) => sum + worthOf(stream), 0);
-  return space.climb({ surface, streams, value: 0.7 * guess }, SCREEN);
+  return space.climb({ surface, streams, value: OPENING_SHARE * guess }, SCREEN);
 }
 
 /** The RIS split among the links that promise most. */
@@ -84,11 +92,14 @@ function placesFor(space: Workspace, streams: readonly Stream[], newcomer: numbe
 
 /** Candidates that each give a fresh stream, and a beam, to one link that is left out or less than half full. */
 export function swaps(space: Workspace, best: Candidate, { movingRis }: { movingRis: boolean }): Candidate[] {
-  const { streams, value } = space.climb(prune(best, space.links, 0.1 / space.maxStreams), LOOK);
+  const { streams, value } = space.climb(prune(best, space.links, WEAK_SHARE / space.maxStreams), LOOK);
   const changes = targets(space)
     .filter((link) => !streams.some((stream) => stream.link === link && stream.rate > space.links[link]!.spare / 2))
     .flatMap((link) =>
-      [...placesFor(space, streams, link)].map((without) => ({ without, beam: beamFor(space, link, 0.8) })),
+      [...placesFor(space, streams, link)].map((without) => ({
+        without,
+        beam: beamFor(space, link, MAX_SWAP_STRENGTH),
+      })),
     );
   const surfaces = movingRis ? space.reaim(changes) : [];
   return changes.flatMap(({ without, beam: { link } }, index) => {

@@ -96,8 +96,8 @@ export class Objective {
     const channels = this.channels;
     channels.surface.clearField();
     for (let k = 0; k < this.streams.count; k++) {
-      if (k !== without)
-        channels.addField(this.streams.cells[k], this.lefts, k * channels.rx, this.rights, k * channels.tx);
+      if (k === without) continue;
+      channels.addField(this.streams.cells[k], this.lefts, k * channels.rx, this.rights, k * channels.tx);
     }
   }
 
