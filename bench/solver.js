@@ -16,7 +16,7 @@ import { openOn } from "../dist/solver/starts.js";
 import { Workspace } from "../dist/solver/workspace.js";
 
 /** None of these draws was used to tune the search. */
-const FIRST_SEED = 1000;
+const FIRST_SEED = 2000;
 const DRAWS = 20;
 const LARGE_DRAWS = 4;
 const RESTARTS = 100;
