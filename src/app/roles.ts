@@ -1,5 +1,6 @@
 import type { Context } from "../bus/context.ts";
 import type { Store } from "../bus/store.ts";
+import { startGateway } from "../gateway/service.ts";
 import { GrpcRisClient, type RisClient } from "../ris/client.ts";
 import { type Breaker, opossumBreaker } from "../roles/actuator/breaker.ts";
 import { startActuator } from "../roles/actuator/service.ts";
@@ -9,7 +10,9 @@ import { startDetector } from "../roles/detector/service.ts";
 import { startOptimizer } from "../roles/optimizer/service.ts";
 import { type Solver, SolverThread } from "../roles/optimizer/solver-thread.ts";
 
-export const ROLES = ["detector", "aggregator", "optimizer", "coordinator", "actuator"] as const;
+/** The roles that recover a cell. They open no socket of their own, and so also run in virtual time. */
+export const CORE_ROLES = ["detector", "aggregator", "optimizer", "coordinator", "actuator"] as const;
+export const ROLES = [...CORE_ROLES, "gateway"] as const;
 export type Role = (typeof ROLES)[number];
 
 /** What the roles need from the world, made only when a role asks. Virtual time brings its own. */
@@ -24,14 +27,19 @@ export function realOutside(store: () => Store): Outside {
   return { store, solver: () => new SolverThread(), risClient: () => new GrpcRisClient(), breaker: opossumBreaker };
 }
 
-const STARTERS: Readonly<Record<Role, (context: Context, outside: Outside) => void>> = {
+const STARTERS: Readonly<Record<Role, (context: Context, outside: Outside) => void | Promise<void>>> = {
   detector: startDetector,
   aggregator: startAggregator,
   optimizer: (context, outside) => startOptimizer(context, outside.solver()),
   coordinator: (context, outside) => startCoordinator(context, outside.store()),
   actuator: (context, outside) => startActuator(context, outside.risClient(), () => outside.breaker()),
+  gateway: startGateway,
 };
 
-export function startRoles(context: Context, roles: readonly Role[], outside: Outside): void {
-  for (const role of new Set(roles)) STARTERS[role]({ ...context, log: context.log.child({ role }) }, outside);
+/** The core roles are running when this returns. The promise is for the gateway's listeners. */
+export function startRoles(context: Context, roles: readonly Role[], outside: Outside): Promise<void> {
+  const started = [...new Set(roles)].map((role) =>
+    STARTERS[role]({ ...context, log: context.log.child({ role }) }, outside),
+  );
+  return Promise.all(started).then(() => {});
 }

@@ -24,7 +24,7 @@ export class CellAgent {
     this.#core = new Cell({ bootId, missLimit, orphanMs: waitToRestoreMs + 2 * leaseMs + 4 * repeatMs });
     this.#relay = new Relay(parts, () => (this.#core.cableReceives ? cell.capacityBps - this.#loadBps() : 0));
 
-    for (const path of [cable, air]) {
+    for (const path of air ? [cable, air] : [cable]) {
       path.subscribe(topics.plan, cell.id, (command) => this.#command(command));
       path.subscribe(topics.csiWanted, cell.id, () => clock.now() - this.#csiSentAtMs >= repeatMs && this.sendCsi());
     }
@@ -74,11 +74,12 @@ export class CellAgent {
   stop(): void {
     for (const cancel of this.#timers) cancel();
     this.#parts.cable.unsubscribeAll();
-    this.#parts.air.unsubscribeAll();
+    this.#parts.air?.unsubscribeAll();
   }
 
   get #uplink(): Messenger {
-    return this.#core.cableReceives ? this.#parts.cable : this.#parts.air;
+    const { cable, air = cable } = this.#parts;
+    return this.#core.cableReceives ? cable : air;
   }
 
   #sendLoad(): void {
@@ -99,7 +100,7 @@ export class CellAgent {
   }
 
   #step(event: CellEvent): void {
-    const { cell, clock, cable, air, equipment } = this.#parts;
+    const { cell, clock, cable, air = cable, equipment } = this.#parts;
     for (const action of this.#core.step(event, clock.now())) {
       if (action.kind === "run") equipment.run(action.onAir, action.plan);
       else if (action.kind === "heartbeat") cable.publish(topics.heartbeat, cell.id, action.heartbeat);

@@ -11,10 +11,13 @@ export interface CellParts {
   readonly config: Config;
   readonly cell: CellConfig;
   readonly clock: Clock;
-  /** The bus, which the cell reaches over its cable. */
+  /** The bus, which the cell reaches over its cable if it has a control link. */
   readonly cable: Messenger;
-  /** The low-rate control link to the neighbours. It carries the same messages as the bus. */
-  readonly air: Messenger;
+  /**
+   * The low-rate control link to the neighbours. It carries the same messages as the bus. A cell has none where a cut
+   * leaves it on the bus: its beacons then go there, and nothing needs relaying.
+   */
+  readonly air: Messenger | undefined;
   readonly equipment: Equipment;
 }
 
@@ -39,7 +42,7 @@ export class Relay {
     this.#spareBps = spareBps;
     for (const { id, neighbours } of parts.config.cells.values()) {
       if (!neighbours.includes(parts.cell.id)) continue;
-      parts.air.subscribe(topics.beacon, id, (beacon) => this.#hear(id, beacon));
+      (parts.air ?? parts.cable).subscribe(topics.beacon, id, (beacon) => this.#hear(id, beacon));
     }
   }
 
@@ -56,11 +59,11 @@ export class Relay {
   }
 
   #hear(caller: string, { heartbeat, offers, granted }: Beacon): void {
-    const { cell, clock, cable } = this.#parts;
+    const { cell, clock, cable, air } = this.#parts;
     const call = this.#calls.get(caller);
     // The relay opens first, so that the grant which answers `heard` finds it open.
     const hangUp = call?.hangUp ?? this.#open(caller);
-    cable.publish(topics.heard, caller, { helper: cell.id, heartbeat });
+    if (air) cable.publish(topics.heard, caller, { helper: cell.id, heartbeat });
     const offeredBps = offers.find(({ helper }) => helper === cell.id)?.rateBps ?? 0;
     const reported = this.#reportInterference(caller, call?.reported);
     this.#calls.set(caller, { offeredBps, granted, heardAtMs: clock.now(), hangUp, reported });
@@ -69,6 +72,7 @@ export class Relay {
 
   #open(caller: string): Cancel {
     const { cable, air } = this.#parts;
+    if (air === undefined) return () => {};
     const pass = (topic: Topic<Uint8Array>, from: Messenger, to: Messenger): Cancel =>
       from.subscribe(topic, caller, (message) => to.publish(topic, caller, message));
     const cancels = [

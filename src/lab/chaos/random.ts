@@ -1,6 +1,6 @@
 // Made-up schedules. Each is a few episodes of trouble, then a calm in which every cut cell must deliver its grant.
 import { Document, visit } from "yaml";
-import { ROLES } from "../../app/roles.ts";
+import { CORE_ROLES } from "../../app/roles.ts";
 import { Random } from "../../model/random.ts";
 import type { Result } from "./runner.ts";
 import { interpretScenario, type Scenario } from "./scenario.ts";
@@ -60,11 +60,11 @@ export function randomSchedule(seed: number): Schedule {
     () => once({ ris_stuck: ris(), share: between(1, 50) / 100 }),
     () => once({ ris_reboot: ris() }),
     () => once({ wipe: "store" }),
-    () => lasting({ pause: random.pick(["leader", `${random.pick(ROLES)}-0`]) }),
+    () => lasting({ pause: random.pick(["leader", `${random.pick(CORE_ROLES)}-0`]) }),
     () => lasting({ outage: random.pick(["bus", "store"]) }),
     () => lasting({ flood: random.pick(["heard", "load", "csi", "plan"]), per_second: 1000 }),
     () => {
-      const [role, [fromMs, toMs]] = [random.pick([...ROLES, "coordinator"]), span()];
+      const [role, [fromMs, toMs]] = [random.pick([...CORE_ROLES, "coordinator"]), span()];
       return [
         { atMs: fromMs, kill: role === "coordinator" ? "leader" : `${role}-${random.below(2)}` },
         { atMs: toMs, start: role },

@@ -1,6 +1,6 @@
 // The steps that a scenario can have, and what each comes to. docs/chaos.md describes them.
 import { z } from "zod";
-import { ROLES } from "../../app/roles.ts";
+import { CORE_ROLES } from "../../app/roles.ts";
 import { type Topic, topics } from "../../bus/topics.ts";
 import { type CamelCased, camelCased } from "../../model/camel-case.ts";
 import { someOf } from "../../model/config.ts";
@@ -9,7 +9,7 @@ import { plainWords } from "../../model/schema-issue.ts";
 import type { Fault } from "../simulator/faults.ts";
 
 export const REPLICAS = 2;
-export const PROCESS_NAMES: readonly string[] = ROLES.flatMap((role) =>
+export const PROCESS_NAMES: readonly string[] = CORE_ROLES.flatMap((role) =>
   Array.from({ length: REPLICAS }, (_, n) => `${role}-${n}`),
 );
 
@@ -139,7 +139,7 @@ export function stepSchemas(names: Names | undefined): Readonly<Record<string, S
     ris_reboot: step({ ris_reboot: surfaces }, (keys) => faults("ris_reboot", keys.ris_reboot)),
     ris_good: step({ ris_good: surfaces }, (keys) => faults("ris_good", keys.ris_good)),
     kill: step({ kill: victim }, ({ kill }) => [{ kind: "kill", process: kill }]),
-    start: step({ start: z.enum(ROLES) }, ({ start }) => [{ kind: "start", process: start }]),
+    start: step({ start: z.enum(CORE_ROLES) }, ({ start }) => [{ kind: "start", process: start }]),
     pause: step({ pause: victim, for: time }, (keys) => [{ kind: "pause", process: keys.pause, forMs: keys.for }]),
     outage: step({ outage: z.enum(["bus", "store"]), for: time }, (keys) => [
       { kind: "outage", part: keys.outage, forMs: keys.for },

@@ -1,6 +1,6 @@
 import type { Logger } from "pino";
 import { Host } from "../../app/host.ts";
-import { type Outside, ROLES, type Role, startRoles } from "../../app/roles.ts";
+import { CORE_ROLES, type Outside, type Role, startRoles } from "../../app/roles.ts";
 import type { Bus } from "../../bus/bus.ts";
 import { warmCodecs } from "../../bus/codec.ts";
 import type { Context } from "../../bus/context.ts";
@@ -43,7 +43,7 @@ export class Rig {
     try {
       rig = new Rig(medium, host, bus, await medium.createWorld(host.context, bus), outage);
       for (let replica = 0; replica < replicas; replica++) {
-        for (const role of ROLES) await rig.start(`${role}-${replica}`, role);
+        for (const role of CORE_ROLES) await rig.start(`${role}-${replica}`, role);
       }
       return rig;
     } catch (error) {

@@ -1,0 +1,80 @@
+// Hosts on one machine: network namespaces with no way out, joined by veth pairs.
+import { execFile, spawn, spawnSync } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { createInterface } from "node:readline";
+import { promisify } from "node:util";
+import { expect, onTestFinished, test } from "vitest";
+import { MAIN } from "./cli.ts";
+import { testWith } from "./programs.ts";
+
+const run = async (program: string, ...args: string[]) => (await promisify(execFile)(program, args)).stdout;
+
+/** `testWith`, for tests that also need the right to make namespaces, which root in a container may lack. */
+export function testWithNamespaces(...programs: string[]) {
+  const allowed = spawnSync("unshare", ["--net", "--mount", "true"]).status === 0;
+  if (allowed) return testWith("ip", ...programs);
+  return (name: string, body: () => Promise<void>) => {
+    if (process.env.CI) return test(name, () => Promise.reject(new Error("CI must run this as root, on Linux")));
+    process.stderr.write(`skipped, for want of root on Linux: ${name}\n`);
+    test.skip(`${name} (needs root on Linux)`, body);
+  };
+}
+
+/** It lives until its input closes, so the namespace and what was started in it go however the test's process ends. */
+const KEEPER = `ip netns add "$0" || exit; echo made; cat
+ip netns pids "$0" | xargs -r kill -KILL; ip netns delete "$0"`;
+
+const GET = `exec 3<>"/dev/tcp/127.0.0.1/$0" && printf 'GET %s HTTP/1.0\\r\\nHost: localhost\\r\\n\\r\\n' "$1" >&3 && cat <&3`;
+
+export type Host = Awaited<ReturnType<typeof newHost>>;
+
+export async function newHost() {
+  const name = `ris-backhaul-${randomBytes(6).toString("hex")}`;
+  const keeper = spawn("sh", ["-c", KEEPER, name], { detached: true, stdio: ["pipe", "pipe", "inherit"] });
+  const gone = once(keeper, "close");
+  onTestFinished(async () => {
+    keeper.stdin.end();
+    await gone;
+  });
+  await Promise.race([once(keeper.stdout, "data"), gone]);
+  /** Takes the words of an `ip` command. */
+  const ip = (words: string) => run("ip", "-n", name, ...words.split(" "));
+  const exec = (...command: string[]) => run("ip", "netns", "exec", name, ...command);
+  await ip("link set dev lo up");
+
+  function start(...command: string[]) {
+    const child = spawn("ip", ["netns", "exec", name, ...command], { stdio: ["ignore", "ignore", "pipe"] });
+    const lines: string[] = [];
+    createInterface(child.stderr).on("line", (line) => lines.push(line));
+    return { child, lines, exited: once(child, "close").then(([code]) => code) };
+  }
+
+  /** Starts one of our commands that stay, and resolves once its log says that it has started. */
+  async function stay(...args: string[]) {
+    const { child, lines, exited } = start(process.execPath, MAIN, ...args);
+    const logs = () => lines.filter((line) => line.startsWith("{")).map((line) => JSON.parse(line));
+    const logged = (message: string) => logs().filter(({ msg }) => msg.startsWith(message));
+    await expect.poll(() => child.exitCode ?? logged("started").length).toBeTruthy();
+    expect(child.exitCode, lines.join("\n")).toBeNull();
+    const get = (path: string) => exec("bash", "-c", GET, new URL(logged("started")[0].http).port, path);
+    /** The value of the first series that starts so. */
+    async function metric(series: string) {
+      const line = (await get("/metrics")).split("\n").find((each) => each.startsWith(series));
+      return line === undefined ? undefined : Number(line.split(" ").at(-1));
+    }
+    return { child, exited, logs, logged, get, metric };
+  }
+  return { name, ip, exec, start, stay };
+}
+
+/** Joins two hosts. Each end is a host, the interface's name there, and its addresses. */
+export async function wire(...ends: [host: Host, device: string, ...addresses: string[]][]) {
+  const [[near, nearDevice], [far, farDevice]] = ends;
+  await near.ip(`link add name ${nearDevice} type veth peer name ${farDevice} netns ${far.name}`);
+  for (const [host, device, ...addresses] of ends) {
+    for (const each of addresses)
+      await host.ip(`address add ${each} dev ${device}${each.includes(":") ? " nodad" : ""}`);
+    await host.ip(`link set dev ${device} up`);
+  }
+}
