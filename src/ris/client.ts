@@ -1,12 +1,16 @@
-import { type ChannelCredentials, Client, status } from "@grpc/grpc-js";
+import { Client, type ServiceError, status } from "@grpc/grpc-js";
+import { MAX_SWITCH_MS } from "../files/profile.ts";
 import { formatAddress, parseAddress } from "../model/address.ts";
 import { UnavailableError } from "../model/errors.ts";
 import type { TlsFiles } from "../model/tls.ts";
 import type { Surface } from "./controller.ts";
-import { clientCredentials } from "./credentials.ts";
+import { clientSecuring, type Securing } from "./credentials.ts";
 import { MAX_MESSAGE_BYTES, type Method, methods, toBuffer } from "./methods.ts";
 
-/** Reaches surfaces. Every call on one ends, one way or the other, within its deadline. */
+/**
+ * Reaches surfaces. Every call on one ends, one way or the other, within its deadline. Once a surface has been
+ * described, that is longer by the time that the surface may spend switching.
+ */
 export interface RisClient {
   surface(controller: string, ris: string, deadlineMs: number): Surface;
   close(): void;
@@ -23,22 +27,37 @@ const CHANNEL_OPTIONS = {
   "grpc.service_config_disable_resolution": 1,
 };
 
+/** The controller has answered that the request is wrong. */
+export class RejectedError extends UnavailableError {}
+
+/** grpc-js wraps the reason for a failed connection in words of its own, and OpenSSL's in a file name and line. */
+function causeOf({ code, details }: ServiceError, deadlineMs: number): string {
+  if (code === status.DEADLINE_EXCEEDED) return `no answer in ${Math.round(deadlineMs)} ms`;
+  const reason = /^No connection established\. Last error: (?:Error: )?(.*?)\.? Resolution note/s.exec(details)?.[1];
+  if (reason === undefined) return details;
+  if (reason.includes("ECONNREFUSED")) return "nothing listens there (ECONNREFUSED). Start it, or check the address";
+  const brief = /SSL routines:[^:]*:([^:]+)/.exec(reason)?.[1] ?? reason.trim();
+  return `no connection (${brief}). Check the address, and that both ends have the same TLS settings`;
+}
+
 /** Keeps one channel to each controller. */
 export class GrpcRisClient implements RisClient {
   readonly #channels = new Map<string, Client>();
-  readonly #credentials: ChannelCredentials;
+  readonly #securing: Securing;
 
   /** Throws an `InputError` for TLS files that cannot be used. */
   constructor(tls?: TlsFiles) {
-    this.#credentials = clientCredentials(tls);
+    this.#securing = clientSecuring(tls);
   }
 
   surface(controller: string, ris: string, deadlineMs: number): Surface {
     const channel = this.#channelTo(controller);
+    let switchingMs = 0;
     const call = <Request, Response>(method: Method<Request, Response>, request: Request): Promise<Response> =>
       new Promise((resolve, reject) => {
         const serialize = (message: Request): Buffer => toBuffer(method.request.encode(message));
-        const options = { deadline: Date.now() + deadlineMs };
+        const allowedMs = deadlineMs + switchingMs;
+        const options = { deadline: Date.now() + allowedMs };
         channel.makeUnaryRequest(
           method.path,
           serialize,
@@ -47,13 +66,18 @@ export class GrpcRisClient implements RisClient {
           options,
           (error, response) => {
             if (!error) return resolve(response!);
-            const cause = error.code === status.DEADLINE_EXCEEDED ? `no answer in ${deadlineMs} ms` : error.details;
-            reject(new UnavailableError(`the RIS controller at ${controller} failed: ${cause}`));
+            const Failure = error.code === status.INVALID_ARGUMENT ? RejectedError : UnavailableError;
+            reject(new Failure(`the RIS controller at ${controller} failed: ${causeOf(error, allowedMs)}`));
           },
         );
       });
     return {
-      describe: () => call(methods.describe, { ris }),
+      async describe() {
+        const description = await call(methods.describe, { ris });
+        // A call may wait behind one switch, and then make its own.
+        switchingMs = 2 * Math.min(description.switchMs, MAX_SWITCH_MS);
+        return description;
+      },
       read: async () => (await call(methods.read, { ris })).reading,
       hold: (fence, holder, pattern) => call(methods.hold, { ris, fence, holder, pattern }),
       release: (fence) => call(methods.release, { ris, fence }),
@@ -67,8 +91,12 @@ export class GrpcRisClient implements RisClient {
   }
 
   #channelTo(controller: string): Client {
-    const target = formatAddress(parseAddress(controller)!);
-    const channel = this.#channels.get(target) ?? new Client(target, this.#credentials, CHANNEL_OPTIONS);
+    const address = parseAddress(controller)!;
+    const target = formatAddress(address);
+    const known = this.#channels.get(target);
+    if (known !== undefined) return known;
+    const { credentials, options } = this.#securing(address.host);
+    const channel = new Client(target, credentials, { ...CHANNEL_OPTIONS, ...options });
     this.#channels.set(target, channel);
     return channel;
   }

@@ -1,7 +1,7 @@
 import type { Description, Outcome, Reading } from "../bus/messages/controller.ts";
 import { InputError } from "../model/errors.ts";
 import { type Fence, obeys } from "../model/fence.ts";
-import { type Pattern, patternFault, samePattern } from "../model/pattern.ts";
+import { type Pattern, patternFault, samePattern, withStuck } from "../model/pattern.ts";
 import type { Driver } from "./driver.ts";
 import { Turns } from "./turns.ts";
 
@@ -18,7 +18,11 @@ export interface Surface {
 /** Resolves once the day pattern would outlast a restart. */
 export type SaveDayPattern = (pattern: Pattern) => Promise<void>;
 
-const MAX_WAITING_CALLS = 64;
+interface Written {
+  readonly pattern: Pattern;
+  readonly shown: Pattern;
+  readonly verified: boolean;
+}
 
 /** Lays recovery over a surface's day job. Every call ends by making the board show what is wanted now. */
 export class Controller implements Surface {
@@ -28,10 +32,12 @@ export class Controller implements Surface {
   #held: { readonly holder: string; readonly pattern: Pattern } | undefined;
   #fence: Fence | undefined;
   /** The last write, and its read-back. A board that shows anything else has rebooted. */
-  #written: { readonly pattern: Pattern; readonly shown: Pattern } | undefined;
-  readonly #board = new Turns(MAX_WAITING_CALLS, "the board is not keeping up");
+  #written: Written | undefined;
+  readonly #board = new Turns("the board");
+  /** Calls that find the board busy share its next turn, so a slow or silent board builds no queue. */
+  #nextReading: Promise<Reading> | undefined;
   /** Apart from the board's, so that a hold never waits for the disk. */
-  readonly #disk = new Turns(MAX_WAITING_CALLS, "the disk is not keeping up");
+  readonly #disk = new Turns("the disk");
 
   constructor(driver: Driver, dayPattern: Pattern, save: SaveDayPattern = async () => {}) {
     this.#save = save;
@@ -44,7 +50,11 @@ export class Controller implements Surface {
   }
 
   read(): Promise<Reading> {
-    return this.#board.take(() => this.#reconcile());
+    this.#nextReading ??= this.#board.take(() => {
+      this.#nextReading = undefined;
+      return this.#reconcile();
+    });
+    return this.#nextReading;
   }
 
   async hold(fence: Fence, holder: string, pattern: Pattern): Promise<Outcome> {
@@ -82,25 +92,28 @@ export class Controller implements Surface {
 
   async #reconcile(): Promise<Reading> {
     const [held, fence, dayPattern] = [this.#held, this.#fence, this.#dayPattern];
-    const pattern = await this.#show(held?.pattern ?? dayPattern);
-    return { pattern, verified: this.#driver.read !== undefined, dayPattern, holder: held?.holder ?? "", fence };
+    const { shown, verified } = await this.#show(held?.pattern ?? dayPattern);
+    // A read-back comes from the board's memory, which knows nothing of a dead element.
+    const pattern = withStuck(shown, this.#driver.description.stuck);
+    return { pattern, verified, dayPattern, holder: held?.holder ?? "", fence };
   }
 
-  async #show(pattern: Pattern): Promise<Pattern> {
+  async #show(pattern: Pattern): Promise<Written> {
     const driver = this.#driver;
-    const last = this.#written;
+    const last = driver.inDoubt ? undefined : this.#written;
     // If a call below fails, nobody knows what the board shows.
     this.#written = undefined;
     if (last === undefined || samePattern(last.pattern, pattern)) {
-      const shown = (await driver.read?.()) ?? last?.shown;
-      if (shown !== undefined && samePattern(shown, last?.shown ?? pattern)) return this.#remember(pattern, shown);
+      const readBack = await driver.read?.();
+      const stands = readBack === undefined ? last !== undefined : samePattern(readBack, last?.shown ?? pattern);
+      if (stands) return this.#remember(pattern, readBack);
     }
     await driver.write(pattern);
-    return this.#remember(pattern, (await driver.read?.()) ?? pattern);
+    return this.#remember(pattern, await driver.read?.());
   }
 
-  #remember(pattern: Pattern, shown: Pattern): Pattern {
-    this.#written = { pattern, shown };
-    return shown;
+  #remember(pattern: Pattern, readBack: Pattern | undefined): Written {
+    this.#written = { pattern, shown: readBack ?? pattern, verified: readBack !== undefined };
+    return this.#written;
   }
 }

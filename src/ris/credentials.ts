@@ -1,6 +1,8 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { type ChannelCredentials, credentials, ServerCredentials } from "@grpc/grpc-js";
+import { isIP } from "node:net";
+import { checkServerIdentity } from "node:tls";
+import { type ChannelCredentials, type ChannelOptions, credentials, ServerCredentials } from "@grpc/grpc-js";
 import { InputError } from "../model/errors.ts";
 import type { TlsFiles } from "../model/tls.ts";
 
@@ -45,11 +47,20 @@ function readIdentity({ certFile, keyFile }: TlsFiles): Identity | undefined {
   return { cert: cert.pem, key: key.pem };
 }
 
+/** How to secure a channel to one host. */
+export type Securing = (host: string) => { credentials: ChannelCredentials; options: ChannelOptions };
+
 /** With no CA, the server is checked against the public ones that Node trusts. */
-export function clientCredentials(tls: TlsFiles | undefined): ChannelCredentials {
-  if (tls === undefined) return credentials.createInsecure();
-  const identity = readIdentity(tls);
-  return credentials.createSsl(readAuthority(tls), identity?.key, identity?.cert);
+export function clientSecuring(tls: TlsFiles | undefined): Securing {
+  if (tls === undefined) return () => ({ credentials: credentials.createInsecure(), options: {} });
+  const [identity, authority] = [readIdentity(tls), readAuthority(tls)];
+  return (host) => ({
+    credentials: credentials.createSsl(authority, identity?.key, identity?.cert, {
+      checkServerIdentity: (_, certificate) => checkServerIdentity(host, certificate),
+    }),
+    // grpc-js would send an IP address as the server's name, which RFC 6066 forbids and Node warns of.
+    options: isIP(host) ? { "grpc.ssl_target_name_override": "ris-controller.invalid" } : {},
+  });
 }
 
 /** With a CA, only a client whose certificate it has signed gets in. */

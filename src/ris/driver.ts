@@ -6,6 +6,8 @@ export interface Driver {
   readonly description: Description;
   /** Resolves once the surface has switched. */
   write(pattern: Pattern): Promise<void>;
-  /** Absent for a board with no read-back. */
-  read?(): Promise<Pattern>;
+  /** Absent, or resolves to nothing, for a board with no read-back. */
+  read?(): Promise<Pattern | undefined>;
+  /** The last write may no longer stand: the board has been unplugged or rebooted since, or would not tell. */
+  readonly inDoubt?: boolean;
 }

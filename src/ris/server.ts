@@ -6,9 +6,12 @@ import type { TlsFiles } from "../model/tls.ts";
 import type { Surface } from "./controller.ts";
 import { serverCredentials } from "./credentials.ts";
 import { MAX_MESSAGE_BYTES, type Method, methods, toBuffer } from "./methods.ts";
+import { offerStandardServices } from "./standard-services.ts";
 
 export interface RisServer {
   readonly address: Address;
+  /** What gRPC health checks are told. True at first. */
+  setServing(serving: boolean): void;
   close(): void;
 }
 
@@ -46,6 +49,7 @@ export async function serveSurfaces(surfaces: Surfaces, address: Address, tls?: 
   offer(server, surfaces, methods.hold, (surface, { fence, holder, pattern }) => surface.hold(fence, holder, pattern));
   offer(server, surfaces, methods.release, (surface, { fence }) => surface.release(fence));
   offer(server, surfaces, methods.setDayPattern, (surface, { pattern }) => surface.setDayPattern(pattern));
+  const setServing = offerStandardServices(server);
 
   const where = formatAddress(address);
   const port = await new Promise<number>((resolve, reject) => {
@@ -56,5 +60,5 @@ export async function serveSurfaces(surfaces: Surfaces, address: Address, tls?: 
       reject(new UnavailableError(`cannot serve gRPC on ${where}: ${cause}. Choose another address.`));
     });
   });
-  return { address: { host: address.host, port }, close: () => server.forceShutdown() };
+  return { address: { host: address.host, port }, setServing, close: () => server.forceShutdown() };
 }

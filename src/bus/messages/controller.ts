@@ -18,7 +18,14 @@ export const reading = z.object({
 });
 export type Reading = z.infer<typeof reading>;
 
-export const description = z.object({ elements: counter, stateCount: counter, states, stuck, switchMs: ms });
+export const description = z.object({
+  elements: counter,
+  stateCount: counter,
+  states,
+  stuck,
+  switchMs: ms,
+  columns: counter.optional(),
+});
 export type Description = z.infer<typeof description>;
 
 export const surfaceRequest = z.object({ ris: label });

@@ -1,0 +1,137 @@
+import { expect, onTestFinished, test } from "vitest";
+import { topics } from "../../src/bus/topics.ts";
+import { formatAddress } from "../../src/model/address.ts";
+import { InputError } from "../../src/model/errors.ts";
+import { GrpcRisClient, RejectedError } from "../../src/ris/client.ts";
+import { checkController } from "../../src/ris/conformance/check.ts";
+import { Controller } from "../../src/ris/controller.ts";
+import { serveSurfaces } from "../../src/ris/server.ts";
+import { armedRig } from "../support/rig.ts";
+
+const description = { elements: 4, stateCount: 2, states: [], stuck: [{ element: 0, state: 1 }], switchMs: 0 };
+const [day, beam] = [Uint8Array.of(0, 1, 1, 0), Uint8Array.of(1, 1, 0, 1)];
+const fenceOf = (counter, sequence) => ({ epoch: { counter, bootId: "leader" }, sequence });
+const rulesThat = ({ findings }, wanted) => findings.filter(({ result }) => result === wanted).map(({ rule }) => rule);
+
+/** Our controller over gRPC, with some of its methods replaced. */
+async function served(replaced = (_) => ({})) {
+  const written = [];
+  const real = new Controller({ description, write: async (pattern) => void written.push(pattern) }, day);
+  const methods = ["describe", "read", "hold", "release", "setDayPattern"].map((name) => [name, real[name].bind(real)]);
+  const surface = { ...Object.fromEntries(methods), ...replaced(real) };
+  const server = await serveSurfaces(new Map([["r", surface]]), { host: "127.0.0.1", port: 0 });
+  const client = new GrpcRisClient();
+  onTestFinished(() => {
+    client.close();
+    server.close();
+  });
+  return { real, written, surface: client.surface(formatAddress(server.address), "r", 20_000) };
+}
+
+test("a fresh controller passes, twice, with one live element moved, and a first leader still outranks it", async () => {
+  const { real, written, surface } = await served();
+  for (const _ of [1, 2]) {
+    const report = await checkController(surface);
+    expect([rulesThat(report, "fail"), rulesThat(report, "skip")]).toEqual([[], ["an earlier epoch is refused"]]);
+  }
+  expect(new Set(written.map((pattern) => pattern.join("")))).toEqual(new Set(["0110", "0010"]));
+  expect(written.at(-1)).toEqual(day);
+  expect((await real.hold(fenceOf(1, 0), "cell-0", beam)).refused).toBe(false);
+});
+
+test("under a leader's fence, the reading afterwards is the reading before", async () => {
+  const { real, surface } = await served();
+  const { reading } = await real.release(fenceOf(3, 8));
+  const report = await checkController(surface);
+  expect(rulesThat(report, "fail")).toEqual([]);
+  expect(rulesThat(report, "pass")).toContain("an earlier epoch is refused");
+  expect(await real.read()).toEqual(reading);
+});
+
+test("a held surface gets no command, and the hold of a check that was killed is cleared", async () => {
+  const { real, written, surface } = await served();
+  await real.hold(fenceOf(1, 1), "cell-7", beam);
+  await expect(checkController(surface)).rejects.toThrow('held for the incident of "cell-7"');
+  expect(written).toEqual([beam]);
+  await real.hold(fenceOf(1, 1), "ris check", beam);
+  expect(rulesThat(await checkController(surface), "fail")).toEqual([]);
+  expect(written.at(-1)).toEqual(day);
+});
+
+test("an incident that begins during the check keeps the surface", async () => {
+  let releases = 0;
+  const { written, surface } = await served((real) => ({
+    async release(fence) {
+      if (releases++ === 0) await real.hold(fenceOf(1, 1), "cell-7", beam);
+      return real.release(fence);
+    },
+  }));
+  await expect(checkController(surface)).rejects.toThrow('held for the incident of "cell-7"');
+  expect([releases, written.at(-1)]).toEqual([1, beam]);
+});
+
+const lying = (outcome, changes) =>
+  outcome.then(({ reading, refused }) => ({ reading: { ...reading, ...changes }, refused }));
+
+test.each([
+  ["Describe makes sense", () => ({ describe: async () => ({ ...description, columns: 3 }) })],
+  ["Hold shows the pattern, and keeps the day pattern", (real) => ({ hold: (f, who) => real.hold(f, who, day) })],
+  [
+    "Hold shows the pattern, and keeps the day pattern",
+    (real) => ({ hold: (f, who, dayPattern) => lying(real.hold(f, who, dayPattern), { dayPattern }) }),
+  ],
+  ["Release brings the day pattern back", (real) => ({ release: (f) => lying(real.release(f), { pattern: beam }) })],
+  [
+    "SetDayPattern is refused during a hold",
+    (real) => ({ setDayPattern: async () => ({ reading: await real.read(), refused: false }) }),
+  ],
+  [
+    "an earlier sequence number is refused",
+    (real) => ({ release: async (f) => real.release((await real.read()).fence ?? f) }),
+  ],
+  [
+    "a state that does not exist is rejected",
+    (real) => ({
+      hold: (f, who, pattern) =>
+        real.hold(
+          f,
+          who,
+          pattern.map((state) => state % 2),
+        ),
+    }),
+  ],
+])("a faulty controller fails: %s", async (rule, replaced) => {
+  expect(rulesThat(await checkController((await served(replaced)).surface), "fail")).toContain(rule);
+});
+
+test("a live cluster keeps its leader and its epoch through a slow check, and still recovers a cut", async () => {
+  const { rig, simulator, until, wait, fault, statuses } = await armedRig({ grid: { cells: 4, elements: 64 } });
+  const ris = simulator.surfaces.get("ris-0");
+  await until(() => ris.fence !== undefined);
+  const fence = ris.fence;
+  const epochs = new Set();
+  rig.context.bus.subscribe(topics.leader, "*", ({ epoch }) => epochs.add(epoch.counter));
+  // At 40 ms a call, the actuator's polls fall within the check's holds.
+  async function slowly(call) {
+    const answer = call.catch((error) => (error instanceof InputError ? new RejectedError(error.message) : error));
+    await wait(40);
+    if ((await answer) instanceof Error) throw await answer;
+    return answer;
+  }
+  const report = await checkController(
+    new Proxy(
+      {},
+      {
+        get:
+          (_, name) =>
+          (...args) =>
+            slowly(ris[name](...args)),
+      },
+    ),
+  );
+  await wait(2000);
+  expect(rulesThat(report, "fail")).toEqual([]);
+  expect([ris.fence, [...epochs], ris.showsDayPattern]).toEqual([fence, [fence.epoch.counter], true]);
+  fault("cut", "cell-0");
+  await until(() => statuses.get("cell-0").incident !== undefined && simulator.delivery("cell-0").deliveredBps > 0);
+});
