@@ -64,6 +64,9 @@ export function explainRefusal(error: unknown): string {
   if (/^(AUTH|BAD_(AUTH|CREDS))/.test(code))
     return `${cause}. Check the credentials in NATS_USER and NATS_PASSWORD, or NATS_CREDS`;
   if (code === "SERVER_OPT_NA") return "it does not offer TLS. Turn that on, or remove bus.tls";
+  // Under TLS 1.3 a server turns a certificate down after the handshake, and the client misses it.
+  if (code === "TIMEOUT")
+    return "it does not answer. Check bus.tls, in case it wants another certificate, and the network";
   if (/TLS|SSL|CERT|SIGNATURE/.test(code)) return `${cause}. Check bus.tls against the server's certificates`;
   return `${cause}. Start nats-server there, or name another server`;
 }

@@ -1,10 +1,11 @@
 import type { Socket } from "node:net";
-import { type ConnectionOptions, connect, DebugEvents, Events, type NatsConnection, type NatsError } from "nats";
+import { connect, DebugEvents, Events, type NatsConnection } from "nats";
 import { withoutCredentials } from "../model/address.ts";
 import type { Cancel } from "../model/clock.ts";
 import type { Config } from "../model/config.ts";
-import { messageOf, UnavailableError } from "../model/errors.ts";
+import { UnavailableError } from "../model/errors.ts";
 import type { Bus, Lane, Receiver, SubscribeOptions } from "./bus.ts";
+import { accessOptions, explainRefusal } from "./nats-options.ts";
 import { jetStreamStore } from "./nats-store.ts";
 import type { Store } from "./store.ts";
 
@@ -17,28 +18,14 @@ const RECONNECT = { maxReconnectAttempts: -1, reconnectTimeWait: 50, reconnectJi
 const PING = { pingInterval: 500, maxPingOut: 2 };
 const TIMEOUT_MS = 2000;
 
-function optionsFor(server: string): ConnectionOptions {
-  const { username, password, protocol } = new URL(server);
-  const [user, pass] = [decodeURIComponent(username), decodeURIComponent(password)];
-  return { ...(pass ? { user, pass } : user ? { token: user } : {}), ...(protocol === "tls:" ? { tls: {} } : {}) };
-}
-
-async function open({ servers }: BusSettings, lane: Lane): Promise<NatsConnection> {
+async function open(settings: BusSettings, lane: Lane): Promise<NatsConnection> {
+  const access = accessOptions(settings);
   try {
-    return await connect({
-      name: `ris-backhaul ${lane}`,
-      servers: servers.map((server) => new URL(server).host),
-      timeout: TIMEOUT_MS,
-      ignoreAuthErrorAbort: true,
-      ...optionsFor(servers[0]!),
-      ...RECONNECT,
-      ...PING,
-    });
+    const name = `ris-backhaul ${lane}`;
+    return await connect({ name, timeout: TIMEOUT_MS, ignoreAuthErrorAbort: true, ...access, ...RECONNECT, ...PING });
   } catch (error) {
-    const where = servers.map(withoutCredentials).join(", ");
-    const refused = /^AUTH/.test((error as NatsError).code ?? "");
-    const advice = refused ? "Check the credentials" : "Start nats-server there, or name another server";
-    throw new UnavailableError(`cannot connect to the bus at ${where} (${messageOf(error)}). ${advice}.`);
+    const where = settings.servers.map(withoutCredentials).join(", ");
+    throw new UnavailableError(`cannot connect to the bus at ${where}: ${explainRefusal(error)}.`);
   }
 }
 

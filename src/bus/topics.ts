@@ -66,5 +66,6 @@ export const topics = {
   pattern: topic("pattern", "RisCommand", recovery.risCommand, urgent("ris", LARGE, 500)),
   risState: topic("ris-state", "RisState", recovery.risState, urgent("ris", LARGE, 500)),
   leader: topic("leader", "Leader", recovery.leader, urgent("process", SMALL, 500)),
+  policy: topic("policy", "PolicyUpdate", recovery.policyUpdate, bulk("process", LARGE, 100)),
   status: topic("status", "CellStatus", recovery.cellStatus, bulk("cell", MEDIUM, 500)),
 } as const;

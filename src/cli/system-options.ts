@@ -11,6 +11,7 @@ export interface SystemFlags {
   readonly bus?: string;
   readonly cluster?: string;
   readonly http?: string;
+  readonly observe?: boolean;
   readonly logLevel?: LogLevel;
 }
 
@@ -56,11 +57,12 @@ export function logLevelOption(level: LogLevel): Option {
 }
 
 /** The config with the flags laid over it. With no file, it is the defaults, and knows no real cell. */
-export async function configOf({ config: path, bus, cluster, http }: SystemFlags): Promise<Config> {
+export async function configOf({ config: path, bus, cluster, http, observe = false }: SystemFlags): Promise<Config> {
   const config =
     path === undefined ? parseConfig({ version: CONFIG_VERSION, grid: { cells: 1 } }) : await readConfig(path);
   return {
     ...config,
+    observe,
     cluster: cluster ?? config.cluster,
     http: http ?? config.http,
     bus: bus === undefined ? config.bus : { ...config.bus, servers: [bus] },

@@ -48,7 +48,7 @@ export function resolveConfig(input: unknown): Config {
   checkNames(listing);
   const cells = placeCells(file, listing.cells);
   const surfaces = placeSurfaces(file, listing.surfaces, cells);
-  const config = { ...settings, cells: byId(cells), surfaces: byId(surfaces) };
+  const config = { ...settings, observe: false, cells: byId(cells), surfaces: byId(surfaces) };
   checkSizes(config);
   checkBfd(config);
   return config;

@@ -25,6 +25,8 @@ export interface SurfaceConfig {
 }
 
 export interface Config extends Omit<ConfigFile, "version" | "grid" | "cells" | "surfaces"> {
+  /** Plan and report, and command nothing. From `run --observe`, and not from the file. */
+  readonly observe: boolean;
   readonly cells: ReadonlyMap<string, CellConfig>;
   readonly surfaces: ReadonlyMap<string, SurfaceConfig>;
 }

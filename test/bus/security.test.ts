@@ -89,7 +89,7 @@ testWith("nats-server", "openssl")(
       );
     const { url } = await serverFor(ours.issue("server", "IP:127.0.0.1"));
     const tls = ours.issue("client");
-    const complaint = expect.stringContaining("Check bus.tls");
+    const complaint = expect.stringMatching(/Check bus.tls/);
 
     expect(await outcome(url, { tls })).toBe(true);
     expect(await outcome(url, { tls: { ...tls, caFile: theirs.caFile } })).toEqual(complaint);

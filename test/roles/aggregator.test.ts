@@ -18,7 +18,7 @@ function actionsUntil(aggregator, fromMs, toMs) {
 
 test("inputs carry their age, counted from the sounding", () => {
   const aggregator = new Aggregator(config, 0);
-  aggregator.step({ kind: "load", cell: "a", loadBps: 5e8 }, 100);
+  aggregator.step({ kind: "load", cell: "a", load: { loadBps: 5e8 } }, 100);
   aggregator.step(csi("v1", 1000), 200);
   expect(aggregator.step({ kind: "tick" }, 250)).toEqual([
     {
@@ -54,7 +54,17 @@ test("a late copy of the last sounding does not replace the new one", () => {
 
 test("an absurd load is refused, and the last good one stays", () => {
   const aggregator = new Aggregator(config, 0);
-  aggregator.step({ kind: "load", cell: "a", loadBps: 5e8 }, 0);
-  expect(() => aggregator.step({ kind: "load", cell: "a", loadBps: 5e11 }, 0)).toThrow("Check the unit");
+  aggregator.step({ kind: "load", cell: "a", load: { loadBps: 5e8 } }, 0);
+  expect(() => aggregator.step({ kind: "load", cell: "a", load: { loadBps: 5e11 } }, 0)).toThrow("Check the unit");
   expect(aggregator.inputsOf("a", 0).loadBps).toBe(5e8);
+});
+
+test("of several sources the highest counts, and a report is not used past its time", () => {
+  const aggregator = new Aggregator(config, 0);
+  const report = (load, nowMs) => aggregator.step({ kind: "load", cell: "a", load }, nowMs);
+  report({ loadBps: 9e8, source: "e2", validForMs: 500 }, 0);
+  report({ loadBps: 1e8, source: "ves", validForMs: 3000 }, 10);
+  expect([500, 501, 3011].map((nowMs) => aggregator.inputsOf("a", nowMs).loadBps)).toEqual([9e8, 1e8, 3e8]);
+  report({ loadBps: 2e8 }, 4000);
+  expect(aggregator.inputsOf("a", 60_000)).toMatchObject({ loadBps: 2e8, loadAgeMs: 56_000 });
 });

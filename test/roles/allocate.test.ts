@@ -54,7 +54,7 @@ test("equals end at the same survivability, and one with another way is moved of
   expect(carried([wish(700, { x: 900, y: 900 }), wish(700, { x: 900 })])).toEqual([350, 350]);
 });
 
-const POLICY = { keepBack: 0, borrowRis: true, priorityOf: ({ priority }) => priority };
+const POLICY = { keepBack: 0, mayBorrow: () => true, priorityOf: ({ priority }) => priority };
 const whole = { index: 0, count: 1 };
 
 function claim(id, { direct = 500, ris = 700, priority = 0, ...rest } = {}) {
@@ -114,7 +114,7 @@ test.each([
 });
 
 test("a policy that lends no RIS takes back one that is held", () => {
-  expect(outcome([holding("a")], { ...POLICY, borrowRis: false })).toEqual(["direct 500 for now"]);
+  expect(outcome([holding("a")], { ...POLICY, mayBorrow: () => false })).toEqual(["direct 500 for now"]);
 });
 
 test("the band is split only when that carries more", () => {

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { LIMITS } from "../../model/limits.ts";
 import type { Grant, LivePlan } from "../../model/plan.ts";
+import { LIMIT_KINDS } from "../../radio/limit.ts";
 import { reading, states, stuck } from "./controller.ts";
 import { counter, epoch, fence, label, listOf, ms, name, pattern, rateBps } from "./fields.ts";
 import { heartbeat, interference, link } from "./telemetry.ts";
@@ -77,6 +78,17 @@ export type Solved = z.infer<typeof solved>;
 export const leader = z.object({ epoch, resigning: z.boolean() });
 export type Leader = z.infer<typeof leader>;
 
+export const policyUpdate = z.object({
+  priorities: listOf(z.object({ cell: name, priority: z.int() }), LIMITS.cells),
+  keepBack: z.number().min(0).max(1).optional(),
+  borrowRis: z.boolean().optional(),
+  surfaces: listOf(z.object({ ris: name, borrow: z.boolean() }), LIMITS.cells),
+  inMaintenance: listOf(name, LIMITS.cells),
+});
+export type PolicyUpdate = z.infer<typeof policyUpdate>;
+
+const limit = z.enum(LIMIT_KINDS).optional();
+
 export const incident = z.object({
   id: z.string().regex(/^[\w-]{1,128}$/),
   cell: name,
@@ -90,6 +102,7 @@ export const incident = z.object({
   demandBps: rateBps,
   helpers: offers,
   ris: label,
+  limit,
 });
 export type Incident = z.infer<typeof incident>;
 
@@ -102,5 +115,8 @@ export const cellStatus = z.object({
   loadAgeMs: ms.optional(),
   csiAgeMs: ms.optional(),
   incident: incident.optional(),
+  limit,
+  inMaintenance: z.boolean(),
+  observing: z.boolean(),
 });
 export type CellStatus = z.infer<typeof cellStatus>;

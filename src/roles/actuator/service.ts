@@ -85,7 +85,8 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
     }
   }
 
-  bus.subscribe(topics.pattern, "*", (command, ris) => step(lines.get(ris)!, { kind: "command", command }));
+  if (!config.observe)
+    bus.subscribe(topics.pattern, "*", (command, ris) => step(lines.get(ris)!, { kind: "command", command }));
   const rota = new Rota(lines.values(), config.timers.repeatMs);
   every(clock, TICK_MS, () => {
     for (const line of [...queue]) if (underWay < MAX_CALLS || line.steering.urgent) step(line, { kind: "tick" });

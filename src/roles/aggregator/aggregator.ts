@@ -1,12 +1,13 @@
 import { Allowance } from "../../bus/allowance.ts";
 import { CsiAssembler, type CsiSet } from "../../bus/csi.ts";
-import type { CsiChunk, Inputs, Interference } from "../../bus/messages/telemetry.ts";
+import type { CsiChunk, Inputs, Interference, Load } from "../../bus/messages/telemetry.ts";
 import { type CellConfig, type Config, staleMs } from "../../model/config.ts";
 import { InputError } from "../../model/errors.ts";
 import { Rota } from "../../model/rota.ts";
+import { Loads } from "./loads.ts";
 
 export type AggregatorEvent =
-  | { readonly kind: "load"; readonly cell: string; readonly loadBps: number }
+  | { readonly kind: "load"; readonly cell: string; readonly load: Load }
   | { readonly kind: "csi"; readonly cell: string; readonly chunk: CsiChunk }
   | { readonly kind: "interference"; readonly cell: string; readonly interference: Interference }
   | { readonly kind: "tick" };
@@ -22,7 +23,7 @@ interface Dated<T> {
 
 interface Held {
   readonly cell: CellConfig;
-  load?: Dated<number>;
+  readonly loads: Loads;
   csi?: Dated<CsiSet>;
   /** The version before it, which a slow helper may still be relaying. */
   supersededVersion?: string;
@@ -51,7 +52,10 @@ export class Aggregator {
   constructor(config: Config, nowMs: number) {
     this.#config = config;
     this.#held = new Map(
-      [...config.cells].map(([id, cell]) => [id, { cell, interference: new Map(), changed: false }]),
+      [...config.cells].map(([id, cell]) => [
+        id,
+        { cell, loads: new Loads(staleMs(config.timers)), interference: new Map(), changed: false },
+      ]),
     );
     this.#assembler = new CsiAssembler(config);
     this.#rota = new Rota(this.#held.values(), config.timers.repeatMs);
@@ -65,10 +69,11 @@ export class Aggregator {
   }
 
   inputsOf(cell: string, nowMs: number): Inputs {
-    const { load, csi, interference, cell: settings } = this.#held.get(cell)!;
+    const { loads, csi, interference, cell: settings } = this.#held.get(cell)!;
+    const load = loads.current(nowMs);
     return {
       // Where nothing is known, a full cable is the assumption that promises nothing.
-      loadBps: load?.value ?? settings.loadBps ?? settings.capacityBps,
+      loadBps: load?.loadBps ?? settings.loadBps ?? settings.capacityBps,
       loadAgeMs: load && nowMs - load.atMs,
       csi: csi && { version: csi.value.header.version, ageMs: nowMs - csi.atMs },
       interference: [...interference.values()]
@@ -80,21 +85,24 @@ export class Aggregator {
   step(event: AggregatorEvent, nowMs: number): AggregatorAction[] {
     if (event.kind === "tick") return this.#tick(nowMs);
     const held = this.#held.get(event.cell)!;
-    if (event.kind === "load") this.#load(held, event.loadBps, nowMs);
+    if (event.kind === "load") this.#load(held, event.load, nowMs);
     else if (event.kind === "csi") this.#csi(held, event.chunk, nowMs);
     else this.#interference(held, event.interference, nowMs);
     return [];
   }
 
-  #load(held: Held, loadBps: number, nowMs: number): void {
+  #load(held: Held, load: Load, nowMs: number): void {
+    const { loadBps } = load;
     const { capacityBps } = held.cell;
     if (loadBps > ABSURD_LOAD * capacityBps) {
       throw new InputError(`a load of ${loadBps} bit/s on a cable of ${capacityBps} bit/s. Check the unit`);
     }
-    held.changed ||= held.load === undefined || Math.abs(loadBps - held.load.value) > NOTABLE_LOAD * capacityBps;
-    // A cell that has been away gets asked afresh.
-    if (nowMs - (held.load?.atMs ?? Number.NEGATIVE_INFINITY) > staleMs(this.#config.timers)) held.asked = undefined;
-    held.load = { value: loadBps, atMs: nowMs };
+    const before = held.loads.current(nowMs);
+    held.loads.add(load, nowMs);
+    const changeBps = Math.abs(held.loads.current(nowMs)!.loadBps - (before?.loadBps ?? Number.POSITIVE_INFINITY));
+    held.changed ||= changeBps > NOTABLE_LOAD * capacityBps;
+    // A cell that has been away is asked for its CSI afresh.
+    if (nowMs - (before?.atMs ?? Number.NEGATIVE_INFINITY) > staleMs(this.#config.timers)) held.asked = undefined;
   }
 
   #csi(held: Held, chunk: CsiChunk, nowMs: number): void {
@@ -129,7 +137,8 @@ export class Aggregator {
     for (const [cell, held] of this.#held) {
       if (!held.changed && !due.has(held)) continue;
       held.changed = false;
-      if (held.load || settled) actions.push({ kind: "inputs", cell, inputs: this.inputsOf(cell, nowMs) });
+      if (settled || held.loads.current(nowMs))
+        actions.push({ kind: "inputs", cell, inputs: this.inputsOf(cell, nowMs) });
       if (this.#asksForCsi(held, nowMs)) actions.push({ kind: "want-csi", cell });
     }
     return actions;

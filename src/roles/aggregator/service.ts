@@ -18,7 +18,7 @@ export function startAggregator({ config, clock, bus, metrics }: Context): void 
     }
   }
 
-  bus.subscribe(topics.load, "*", ({ loadBps }, cell) => step({ kind: "load", cell, loadBps }));
+  bus.subscribe(topics.load, "*", (load, cell) => step({ kind: "load", cell, load }));
   bus.subscribe(topics.csi, "*", (chunk, cell) => step({ kind: "csi", cell, chunk }));
   bus.subscribe(topics.interference, "*", (interference, cell) => step({ kind: "interference", cell, interference }));
   bus.subscribe(topics.csiRequest, "*", ({ version, optimizer }, cell) => {
@@ -34,6 +34,7 @@ export function startAggregator({ config, clock, bus, metrics }: Context): void 
     labelNames: ["cell", "input"],
     registers: [metrics],
     collect() {
+      this.reset();
       for (const cell of config.cells.keys()) {
         const { loadAgeMs, csi } = aggregator.inputsOf(cell, clock.now());
         if (loadAgeMs !== undefined) this.set({ cell, input: "load" }, loadAgeMs / 1000);

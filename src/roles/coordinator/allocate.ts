@@ -1,15 +1,9 @@
 import type { CellConfig } from "../../model/config.ts";
 import type { Pattern } from "../../model/pattern.ts";
 import { type Band, type Grant, type LivePlan, sum, WHOLE_BAND } from "../../model/plan.ts";
+import type { Policy } from "./policy.ts";
 import { splitBand } from "./rivals.ts";
 import { type SpareOf, share } from "./share.ts";
-
-export interface Policy {
-  /** The share of its capacity that a helper never lends. */
-  readonly keepBack: number;
-  readonly borrowRis: boolean;
-  priorityOf(cell: CellConfig): number;
-}
 
 /** What one incident brings to the allocation. Its plans' rates are what the radio supports. */
 export interface Claim {
@@ -106,7 +100,7 @@ function choiceOf(claim: Claim, band: Band, policy: Policy): Choice {
     const plan = claim.plans.find((each) => each.band.count === band.count && (each.pattern !== undefined) === setsRis);
     return plan && { ...plan, band };
   };
-  return { claim, band, direct: find(false), ris: policy.borrowRis ? find(true) : undefined };
+  return { claim, band, direct: find(false), ris: policy.mayBorrow(claim.cell.ris) ? find(true) : undefined };
 }
 
 function targetOf(choice: Choice, holders: ReadonlySet<Choice>): LivePlan | undefined {
@@ -133,7 +127,8 @@ function awardSurfaces(
     const { claim, direct } = choice;
     const [withoutBps, withBps] = [withoutRisBps[index]!, withRisBps[index]!];
     // A holder's direct plan that counts on the held pattern says nothing about life without it.
-    const mustKeep = claim.held !== undefined && policy.borrowRis && (!claim.risReachable || isTrue(direct, claim));
+    const mustKeep =
+      claim.held !== undefined && policy.mayBorrow(claim.cell.ris) && (!claim.risReachable || isTrue(direct, claim));
     const gains = choice.ris !== undefined && withBps > withoutBps * (claim.held ? 1 : WORTH_A_RIS);
     const rank = [
       policy.priorityOf(claim.cell),

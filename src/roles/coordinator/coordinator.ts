@@ -34,6 +34,7 @@ export class Coordinator {
     if (!(epoch && this.#term && sameEpoch(epoch, this.#term.epoch))) this.#term = undefined;
     switch (event.kind) {
       case "tick":
+        this.picture.tick(moment.nowMs);
         return this.#term?.tick(moment) ?? this.#begin(epoch, moment);
       case "status":
         if (epoch === undefined) this.#follow(event.cell, event.status.incident);
@@ -58,6 +59,8 @@ export class Coordinator {
     switch (event.kind) {
       case "links":
         return term.linksChanged(changed, moment);
+      case "policy":
+        return [];
       case "solved":
         return term.solved(this.picture.cells.get(event.cell)!, moment);
       case "ris-state":

@@ -16,6 +16,12 @@ export interface Facts {
   readonly demandBps: number;
 }
 
+/** What the allocation has made of it. Both are absent for a cell with no plan. */
+export interface Decision {
+  readonly grant: Grant | undefined;
+  readonly limit: Incident["limit"];
+}
+
 export function openIncident(cell: string, wallMs: number): Incident {
   const id = `${new Date(wallMs).toISOString().replace(/[-:.]/g, "")}-${cell}`;
   return { id, cell, stage: "recovering", detectedAtMs: wallMs, demandBps: 0, helpers: [], ris: "" };
@@ -35,11 +41,11 @@ export function holdsGrant(stage: Incident["stage"]): boolean {
 }
 
 /** Every change to an incident's record passes through here. */
-export function advance(incident: Incident, facts: Facts, grant: Grant | undefined, wallMs: number): Incident {
+export function advance(incident: Incident, facts: Facts, { grant, limit }: Decision, wallMs: number): Incident {
   const stage = stageOf(facts);
   const first = (atMs: number | undefined, now: boolean): number | undefined => atMs ?? (now ? wallMs : undefined);
   const stillDown = facts.link === "unreachable" || (facts.link === "cut" && !facts.repaired);
-  const carried = { demandBps: facts.demandBps, helpers: offersOf(grant?.plan), ris: facts.heldRis ?? "" };
+  const carried = { demandBps: facts.demandBps, helpers: offersOf(grant?.plan), ris: facts.heldRis ?? "", limit };
   return {
     ...incident,
     ...(facts.link === "cut" && carried),

@@ -1,9 +1,9 @@
-import type { CellState, RisState, Solved } from "../../bus/messages/recovery.ts";
+import type { CellState, PolicyUpdate, RisState, Solved } from "../../bus/messages/recovery.ts";
 import type { Inputs, Interference, LinkState } from "../../bus/messages/telemetry.ts";
 import { type CellConfig, type Config, linkRepeatMs, staleMs } from "../../model/config.ts";
 import { checkPlanFits } from "../../model/plan-fits.ts";
-import type { Policy } from "./allocate.ts";
 import { LinkVotes } from "./link-votes.ts";
+import { type Policy, policyOf } from "./policy.ts";
 import { RisView } from "./ris-view.ts";
 
 /** All that has been heard about one cell. Absent means unknown. */
@@ -21,6 +21,7 @@ export interface CellView {
 
 export type Observation =
   | { readonly kind: "links"; readonly detector: string; readonly states: readonly LinkState[] }
+  | { readonly kind: "policy"; readonly update: PolicyUpdate }
   | { readonly kind: "inputs"; readonly cell: string; readonly inputs: Inputs }
   | { readonly kind: "cell-state"; readonly cell: string; readonly state: CellState }
   | { readonly kind: "solved"; readonly cell: string; readonly solved: Solved }
@@ -31,18 +32,19 @@ export class Picture {
   readonly config: Config;
   readonly cells: ReadonlyMap<string, CellView>;
   readonly surfaces: ReadonlyMap<string, RisView>;
-  readonly policy: Policy;
+  policy: Policy;
+  #update: { readonly value: PolicyUpdate; readonly atMs: number } | undefined;
   readonly #votes: LinkVotes;
   readonly #firstHeardAtMs: { links?: number; inputs?: number } = {};
 
   constructor(config: Config) {
-    const { timers, policy } = config;
+    const { timers } = config;
     this.config = config;
     this.surfaces = new Map([...config.surfaces].map(([id, surface]) => [id, new RisView(surface, staleMs(timers))]));
     this.cells = new Map(
       [...config.cells].map(([id, cell]) => [id, { cell, ris: this.surfaces.get(cell.ris ?? ""), interference: [] }]),
     );
-    this.policy = { keepBack: policy.keepBack, borrowRis: policy.borrowRis, priorityOf: ({ priority }) => priority };
+    this.policy = policyOf(config);
     this.#votes = new LinkVotes(3 * linkRepeatMs(timers));
   }
 
@@ -52,16 +54,21 @@ export class Picture {
     return nowMs - Math.max(links, inputs) >= 1.5 * this.config.timers.repeatMs;
   }
 
-  /** What a cell can lend in all. One that is cut, unreachable or unknown lends nothing. */
+  /** What a cell can lend in all. One that is cut, unreachable, unknown or in maintenance lends nothing. */
   spareBps(helper: string): number {
     const { cell, link, load } = this.cells.get(helper)!;
     if (load === undefined || (link?.link !== "up" && link?.link !== "suspect")) return 0;
+    if (this.policy.inMaintenance(helper)) return 0;
     return Math.max(0, cell.capacityBps * (1 - this.policy.keepBack) - load.bps);
   }
 
   /** Returns the cells whose links have changed. Throws an `InputError` for what does not fit the config. */
   observe(event: Observation, nowMs: number): CellView[] {
     if (event.kind === "links") return this.#links(event.detector, event.states, nowMs);
+    if (event.kind === "policy") {
+      this.#setPolicy(event.update, nowMs);
+      return [];
+    }
     if (event.kind === "ris-state") {
       this.surfaces.get(event.ris)!.hear(event.state, nowMs);
       return [];
@@ -78,6 +85,18 @@ export class Picture {
       view.state = event.state;
     }
     return [];
+  }
+
+  /** With the gateway gone, nobody would ever say that a maintenance window has closed. */
+  tick(nowMs: number): void {
+    const update = this.#update;
+    if (!update?.value.inMaintenance.length || nowMs - update.atMs <= staleMs(this.config.timers)) return;
+    this.#setPolicy({ ...update.value, inMaintenance: [] }, nowMs);
+  }
+
+  #setPolicy(value: PolicyUpdate, nowMs: number): void {
+    this.#update = { value, atMs: nowMs };
+    this.policy = policyOf(this.config, value);
   }
 
   #links(detector: string, states: readonly LinkState[], nowMs: number): CellView[] {

@@ -1,4 +1,5 @@
 import type { Context } from "../../bus/context.ts";
+import type { Incident } from "../../bus/messages/recovery.ts";
 import type { Store } from "../../bus/store.ts";
 import { topics } from "../../bus/topics.ts";
 import { every } from "../../model/clock.ts";
@@ -6,6 +7,7 @@ import { Coordinator, type CoordinatorEvent } from "./coordinator.ts";
 import { Election } from "./election.ts";
 import { Journal } from "./journal.ts";
 import { coordinatorMetrics } from "./metrics.ts";
+import { type Mandate, observerMandate } from "./observer.ts";
 import type { Action } from "./term.ts";
 
 const TICK_MS = 25;
@@ -16,19 +18,21 @@ export function startCoordinator(context: Context, store: Store): void {
   const coordinator = new Coordinator(config);
   const journal = new Journal(store, log);
   const count = coordinatorMetrics(metrics, coordinator, journal);
-  const election = new Election(context, store, (incidents) => {
+  const onWin = (incidents: readonly Incident[]): void => {
     step({ kind: "stored", incidents });
     for (const incident of coordinator.incidents) journal.record(incident);
-  });
+  };
+  const election: Mandate = config.observe ? observerMandate(context) : new Election(context, store, onWin);
 
   function perform(action: Action): void {
+    if (config.observe && (action.kind === "command-ris" || action.kind === "command-cell")) return;
     if (action.kind === "command-ris") bus.publish(topics.pattern, action.ris, action.command);
     else if (action.kind === "command-cell") bus.publish(topics.plan, action.cell, action.command);
     else if (action.kind === "solve") bus.publish(topics.solve, action.cell, action.request);
     else if (action.kind === "status") bus.publish(topics.status, action.cell, action.status);
     else {
       const { incident, before } = action;
-      journal.record(incident);
+      if (!config.observe) journal.record(incident);
       count(incident, before);
       if (incident.stage !== before?.stage) log.info({ incident }, `incident ${incident.stage}`);
     }
@@ -39,10 +43,12 @@ export function startCoordinator(context: Context, store: Store): void {
     const wasCommanding = coordinator.commanding;
     for (const action of coordinator.step(event, { nowMs: clock.now(), wallMs: clock.wallMs() }, epoch))
       perform(action);
-    if (coordinator.commanding !== wasCommanding) log.info({ epoch }, wasCommanding ? "following" : "leading");
+    if (coordinator.commanding !== wasCommanding)
+      log.info({ epoch }, wasCommanding ? "following" : config.observe ? "observing" : "leading");
   }
 
   bus.subscribe(topics.links, "*", ({ cells }, detector) => step({ kind: "links", detector, states: cells }));
+  bus.subscribe(topics.policy, "*", (update) => step({ kind: "policy", update }));
   bus.subscribe(topics.inputs, "*", (inputs, cell) => step({ kind: "inputs", cell, inputs }));
   bus.subscribe(topics.solved, "*", (solved, cell) => step({ kind: "solved", cell, solved }));
   bus.subscribe(topics.status, "*", (status, cell) => step({ kind: "status", cell, status }));

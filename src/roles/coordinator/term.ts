@@ -10,6 +10,7 @@ import { Orders } from "./orders.ts";
 import type { CellView, Picture } from "./picture.ts";
 import type { RisView } from "./ris-view.ts";
 import { groupsOf } from "./rivals.ts";
+import { limitFor, statusOf } from "./status.ts";
 
 export type Action =
   | { readonly kind: "command-cell"; readonly cell: string; readonly command: CellCommand }
@@ -110,7 +111,9 @@ export class Term {
 
   #advance(view: CellView, { nowMs, wallMs }: Moment, isFresh: boolean): Action[] {
     const before = this.#incidents.get(view)!;
-    const incident = advance(before, factsOf(view, nowMs), this.#grants.of(view.cell.id)?.grant, wallMs);
+    const grant = this.#grants.of(view.cell.id)?.grant;
+    const limit = grant && limitFor(view, totalBps(grant.plan.helpers), this.#picture, this.#grants);
+    const incident = advance(before, factsOf(view, nowMs), { grant, limit }, wallMs);
     if (isDeepStrictEqual(before, incident)) return [];
     if (incident.stage === "restored") this.#incidents.delete(view);
     else this.#incidents.set(view, incident);
@@ -144,21 +147,9 @@ export class Term {
   }
 
   #status(view: CellView, incident: Incident | undefined, nowMs: number): Action[] {
-    const { cell, link, load, csi, state } = view;
-    if (link === undefined) return [];
-    const [direct, ris] = [this.#grants.standbyOf(view, "direct"), this.#grants.standbyOf(view, "ris")];
-    const ageMs = (atMs: number | undefined): number | undefined => (atMs === undefined ? undefined : nowMs - atMs);
-    const status: CellStatus = {
-      link: link.link,
-      demandBps: load?.bps ?? 0,
-      armed: Boolean(state?.armedPlan),
-      directBps: direct && totalBps(direct.helpers),
-      risBps: ris && totalBps(ris.helpers),
-      loadAgeMs: ageMs(load?.atMs),
-      csiAgeMs: ageMs(csi?.atMs),
-      incident,
-    };
-    return [{ kind: "status", cell: cell.id, status }];
+    if (view.link === undefined) return [];
+    const status = statusOf(view, view.link.link, this.#picture, this.#grants, nowMs);
+    return [{ kind: "status", cell: view.cell.id, status: { ...status, incident } }];
   }
 }
 

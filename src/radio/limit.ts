@@ -1,0 +1,18 @@
+import { sum } from "../model/plan.ts";
+
+export const LIMIT_KINDS = ["none", "spare", "antennas", "radio"] as const;
+export type Limit = (typeof LIMIT_KINDS)[number];
+
+/** A plan this close to a ceiling counts as held down by it. */
+const CLOSE = 0.95;
+
+/**
+ * Why a plan carries less than the demand: the neighbours have no more spare; they have, but the cell has too few
+ * antennas to use more of them; or the radio cannot fill what it may use.
+ */
+export function limitOf(carriedBps: number, demandBps: number, spareBps: readonly number[], antennas: number): Limit {
+  if (carriedBps >= Math.floor(demandBps) * (1 - 1e-6)) return "none";
+  const [allBps, usableBps] = [sum(spareBps), sum(spareBps.toSorted((a, b) => b - a).slice(0, antennas))];
+  if (usableBps >= demandBps || carriedBps < CLOSE * usableBps) return "radio";
+  return usableBps >= CLOSE * allBps && allBps < demandBps ? "spare" : "antennas";
+}
