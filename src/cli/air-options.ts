@@ -33,7 +33,8 @@ export function airOptions(): Option[] {
 }
 
 async function readKey(path: string): Promise<string> {
-  const key = (await readText(path, MAX_KEY_FILE_BYTES)).trim();
+  // Line ends and wrapping differ between the hosts' copies.
+  const key = (await readText(path, MAX_KEY_FILE_BYTES)).replace(/\s/g, "");
   if (key.length >= MIN_KEY_LENGTH) return key;
   throw new InputError(`the key in ${path} has fewer than ${MIN_KEY_LENGTH} characters. Give a longer, random one.`);
 }

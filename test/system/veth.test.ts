@@ -104,7 +104,8 @@ async function cutAndRepair(busOn: string) {
   await core.ip("link set dev cable-0 down");
   await expect.poll(() => cut.duty().on_air).toBe(true);
   cut.agent.child.kill("SIGTERM");
-  expect([await cut.agent.exited, cut.duty()]).toEqual([0, idle("cell-0")]);
+  await expect.poll(() => cut.agent.child.exitCode).toBe(0);
+  expect(cut.duty()).toEqual(idle("cell-0"));
   await cut.restart();
   await expect.poll(carried).toBeGreaterThan(LOAD_BPS / 2);
   const everyLog = [roles, ...cells.map(({ agent }) => agent)].flatMap(({ logs }) => logs());

@@ -61,12 +61,16 @@ export async function startHostCell(context: Context, options: HostCell): Promis
   registerMetrics(context, equipment, handover);
 }
 
-function followFolder({ clock }: Context, folder: CsiFolder, onCsi: () => void): void {
+function followFolder({ clock, log }: Context, folder: CsiFolder, onCsi: () => void): void {
   let looking = false;
   every(clock, CSI_LOOK_MS, async () => {
     if (looking) return;
     looking = true;
-    if (await folder.look()) onCsi();
+    try {
+      if (await folder.look()) onCsi();
+    } catch (error) {
+      log.error({ err: error }, "could not pass on new CSI");
+    }
     looking = false;
   });
 }

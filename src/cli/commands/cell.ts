@@ -4,6 +4,7 @@ import { aborted, connectBus, startProcess, stopSignal } from "../../app/process
 import { systemClock } from "../../app/system-clock.ts";
 import { type HostCell, startHostCell } from "../../cell/linux/service.ts";
 import { PatientBus } from "../../cell/patient-bus.ts";
+import { endSlowDials } from "../../cell/slow-dials.ts";
 import { someOf } from "../../model/config.ts";
 import { InputError } from "../../model/errors.ts";
 import { type AirFlags, airOptions, openAir } from "../air-options.ts";
@@ -20,6 +21,7 @@ async function runCell(id: string, flags: Flags): Promise<void> {
   if (flags.exec.trim() === "") throw new InputError("--exec is empty. Give a command, such as cat.");
   const log = createLog(flags.logLevel ?? "info").child({ cell: id });
   const warn = (news: string): void => log.warn(news);
+  endSlowDials();
   const air = await openAir(flags, warn);
   try {
     const bus = new PatientBus(() => connectBus(config, log), systemClock, warn);
