@@ -1,24 +1,26 @@
-// How long a cut waits for its grant when it falls at the moment of a kill -9, on three servers with default timers.
+// How long a cut waits for its grant when it falls at the moment of a kill -9, on three servers at 50 ms heartbeats.
 import { setTimeout as sleep } from "node:timers/promises";
 import { Deployment } from "../test/system/deployment.js";
 import { STATE } from "../test/system/servers.js";
 
 const TARGET_MS = 3000;
 const ROUNDS = 3;
-const ROLES = ["coordinator", "detector", "aggregator", "optimizer", "actuator"];
 
-const system = await Deployment.plan({ timers: { heartbeat_ms: 10, wait_to_restore_ms: 10 } });
+const system = await Deployment.plan({ timers: { wait_to_restore_ms: 10 } });
 const { servers, whole } = system.nats;
 
-const ofRole = (role) => async () => {
-  const victim = role === "coordinator" ? await system.leader() : system.replicas(role)[0];
-  return { kill: () => victim.kill(), start: () => system.run(role) };
+/** Each of the two processes runs every role, so one kill takes a replica of them all. */
+const replica = (leading) => async () => {
+  const leader = await system.leader();
+  const victim = system.replicas("all").find((each) => (each === leader) === leading);
+  return { kill: () => victim.kill(), start: () => system.run("all") };
 };
 
 /** Everyone joins at the first server, and scatters when it dies. So it is the server of all only once. */
 const VICTIMS = [
   ["nothing", async () => ({ kill: async () => {}, start: async () => {} }), ROUNDS],
-  ...ROLES.map((role) => [role === "coordinator" ? "the leader" : `one ${role}`, ofRole(role), ROUNDS]),
+  ["the leader's process", replica(true), ROUNDS],
+  ["the other process", replica(false), ROUNDS],
   ["the server that all use", async () => servers[0], 1],
   ["JetStream's leader", () => whole(STATE), ROUNDS],
 ];
@@ -38,7 +40,7 @@ async function round(victim) {
 }
 
 try {
-  await system.start([...ROLES, ...ROLES]);
+  await system.start(["all", "all"]);
   await system.cut("a");
   await whole(STATE);
   const rows = {};

@@ -35,26 +35,29 @@ const residentMb = async () => (await system.replicas("all")[0].metric("process_
 try {
   await system.start(["all"]);
   await recoveries();
-  const calm = { ...(await recoveries()), mb: await residentMb() };
-  console.log(`Flood: ${CUTS} cuts under each kind, at 10 ms heartbeats`);
-  const rows = { none: { "median ms": calm.medianMs, "worst ms": calm.worstMs, MB: Math.round(calm.mb) } };
+  console.log(`Flood: ${CUTS} cuts in peace and ${CUTS} under each kind, at 10 ms heartbeats`);
+  const [rows, calmMb] = [{}, await residentMb()];
   for (const kind of [...KINDS, "same-subject"]) {
+    const calm = await recoveries();
     const { medianMs, worstMs, perSecond } = await under(kind);
-    const delay = Number((medianMs / calm.medianMs).toFixed(2));
-    const MB = Math.round(await residentMb());
-    rows[kind] = { "median ms": medianMs, "worst ms": worstMs, MB, "messages/s": perSecond, "× calm": delay };
+    rows[kind] = {
+      "messages/s": perSecond,
+      "calm ms": calm.medianMs,
+      "median ms": medianMs,
+      "× calm": Number((medianMs / calm.medianMs).toFixed(2)),
+      "worst ms": worstMs,
+      MB: Math.round(await residentMb()),
+    };
   }
   console.table(rows);
 
-  // The heap has by now grown to its working size, and must stay there.
-  const warmMb = await residentMb();
   await system.flood(KINDS, PER_SECOND, 15).ended;
   const ratios = {
     delay: Math.max(...KINDS.map((kind) => rows[kind]["× calm"])),
-    memory: (await residentMb()) / warmMb,
+    memory: (await residentMb()) / calmMb,
   };
   console.log(`Worst median delay: ${ratios.delay.toFixed(2)}× calm (at most ${LIMITS.delay}; same-subject aside)`);
-  console.log(`Memory after 15 s more of all kinds: ${ratios.memory.toFixed(2)}× (at most ${LIMITS.memory})`);
+  console.log(`Memory after 15 s more of all kinds: ${ratios.memory.toFixed(2)}× calm (at most ${LIMITS.memory})`);
   if (!(ratios.delay <= LIMITS.delay && ratios.memory <= LIMITS.memory)) process.exitCode = 1;
 } finally {
   await system.stop();

@@ -10,8 +10,8 @@ export interface FloodgateParts {
   onClose(): void;
 }
 
-/** What one subscription may waste. A dropped message counts 1, and 1 more for each KiB. */
-const WASTE = { perSecond: 20_000, burst: 2000 };
+/** What one subscription may waste. A dropped message counts 1, and 1 more for each 128 bytes. */
+const WASTE = { perSecond: 4000, burst: 2000 };
 /** Short, because the real sender on a flooded subject is heard only in between. */
 const MUTE_MS = 100;
 const NARROW_MS = 5000;
@@ -36,7 +36,7 @@ export class Floodgate {
 
   /** Takes note of a dropped message. */
   wasted(id: string, bytes: number): void {
-    if (this.#waste.available(this.#parts.clock.now())) this.#waste.spend(1 + bytes / 1024);
+    if (this.#waste.available(this.#parts.clock.now())) this.#waste.spend(1 + bytes / 128);
     else if (this.#listening.has("*")) this.#narrow();
     else if (this.#listening.has(id)) this.#close(id, MUTE_MS, () => this.#open(id));
   }

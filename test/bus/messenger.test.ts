@@ -102,7 +102,7 @@ test("a heavy flood is left at the server, and each subject is heard again after
     deliver();
     return { dropped: drops.length, heard };
   };
-  expect(send("nobody", 10_000, ["cell-0"])).toEqual({ dropped: 1999, heard: ["cell-0"] });
+  expect(send("nobody", 10_000, ["cell-0"])).toEqual({ dropped: 1985, heard: ["cell-0"] });
   expect(send("cell-1", 10_000, ["cell-0", "cell-1"])).toEqual({ dropped: 1, heard: ["cell-0"] });
   time.nowMs += 100;
   fire(100);

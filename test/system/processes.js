@@ -10,6 +10,7 @@ const children = new Set();
 process.once("exit", () => {
   for (const child of children) child.kill("SIGKILL");
 });
+for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(1));
 
 /** Waits for a truthy value, and returns it. A probe that throws is asked again. */
 export async function until(what, probe, everyMs = 50) {
