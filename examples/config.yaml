@@ -98,6 +98,12 @@ bfd:
     #   peer: 192.0.2.2     # the cell's end of its cable
     #   local: 192.0.2.1    # the gateway's own address, where it listens
     #   multihop: false     # true if routers lie between: UDP port 4784 in place of 3784 # by default, none
+# Which VES events are about which cable: see docs/ves.md.
+ves:
+  link_alarms: [lossOfSignal, signalIsLost, LOS, lossOfFrame, linkDown, linkFailure]
+  # A source that is named like a cell needs no entry.
+  # sources:
+  #   - { name: o-du-1122, cell: cell-0, interface: eth1 }
 # What `simulate` makes up. The roles read only the preset and the seed, to place what has no position.
 simulator:
   preset: blocked # or paper

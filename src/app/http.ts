@@ -3,6 +3,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { getRequestListener } from "@hono/node-server";
 import { Hono } from "hono";
+import { TrieRouter } from "hono/router/trie-router";
 import { collectDefaultMetrics } from "prom-client";
 import type { Context } from "../bus/context.ts";
 import { type Address, formatAddress } from "../model/address.ts";
@@ -15,7 +16,8 @@ const MISNAMED = ["nodejs_active_handles_total", "nodejs_active_requests_total",
 export function processRoutes({ bus, metrics }: Context): Hono {
   collectDefaultMetrics({ register: metrics });
   for (const name of MISNAMED) metrics.removeSingleMetric(name);
-  return new Hono()
+  // The default router takes no more routes once a probe has called, and the gateway adds its own later.
+  return new Hono({ router: new TrieRouter() })
     .get("/ric/v1/health/alive", (c) => c.text("alive\n"))
     .get("/ric/v1/health/ready", (c) => (bus.connected ? c.text("ready\n") : c.text("not connected to the bus\n", 503)))
     .on("GET", ["/metrics", "/ric/v1/metrics"], async (c) =>

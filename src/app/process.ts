@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import type { Hono } from "hono";
 import type { Logger } from "pino";
 import type { Bus } from "../bus/bus.ts";
 import { warmCodecs } from "../bus/codec.ts";
@@ -43,13 +44,14 @@ export async function startProcess(
   config: Config,
   bus: Bus,
   log: Logger,
-  start: (context: Context) => void | Promise<void>,
+  start: (context: Context, routes: Hono) => void | Promise<void>,
 ): Promise<Running> {
   const host = realHost(config, bus, log);
   warmCodecs();
   try {
-    const url = await serveHttp(host.context, processRoutes(host.context), parseAddress(config.http)!);
-    await start(host.context);
+    const routes = processRoutes(host.context);
+    const url = await serveHttp(host.context, routes, parseAddress(config.http)!);
+    await start(host.context, routes);
     await bus.flush();
     return { url, stop: () => host.stop() };
   } catch (error) {

@@ -1,6 +1,8 @@
+import { Hono } from "hono";
 import type { Context } from "../bus/context.ts";
 import type { Store } from "../bus/store.ts";
 import { startGateway } from "../gateway/service.ts";
+import type { TlsFiles } from "../model/tls.ts";
 import { GrpcRisClient, type RisClient } from "../ris/client.ts";
 import { type Breaker, opossumBreaker } from "../roles/actuator/breaker.ts";
 import { startActuator } from "../roles/actuator/service.ts";
@@ -19,12 +21,24 @@ export type Role = (typeof ROLES)[number];
 export interface Outside {
   store(): Store;
   solver(): Solver;
-  risClient(): RisClient;
+  risClient(tls: TlsFiles | undefined): RisClient;
   breaker(): Breaker;
+  /** The process's HTTP server. Without one, the gateway's routes are served to nobody. */
+  readonly routes?: Hono;
 }
 
-export function realOutside(store: () => Store): Outside {
-  return { store, solver: () => new SolverThread(), risClient: () => new GrpcRisClient(), breaker: opossumBreaker };
+export function realOutside(openStore: () => Store, routes?: Hono): Outside {
+  let store: Store | undefined;
+  return {
+    store: () => {
+      store ??= openStore();
+      return store;
+    },
+    solver: () => new SolverThread(),
+    risClient: (tls) => new GrpcRisClient(tls),
+    breaker: opossumBreaker,
+    routes,
+  };
 }
 
 const STARTERS: Readonly<Record<Role, (context: Context, outside: Outside) => void | Promise<void>>> = {
@@ -32,8 +46,10 @@ const STARTERS: Readonly<Record<Role, (context: Context, outside: Outside) => vo
   aggregator: startAggregator,
   optimizer: (context, outside) => startOptimizer(context, outside.solver()),
   coordinator: (context, outside) => startCoordinator(context, outside.store()),
-  actuator: (context, outside) => startActuator(context, outside.risClient(), () => outside.breaker()),
-  gateway: startGateway,
+  actuator: (context, outside) =>
+    startActuator(context, outside.risClient(context.config.controllers.tls), () => outside.breaker()),
+  gateway: (context, outside) =>
+    startGateway({ ...context, store: outside.store(), routes: outside.routes ?? new Hono() }),
 };
 
 /** The core roles are running when this returns. The promise is for the gateway's listeners. */

@@ -1,6 +1,6 @@
 import type { Cancel, Clock } from "../model/clock.ts";
 import { type Config, someOf } from "../model/config.ts";
-import { NAME } from "../model/config-schema.ts";
+import { NAME } from "../model/config-fields.ts";
 import { InputError, messageOf } from "../model/errors.ts";
 import type { Bus } from "./bus.ts";
 import { Floodgate } from "./floodgate.ts";

@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { sendFault } from "../lab/simulator/remote.ts";
-import { NAME } from "../model/config-schema.ts";
+import { NAME } from "../model/config-fields.ts";
 import { InputError } from "../model/errors.ts";
 import { visit } from "./on-bus.ts";
 import { examples } from "./options.ts";

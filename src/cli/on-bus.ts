@@ -1,4 +1,5 @@
 // The two ways in which a command joins the bus: to stay, or to do one thing and leave.
+import type { Hono } from "hono";
 import { createLog } from "../app/log.ts";
 import { aborted, connectBus, realHost, startProcess, stopSignal } from "../app/process.ts";
 import type { Context } from "../bus/context.ts";
@@ -9,13 +10,13 @@ import { configOf, type SystemFlags } from "./system-options.ts";
 export async function stay(
   flags: SystemFlags,
   what: object,
-  start: (context: Context, bus: NatsBus) => void | Promise<void>,
+  start: (context: Context, bus: NatsBus, routes: Hono) => void | Promise<void>,
 ): Promise<void> {
   const signal = stopSignal();
   const config = await configOf(flags);
   const log = createLog(flags.logLevel ?? "info");
   const bus = await connectBus(config, log);
-  const running = await startProcess(config, bus, log, (context) => start(context, bus));
+  const running = await startProcess(config, bus, log, (context, routes) => start(context, bus, routes));
   log.info({ ...what, cluster: config.cluster, http: running.url }, "started");
   await aborted(signal);
   await running.stop();

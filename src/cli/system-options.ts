@@ -4,7 +4,8 @@ import { LOG_LEVELS, type LogLevel } from "../app/log.ts";
 import { parseConfig, readConfig } from "../files/config.ts";
 import { isNatsUrl, parseAddress } from "../model/address.ts";
 import type { Config } from "../model/config.ts";
-import { CONFIG_VERSION, NAME } from "../model/config-schema.ts";
+import { NAME } from "../model/config-fields.ts";
+import { CONFIG_VERSION } from "../model/config-schema.ts";
 
 export interface SystemFlags {
   readonly config?: string;

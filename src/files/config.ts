@@ -50,6 +50,7 @@ export function resolveConfig(input: unknown): Config {
   const surfaces = placeSurfaces(file, listing.surfaces, cells);
   const config = { ...settings, observe: false, cells: byId(cells), surfaces: byId(surfaces) };
   checkSizes(config);
+  checkCellsNamed(config);
   checkBfd(config);
   return config;
 }
@@ -166,13 +167,26 @@ function checkSizes({ cells, surfaces, radio }: Config): void {
   }
 }
 
-function checkBfd({ cells, bfd }: Config): void {
+/** The sections about the outside world name cells, which must exist. */
+function checkCellsNamed({ cells, bfd, ves }: Config): void {
+  const lists: [path: string[], entries: readonly { readonly cell: string }[]][] = [
+    [["bfd", "sessions"], bfd.sessions],
+    [["ves", "sources"], ves.sources],
+  ];
+  for (const [path, entries] of lists) {
+    const index = entries.findIndex(({ cell }) => !cells.has(cell));
+    if (index < 0) continue;
+    throw new KeyError(
+      [...path, index, "cell"],
+      `is the unknown cell "${entries[index]!.cell}". The cells are ${someOf(cells.keys())}`,
+    );
+  }
+}
+
+function checkBfd({ bfd }: Config): void {
   const paths = new Set<string>();
-  for (const [index, { cell, peer, local, multihop }] of bfd.sessions.entries()) {
+  for (const [index, { peer, local, multihop }] of bfd.sessions.entries()) {
     const place = ["bfd", "sessions", index];
-    if (!cells.has(cell)) {
-      throw new KeyError([...place, "cell"], `is the unknown cell "${cell}". The cells are ${someOf(cells.keys())}`);
-    }
     const path = `${peer} ${local} ${multihop}`;
     if (paths.has(path)) throw new KeyError(place, `joins ${local} and ${peer} again. BFD has one session for a path`);
     paths.add(path);

@@ -1,37 +1,12 @@
 // The config file, version 1. examples/config.yaml explains each key.
 import { z } from "zod";
-import { isNatsUrl, parseAddress } from "./address.ts";
+import { isNatsUrl } from "./address.ts";
 import { type CamelCased, camelCased } from "./camel-case.ts";
+import { address, count, delayMs, durationMs, metres, nameSchema, rateBps, section, share } from "./config-fields.ts";
+import { ric } from "./config-ric.ts";
 import { LIMITS } from "./limits.ts";
 
 export const CONFIG_VERSION = 1;
-
-/** Names become tokens of NATS subjects and keys. */
-export const NAME: RegExp = /^[\w-]{1,64}$/;
-
-const DAY_MS = 86_400_000;
-
-/** YAML reads a bare 101 as a number, and people do number their cells. */
-export const nameSchema = z.preprocess(
-  (value) => (Number.isSafeInteger(value) ? String(value) : value),
-  z.string().regex(NAME, "must be 1 to 64 letters, digits, - or _"),
-);
-
-const address = z.preprocess(
-  (value) => (typeof value === "number" ? String(value) : value),
-  z.string().refine((text) => parseAddress(text) !== undefined, "must be HOST:PORT, such as 127.0.0.1:50051"),
-);
-const count = (max: number): z.ZodInt => z.int().min(1).max(max);
-const delayMs = z.number().min(0).max(DAY_MS);
-const durationMs = z.number().min(1).max(DAY_MS);
-const share = z.number().min(0).max(1);
-const rateBps = z.number().min(0).max(1e15);
-const metres = z.number().min(-1e8).max(1e8).optional();
-
-/** A section may be left out, or left empty with its keys commented out. */
-function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.output<z.ZodObject<Shape, z.core.$strict>>> {
-  return z.preprocess((value) => value ?? {}, z.strictObject(shape));
-}
 
 const file = z.string().min(1).max(4096).optional();
 
@@ -137,6 +112,19 @@ const bfd = section({
   sessions: z.preprocess((value) => value ?? [], z.array(bfdSession).max(1000)),
 });
 
+const text = z.string().min(1).max(256);
+
+const ves = section({
+  link_alarms: z
+    .array(text)
+    .max(100)
+    .default(["lossOfSignal", "signalIsLost", "LOS", "lossOfFrame", "linkDown", "linkFailure"]),
+  sources: z
+    .array(z.strictObject({ name: text, cell: nameSchema, interface: text.optional() }))
+    .max(LIMITS.cells)
+    .default([]),
+});
+
 const simulator = section({
   preset: z.enum(["paper", "blocked"]).default("blocked"),
   seed: z.int().min(0).default(1),
@@ -168,6 +156,8 @@ const keys = z.strictObject({
   surfaces: z.array(surface).max(LIMITS.cells).nullish(),
   grid: grid.optional(),
   bfd,
+  ves,
+  ric,
   simulator,
 });
 

@@ -10,3 +10,6 @@ export const LIMITS = {
   channelEntries: 2 ** 23,
   cells: 10_000,
 } as const;
+
+/** A load this many times the cable's capacity is a wrong unit or a wrapped counter. */
+export const ABSURD_LOAD = 10;

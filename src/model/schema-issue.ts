@@ -75,3 +75,10 @@ export function check<T>(schema: z.ZodType<T>, value: unknown): T {
   const lookAt = issue.code === "unrecognized_keys" ? [...issue.path, issue.keys[0]!] : issue.path;
   throw new KeyError(issue.path, issue.message, lookAt);
 }
+
+/** Within a transform, checks a value by a schema that could only be chosen there. */
+export function nested<T>(schema: z.ZodType<T>, value: unknown, context: z.RefinementCtx): T {
+  const { data, error } = schema.safeParse(value, { error: plainWords });
+  for (const { message, path } of error?.issues ?? []) context.addIssue({ code: "custom", message, path });
+  return data as T;
+}

@@ -1,6 +1,6 @@
 // The limits that every message is held to. Each file here checks the .proto file of the same name.
 import { z } from "zod";
-import { NAME } from "../../model/config-schema.ts";
+import { NAME } from "../../model/config-fields.ts";
 import type { Epoch, Fence } from "../../model/fence.ts";
 import { LIMITS } from "../../model/limits.ts";
 

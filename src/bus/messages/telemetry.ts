@@ -24,7 +24,12 @@ export type LinkState = z.infer<typeof linkState>;
 
 export const linkStates = z.object({ cells: listOf(linkState, LIMITS.cells) });
 
-export const load = z.object({ loadBps: rateBps, source: label.optional(), validForMs: ms.optional() });
+export const load = z.object({
+  loadBps: rateBps,
+  source: label.optional(),
+  validForMs: ms.optional(),
+  ageMs: ms.optional(),
+});
 export type Load = z.infer<typeof load>;
 
 const csiHeader = z.object({

@@ -4,7 +4,7 @@ import type { Incident } from "../../bus/messages/recovery.ts";
 import type { Store } from "../../bus/store.ts";
 import { readAllIncidents, readLease } from "../../bus/stored.ts";
 import { delay } from "../../model/clock.ts";
-import { NAME } from "../../model/config-schema.ts";
+import { NAME } from "../../model/config-fields.ts";
 import { InputError, UnavailableError } from "../../model/errors.ts";
 import { incidentJson, incidentTable } from "../incident-report.ts";
 import { visit } from "../on-bus.ts";

@@ -27,11 +27,11 @@ export const command: Command = new Command("run")
     examples("run --role all --config examples/config.yaml", "run --role detector,aggregator --config cluster.yaml"),
   )
   .action(({ role: roles = ROLES, ...flags }: SystemFlags & { role?: readonly Role[] }) =>
-    stay(flags, { roles }, (context, bus) =>
+    stay(flags, { roles }, (context, bus, routes) =>
       startRoles(
         context,
         roles,
-        realOutside(() => storeOf(bus, context)),
+        realOutside(() => storeOf(bus, context), routes),
       ),
     ),
   );

@@ -4,8 +4,8 @@ import { CORE_ROLES } from "../../app/roles.ts";
 import { type Topic, topics } from "../../bus/topics.ts";
 import { type CamelCased, camelCased } from "../../model/camel-case.ts";
 import { someOf } from "../../model/config.ts";
-import { nameSchema } from "../../model/config-schema.ts";
-import { plainWords } from "../../model/schema-issue.ts";
+import { nameSchema } from "../../model/config-fields.ts";
+import { nested } from "../../model/schema-issue.ts";
 import type { Fault } from "../simulator/faults.ts";
 
 export const REPLICAS = 2;
@@ -102,9 +102,7 @@ export function stepSchemas(names: Names | undefined): Readonly<Record<string, S
   const several = (one: z.ZodType<string>): z.ZodType<string[]> =>
     z.unknown().transform((value, context) => {
       const schema = Array.isArray(value) ? z.array(one).min(1) : one.transform((name) => [name]);
-      const { data, error } = schema.safeParse(value, { error: plainWords });
-      for (const { message, path } of error?.issues ?? []) context.addIssue({ code: "custom", message, path });
-      return data ?? z.NEVER;
+      return nested(schema, value, context);
     });
   const [cells, surfaces] = [several(cell), several(oneOf("RIS", names?.surfaces))];
   const victim = oneOf("process", new Set(["leader", ...PROCESS_NAMES]));

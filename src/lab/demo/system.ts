@@ -30,8 +30,8 @@ export async function startDemoSystem(
     const simulator = new Simulator(world.context, cables);
     const served = await serveSimulator(world.context, simulator);
     const bus = await chosen.connect(served, log);
-    const roles = await startProcess(served, bus, log, (context) =>
-      startRoles(context, ROLES, realOutside(durable ? () => storeOf(bus, context) : memoryStore)),
+    const roles = await startProcess(served, bus, log, (context, routes) =>
+      startRoles(context, ROLES, realOutside(durable ? () => storeOf(bus, context) : memoryStore, routes)),
     );
     return { simulator, context: world.context, url: roles.url, stop: () => roles.stop().then(() => world.stop()) };
   } catch (error) {

@@ -135,8 +135,8 @@ export class Rig {
         const solver = outside.solver();
         return { plan: (job) => call(() => solver.plan(job)), close: () => solver.close() };
       },
-      risClient() {
-        const client = outside.risClient();
+      risClient(tls) {
+        const client = outside.risClient(tls);
         return { surface: (...which) => intercepted(client.surface(...which), call), close: () => client.close() };
       },
     };

@@ -3,6 +3,7 @@ import { CsiAssembler, type CsiSet } from "../../bus/csi.ts";
 import type { CsiChunk, Inputs, Interference, Load } from "../../bus/messages/telemetry.ts";
 import { type CellConfig, type Config, staleMs } from "../../model/config.ts";
 import { InputError } from "../../model/errors.ts";
+import { ABSURD_LOAD } from "../../model/limits.ts";
 import { Rota } from "../../model/rota.ts";
 import { Loads } from "./loads.ts";
 
@@ -33,8 +34,6 @@ interface Held {
   changed: boolean;
 }
 
-/** A load this many times the cable's capacity is a wrong unit or a wrapped counter. */
-const ABSURD_LOAD = 10;
 /** A smaller change of load, as a share of capacity, waits for the next repeat. */
 const NOTABLE_LOAD = 0.01;
 /** An aggregator that starts in a large cluster must not bring all its CSI down on the bus at once. */
@@ -99,10 +98,13 @@ export class Aggregator {
     }
     const before = held.loads.current(nowMs);
     held.loads.add(load, nowMs);
-    const changeBps = Math.abs(held.loads.current(nowMs)!.loadBps - (before?.loadBps ?? Number.POSITIVE_INFINITY));
+    const changeBps = Math.abs(
+      (held.loads.current(nowMs)?.loadBps ?? 0) - (before?.loadBps ?? Number.POSITIVE_INFINITY),
+    );
     held.changed ||= changeBps > NOTABLE_LOAD * capacityBps;
     // A cell that has been away is asked for its CSI afresh.
-    if (nowMs - (before?.atMs ?? Number.NEGATIVE_INFINITY) > staleMs(this.#config.timers)) held.asked = undefined;
+    const awayMs = nowMs - (before?.atMs ?? Number.NEGATIVE_INFINITY);
+    if (!load.source && awayMs > staleMs(this.#config.timers)) held.asked = undefined;
   }
 
   #csi(held: Held, chunk: CsiChunk, nowMs: number): void {

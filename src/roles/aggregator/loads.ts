@@ -19,7 +19,7 @@ export class Loads {
   add(load: Load, nowMs: number): void {
     const source = load.source ?? "";
     this.#reports.delete(source);
-    this.#reports.set(source, { ...load, atMs: nowMs });
+    this.#reports.set(source, { ...load, atMs: nowMs - (load.ageMs ?? 0) });
     if (this.#reports.size > MAX_SOURCES) this.#reports.delete(this.#reports.keys().next().value!);
   }
 

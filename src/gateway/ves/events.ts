@@ -1,0 +1,132 @@
+// VES 7 events (common event format 30.2.1), read as far as they bear on a cable. Other keys may be anything.
+import { z } from "zod";
+import type { Config } from "../../model/config.ts";
+import { nested } from "../../model/schema-issue.ts";
+
+/** The schema says number, and the templates in use put quotes around many of them. */
+const amount = z.preprocess(
+  (value) => (typeof value === "string" && value.trim() !== "" ? Number(value) : value),
+  z.number().min(0),
+);
+const word = z.union([z.string().max(1024), z.number().transform(String)], "must be text");
+
+const faultFields = z.object({
+  alarmCondition: word,
+  specificProblem: word.optional(),
+  alarmInterfaceA: word.optional(),
+  eventSeverity: z.enum(["CRITICAL", "MAJOR", "MINOR", "WARNING", "NORMAL"]),
+});
+
+const alarmNotification = z.object({
+  notificationType: word,
+  alarmId: word.optional(),
+  probableCause: word.optional(),
+  specificProblem: word.optional(),
+  perceivedSeverity: word.optional(),
+  monitoredAttributes: z.object({ interface: word.optional() }).nullish(),
+});
+
+const nicPerformance = z.object({
+  nicIdentifier: word,
+  valuesAreSuspect: z.union([z.string(), z.boolean()]).optional(),
+  receivedOctetsDelta: amount.optional(),
+  transmittedOctetsDelta: amount.optional(),
+});
+
+const measurementFields = z.object({
+  measurementInterval: amount,
+  nicPerformanceArray: z.array(nicPerformance).default([]),
+});
+
+const header = z.object({ domain: word, sourceName: word, stndDefinedNamespace: word.optional() });
+
+export type News =
+  | {
+      readonly kind: "alarm";
+      /** What a later clear names it by. */
+      readonly id: string;
+      readonly causes: readonly string[];
+      readonly interface: string | undefined;
+      readonly raised: boolean;
+    }
+  | { readonly kind: "counters"; readonly intervalMs: number; readonly octets: ReadonlyMap<string, number> }
+  | { readonly kind: "other" };
+
+export type VesEvent = News & { readonly source: string };
+
+const OTHER: News = { kind: "other" };
+
+const fault = z.object({ faultFields }).transform(({ faultFields: fields }): News => {
+  const { alarmCondition: id, specificProblem = "", alarmInterfaceA, eventSeverity } = fields;
+  return {
+    kind: "alarm",
+    id,
+    causes: [id, specificProblem],
+    interface: alarmInterfaceA,
+    raised: eventSeverity !== "NORMAL",
+  };
+});
+
+const supervision = z.object({ stndDefinedFields: z.object({ data: alarmNotification }) }).transform((event): News => {
+  const {
+    notificationType,
+    alarmId: id,
+    probableCause = "",
+    specificProblem = "",
+    ...rest
+  } = event.stndDefinedFields.data;
+  if (id === undefined || !/^notify(New|Changed|Cleared)Alarm/.test(notificationType)) return OTHER;
+  const raised = notificationType !== "notifyClearedAlarm" && !/^(cleared|normal)$/i.test(rest.perceivedSeverity ?? "");
+  return {
+    kind: "alarm",
+    id,
+    causes: [probableCause, specificProblem],
+    interface: rest.monitoredAttributes?.interface,
+    raised,
+  };
+});
+
+/** A cable is full duplex, so its load is that of its busier direction. */
+const measurement = z.object({ measurementFields }).transform(({ measurementFields: fields }): News => {
+  const counted = fields.nicPerformanceArray
+    .filter(
+      (nic) =>
+        String(nic.valuesAreSuspect) !== "true" &&
+        (nic.receivedOctetsDelta ?? nic.transmittedOctetsDelta) !== undefined,
+    )
+    .map((nic): [string, number] => [
+      nic.nicIdentifier,
+      Math.max(nic.receivedOctetsDelta ?? 0, nic.transmittedOctetsDelta ?? 0),
+    ]);
+  return counted.length === 0
+    ? OTHER
+    : { kind: "counters", intervalMs: 1000 * fields.measurementInterval, octets: new Map(counted) };
+});
+
+function readerFor({ domain, stndDefinedNamespace }: z.infer<typeof header>): z.ZodType<News> | undefined {
+  if (domain === "stndDefined") return stndDefinedNamespace === "3GPP-FaultSupervision" ? supervision : undefined;
+  return domain === "fault" ? fault : domain === "measurement" ? measurement : undefined;
+}
+
+export const vesEvent: z.ZodType<VesEvent> = z
+  .looseObject({ commonEventHeader: header })
+  .transform((event, context) => {
+    const news = nested(readerFor(event.commonEventHeader) ?? z.unknown().transform(() => OTHER), event, context);
+    return { ...news, source: event.commonEventHeader.sourceName };
+  });
+
+function words(text: string): string {
+  return ` ${text
+    .replace(/([a-z])([A-Z])/g, "$1 $2")
+    .toLowerCase()
+    .split(/[^a-z\d]+/)
+    .join(" ")} `;
+}
+
+/** Vendors write lossOfSignal, LOSS_OF_SIGNAL and "Ethernet Loss of Signal". Whole words count, so LOS is not "loss". */
+export function isLinkAlarm(causes: readonly string[], { linkAlarms }: Config["ves"]): boolean {
+  const joined = (text: string): string => words(text).replaceAll(" ", "");
+  return linkAlarms.some((name) =>
+    causes.some((cause) => words(cause).includes(words(name)) || joined(cause) === joined(name)),
+  );
+}
