@@ -225,3 +225,19 @@ test("a cell that crashes during its incident gives back its RIS and its spare",
   fault("restart", "cell-0");
   await until(() => !ris.showsDayPattern && simulator.deliversGrant("cell-0"));
 });
+
+test("an incident that closes while the store is away outlasts the leader", async () => {
+  const { rig, simulator, fault, wait, until } = await armedRig({ grid: { cells: 3, surfaces: 0 } }, 2);
+  rig.outage.store = true;
+  fault("cut", "cell-0");
+  await wait(100);
+  fault("repair", "cell-0");
+  await until(() => simulator.restored("cell-0"));
+  await wait(50);
+  await rig.kill(rig.leader);
+  rig.outage.store = false;
+  await wait(300);
+  const reading = readIncidents(rig.store.log, expect.fail);
+  await wait(10);
+  expect(await reading).toMatchObject([{ cell: "cell-0", stage: "restored" }]);
+});

@@ -37,8 +37,7 @@ export class Coordinator {
         this.picture.tick(moment.nowMs);
         return this.#term?.tick(moment) ?? this.#begin(epoch, moment);
       case "status":
-        if (epoch === undefined) this.#follow(event.cell, event.status.incident);
-        return [];
+        return epoch === undefined ? this.#follow(event.cell, event.status.incident) : [];
       case "stored":
         return event.incidents.flatMap((incident) => this.#adopt(incident, moment));
       default:
@@ -71,10 +70,12 @@ export class Coordinator {
     }
   }
 
-  #follow(cell: string, incident: Incident | undefined): void {
+  /** Followers log a closed incident too, in case the leader dies before the store has it. It is written once. */
+  #follow(cell: string, incident: Incident | undefined): Action[] {
     const view = this.picture.cells.get(cell)!;
     if (incident?.cell === cell && incident.stage !== "restored") this.#incidents.set(view, incident);
     else this.#incidents.delete(view);
+    return incident?.stage === "restored" ? [{ kind: "record", incident, before: incident }] : [];
   }
 
   /** A stored incident that cannot go on, because its cell has a newer one or is gone from the config, is closed. */
