@@ -47,7 +47,8 @@ function patternOfPlan(text: string, { elements, stateCount }: Shape): Pattern {
 
 /** Reads a plan, or rows of digits, as a pattern for a surface of this shape. */
 export async function readPattern(path: string, shape: Shape): Promise<Pattern> {
-  const text = (await readText(path, MAX_BYTES)).trimEnd();
+  // Text that is pasted from a page or a chat brings wide digits and code fences.
+  const text = (await readText(path, MAX_BYTES)).normalize("NFKC").replace(/^```.*/gm, "");
   try {
     if (text.includes("\0")) throw new InputError("it is not text. Save it as CSV, or as plain rows of digits");
     return /^\s*\{\s*["}]/.test(text) ? patternOfPlan(text.trim(), shape) : patternOfRows(text, shape);

@@ -36,7 +36,7 @@ function causeOf({ code, details }: ServiceError, deadlineMs: number): string {
   const reason = /^No connection established\. Last error: (?:Error: )?(.*?)\.? Resolution note/s.exec(details)?.[1];
   if (reason === undefined) return details;
   if (reason.includes("ECONNREFUSED")) return "nothing listens there (ECONNREFUSED). Start it, or check the address";
-  const brief = /SSL routines:[^:]*:([^:]+)/.exec(reason)?.[1] ?? reason.trim();
+  const brief = /SSL routines:[^:]*:([^:]+)/.exec(reason)?.[1] ?? reason.replace(/ \(\d{4}-.*Z\)/, "").trim();
   return `no connection (${brief}). Check the address, and that both ends have the same TLS settings`;
 }
 

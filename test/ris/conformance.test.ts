@@ -8,6 +8,7 @@ import { Controller } from "../../src/ris/controller.ts";
 import { serveSurfaces } from "../../src/ris/server.ts";
 import { armedRig } from "../support/rig.ts";
 
+const METHODS = ["describe", "read", "hold", "release", "setDayPattern"];
 const description = { elements: 4, stateCount: 2, states: [], stuck: [{ element: 0, state: 1 }], switchMs: 0 };
 const [day, beam] = [Uint8Array.of(0, 1, 1, 0), Uint8Array.of(1, 1, 0, 1)];
 const fenceOf = (counter, sequence) => ({ epoch: { counter, bootId: "leader" }, sequence });
@@ -17,7 +18,7 @@ const rulesThat = ({ findings }, wanted) => findings.filter(({ result }) => resu
 async function served(replaced = (_) => ({})) {
   const written = [];
   const real = new Controller({ description, write: async (pattern) => void written.push(pattern) }, day);
-  const methods = ["describe", "read", "hold", "release", "setDayPattern"].map((name) => [name, real[name].bind(real)]);
+  const methods = METHODS.map((name) => [name, real[name].bind(real)]);
   const surface = { ...Object.fromEntries(methods), ...replaced(real) };
   const server = await serveSurfaces(new Map([["r", surface]]), { host: "127.0.0.1", port: 0 });
   const client = new GrpcRisClient();
@@ -111,26 +112,19 @@ test("a live cluster keeps its leader and its epoch through a slow check, and st
   const fence = ris.fence;
   const epochs = new Set();
   rig.context.bus.subscribe(topics.leader, "*", ({ epoch }) => epochs.add(epoch.counter));
-  // At 40 ms a call, the actuator's polls fall within the check's holds.
-  async function slowly(call) {
+  // The first hold lingers until the actuator has seen it, and has undone it.
+  let undone = false;
+  async function inVirtualTime(call) {
     const answer = call.catch((error) => (error instanceof InputError ? new RejectedError(error.message) : error));
-    await wait(40);
+    await wait(15);
+    if (!undone && !ris.showsDayPattern) undone = await rig.until(() => ris.showsDayPattern, 2000);
     if ((await answer) instanceof Error) throw await answer;
     return answer;
   }
-  const report = await checkController(
-    new Proxy(
-      {},
-      {
-        get:
-          (_, name) =>
-          (...args) =>
-            slowly(ris[name](...args)),
-      },
-    ),
-  );
-  await wait(2000);
-  expect(rulesThat(report, "fail")).toEqual([]);
+  const methods = METHODS.map((name) => [name, (...args) => inVirtualTime(ris[name](...args))]);
+  const report = await checkController(Object.fromEntries(methods));
+  await wait(1000);
+  expect([undone, rulesThat(report, "fail")]).toEqual([true, []]);
   expect([ris.fence, [...epochs], ris.showsDayPattern]).toEqual([fence, [fence.epoch.counter], true]);
   fault("cut", "cell-0");
   await until(() => statuses.get("cell-0").incident !== undefined && simulator.delivery("cell-0").deliveredBps > 0);

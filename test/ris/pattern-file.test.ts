@@ -8,6 +8,7 @@ const [zero, one] = ["0.000000000000000000e+00", "1.000000000000000000e+00"];
 
 test.each([
   ["packed digits", "011\n100\n"],
+  ["pasted from a chat", "```\n０ １ １\n1\u00a00 0\n```\n"],
   ["one line", "011100"],
   ["one column", "0\n1\n1\n1\n0\n0"],
   ["ris get", "# 6 elements of 2 states\n 0 1 1\n 1 0 0\n"],
