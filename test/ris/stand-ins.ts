@@ -1,7 +1,7 @@
 // Boards as their makers' sources describe them, at the far end of a real pseudo-terminal or socket.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
@@ -56,7 +56,9 @@ export async function serialBoard() {
     },
     async unplug() {
       board.hex = BLANK;
-      if (cable.kill()) await once(cable, "close");
+      rmSync(board.path, { force: true });
+      // socat can miss a SIGTERM that comes while it is busy.
+      if (cable.kill("SIGKILL")) await once(cable, "close");
     },
   };
 

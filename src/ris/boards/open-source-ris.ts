@@ -1,10 +1,12 @@
 // OpenSourceRIS (github.com/mheinri/OpenSourceRIS): lines of ASCII on a serial port.
+import { isatty } from "node:tty";
 import { messageOf } from "../../model/errors.ts";
 import type { Pattern } from "../../model/pattern.ts";
 import type { Make } from "./device.ts";
 import { type Connection, Link, type Listener } from "./link.ts";
 
 const ELEMENTS = 256;
+const HANG_UP_CHECK_MS = 100;
 
 const OPEN_FAULTS: readonly (readonly [RegExp, string])[] = [
   [/No such file/, "there is no such port. Plug the board in, or check the path"],
@@ -22,10 +24,17 @@ async function openPort(path: string, listener: Listener): Promise<Connection> {
   const error = await new Promise<Error | null>((resolve) => port.open(resolve));
   if (error) throw new Error(OPEN_FAULTS.find(([sign]) => sign.test(error.message))?.[1] ?? error.message);
   port.on("data", (bytes: Buffer) => listener.data(bytes.toString("latin1")));
-  for (const event of ["close", "error"]) port.on(event, () => listener.closed("the board was unplugged"));
+  const unplugged = (): void => listener.closed("the board was unplugged");
+  port.on("close", unplugged).on("error", unplugged);
+  // If a Unix port is hung up between two reads, serialport reads nothing from it for ever, and reports no error.
+  const fd = process.platform === "win32" ? null : port.port!.fd;
+  const watch = fd === null ? undefined : setInterval(() => isatty(fd) || unplugged(), HANG_UP_CHECK_MS);
   return {
     send: (text) => void port.write(text),
-    close: () => new Promise((resolve) => port.close(() => resolve())),
+    close() {
+      clearInterval(watch);
+      return new Promise((resolve) => port.close(() => resolve()));
+    },
   };
 }
 
