@@ -1,7 +1,18 @@
 // Radios that share no clock give each measurement a phase of its own, and their gain wanders too. The direct path can
 // be 55 dB above one element's cascade, so even a degree of that drowns it. But the direct path is also a reference.
 import { type ComplexArray, energy } from "./complex-array.ts";
-import { along, assign, linksOf, mainDirection, meanEnergy, plus, type Shape, scaled } from "./sounding-algebra.ts";
+import {
+  along,
+  assign,
+  entriesIn,
+  linksOf,
+  mainDirection,
+  meanEnergy,
+  plus,
+  type Shape,
+  scaled,
+} from "./sounding-algebra.ts";
+import { factor, productOf } from "./sounding-denoise.ts";
 import { type Schedule, type Separated, separate } from "./sounding-patterns.ts";
 
 /** A neighbour whose measurements were steadied. That also took out what the RIS adds along `direction`. */
@@ -16,6 +27,10 @@ export interface Steadied extends Separated {
 
 /** Steadying must take out this many times more noise than it takes of everything else. */
 const MIN_BENEFIT = 2;
+
+/** A round of filling that moves less than this share of the noise is the last. */
+const SETTLED = 0.02;
+const MAX_FILL_ROUNDS = 40;
 
 /** Gives every link the same phase and size along the direction. */
 function levelled(links: readonly ComplexArray[], direction: ComplexArray): ComplexArray[] {
@@ -46,13 +61,21 @@ export function separateSteadily(schedule: Schedule, shape: Shape, measured: rea
   return { ...parts, blindSpots };
 }
 
-/** Fills each blind spot of the swings, in place, with what a fit to the rest has there. */
-export function fillIn({ swings, blindSpots }: Steadied, fitted: readonly ComplexArray[], shape: Shape): void {
-  for (const { cell, direction } of blindSpots) {
-    const guesses = linksOf(fitted, shape, cell);
-    for (const [row, link] of linksOf(swings, shape, cell).entries()) {
-      assign(link, plus(link, along(direction, plus(guesses[row]!, [-1, 0], link)), direction));
+/** Fills the swings' blind spots, in place, with what a fit of rank one has there, until that settles. */
+export function fillBlindSpots({ swings, idle, blindSpots }: Steadied, shape: Shape): void {
+  const noiseInSpots = (meanEnergy(idle) * blindSpots.length) / entriesIn(shape);
+  for (let round = 0; round < MAX_FILL_ROUNDS && blindSpots.length > 0; round++) {
+    const fitted = swings.map((swing) => productOf(factor(swing, shape)));
+    let moved = 0;
+    for (const { cell, direction } of blindSpots) {
+      const guesses = linksOf(fitted, shape, cell);
+      for (const [row, link] of linksOf(swings, shape, cell).entries()) {
+        const step = along(direction, plus(guesses[row]!, [-1, 0], link));
+        assign(link, plus(link, step, direction));
+        moved += Math.hypot(...step) ** 2 / swings.length;
+      }
     }
+    if (moved <= SETTLED * noiseInSpots) return;
   }
 }
 

@@ -6,8 +6,8 @@ import { Random } from "../model/random.ts";
 import { block, type ComplexArray, energy, zeros } from "./complex-array.ts";
 import type { Channels } from "./problem.ts";
 import { addOuter, along, assign, copyOf, meanEnergy, plus, type Shape, scaled } from "./sounding-algebra.ts";
-import { denoise, type Factors, factor, productOf } from "./sounding-denoise.ts";
-import { fillIn, separateSteadily, unseenEnergy } from "./sounding-drift.ts";
+import { denoise, type Factors, productOf } from "./sounding-denoise.ts";
+import { fillBlindSpots, separateSteadily, unseenEnergy } from "./sounding-drift.ts";
 import type { Schedule, Separated } from "./sounding-patterns.ts";
 
 export interface Estimate {
@@ -21,8 +21,8 @@ export interface Estimate {
 /** Of the noise's own size: small enough for a derivative. */
 const NUDGE = 0.01;
 
-/** Each round closes about three quarters of what is left of a blind spot, at four antennas. */
-const FILL_ROUNDS = 3;
+/** As a share of the channel's energy. */
+const ROUNDING = 1e-24;
 
 /**
  * Stein's unbiased estimate of a fitted swing's squared error: the residual, less the noise, plus twice the noise that
@@ -71,14 +71,8 @@ function channelsOf(schedule: Schedule, midway: ComplexArray, factors: readonly 
 /** `measured` has the L × Nr × Nt channel under each of the schedule's patterns, in order. */
 export function estimateChannels(schedule: Schedule, shape: Shape, measured: readonly ComplexArray[]): Estimate {
   const parts = separateSteadily(schedule, shape, measured);
-  const { midway, swings, idle, blindSpots } = parts;
-  for (let round = 0; round < FILL_ROUNDS && blindSpots.length > 0; round++) {
-    fillIn(
-      parts,
-      swings.map((swing) => productOf(factor(swing, shape))),
-      shape,
-    );
-  }
+  const { midway, swings, idle } = parts;
+  fillBlindSpots(parts, shape);
   const factors = denoise(swings, idle, shape);
   const fitted = factors.map(productOf);
 
@@ -89,6 +83,7 @@ export function estimateChannels(schedule: Schedule, shape: Shape, measured: rea
   return {
     channels: channelsOf(schedule, midway, factors, shape),
     error: relative(noise + swings.length * swingError, energy(midway) - noise + swings.length * swingEnergy),
-    risError: relative(swingError, swingEnergy),
+    // A measurement that never changes leaves swings of rounding alone, which no noise accounts for.
+    risError: swingEnergy > ROUNDING * energy(midway) ? relative(swingError, swingEnergy) : 1,
   };
 }

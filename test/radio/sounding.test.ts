@@ -3,7 +3,7 @@ import { REALISTIC, simulateMeasurement, soundingTrial } from "../../src/lab/sou
 import { evenStates, polar } from "../../src/model/complex.ts";
 import { withStuck } from "../../src/model/pattern.ts";
 import { Random } from "../../src/model/random.ts";
-import { energy, zeros } from "../../src/radio/complex-array.ts";
+import { energy, fromPairs, zeros } from "../../src/radio/complex-array.ts";
 import { PRESETS } from "../../src/radio/environment.ts";
 import { effectiveChannel, reflectionOfPattern } from "../../src/radio/rates.ts";
 import { estimateChannels } from "../../src/radio/sounding.ts";
@@ -101,6 +101,12 @@ test.each([true, false])(
     }
   },
 );
+
+test("a measurement that never changes has seen nothing of the RIS", () => {
+  const schedule = scheduleFor({ elements: 256, states: evenStates(1), stuck: [] });
+  const measured = schedule.rows.map(() => fromPairs([[1e-7, 0]]));
+  expect(estimateChannels(schedule, { neighbours: 1, rxAntennas: 1, txAntennas: 1 }, measured).risError).toBe(1);
+});
 
 test("a RIS that reflects nothing is reported as unseen", () => {
   const truth = { ...drawn(3, { elements: 64, risDistanceM: 1e5 }), states: evenStates(1) };

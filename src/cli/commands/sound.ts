@@ -14,16 +14,12 @@ import { PRESETS } from "../../radio/environment.ts";
 import type { Channels, Problem } from "../../radio/problem.ts";
 import { type Estimate, estimateChannels } from "../../radio/sounding.ts";
 import { type Schedule, scheduleFor } from "../../radio/sounding-patterns.ts";
-import { GrpcRisClient } from "../../ris/client.ts";
 import type { Surface } from "../../ris/controller.ts";
 import { examples, integerIn, numberIn } from "../options.ts";
 import { describeProblem, labelled, percent } from "../radio-text.ts";
-import { address } from "../system-options.ts";
-import { type TlsFlags, tlsOf, withTlsOptions } from "../tls-options.ts";
+import { type ControllerFlags, withControllerOptions, withSurface } from "../ris/controller-options.ts";
 
-interface Flags extends TlsFlags, Pick<Problem, "spareBps" | "demandBps" | "bandwidthHz" | "powerW" | "noiseW"> {
-  controller: string;
-  ris: string;
+interface Flags extends ControllerFlags, Pick<Problem, "spareBps" | "demandBps" | "bandwidthHz" | "powerW" | "noiseW"> {
   measure: string;
   out: string;
   keepRunning?: true;
@@ -33,8 +29,6 @@ interface Flags extends TlsFlags, Pick<Problem, "spareBps" | "demandBps" | "band
   states?: Complex[];
   json?: true;
 }
-
-const CONTROLLER_DEADLINE_MS = 5000;
 
 /** Past this, less than half of the reflected paths' energy was recovered. */
 const POOR_RIS_ERROR = Math.SQRT1_2;
@@ -136,22 +130,16 @@ function report(flags: Flags, problem: Problem, { count }: Schedule, { error, ri
   console.log(flags.json ? json : `Saved ${flags.out}: ${describeProblem(problem)}.\n${text}`);
 }
 
-async function sound(flags: Flags): Promise<void> {
-  const client = new GrpcRisClient(tlsOf(flags));
-  try {
-    const surface = client.surface(flags.controller, flags.ris, CONTROLLER_DEADLINE_MS);
-    const description = await surface.describe();
-    const schedule = scheduleFor({ ...description, states: statesOf(description, flags.states) });
-    const journal = await untilStopped((signal) => measure(flags, surface, schedule, signal));
-    const measured = journal.measurements.map(({ channel }) => channel);
-    const estimate = estimateChannels(schedule, journal.measurements[0]!.shape, measured);
-    const problem = problemOf(flags, schedule, estimate.channels);
-    await writeProblem(flags.out, problem);
-    await journal.discard();
-    report(flags, problem, schedule, estimate);
-  } finally {
-    client.close();
-  }
+async function sound(flags: Flags, surface: Surface): Promise<void> {
+  const description = await surface.describe();
+  const schedule = scheduleFor({ ...description, states: statesOf(description, flags.states) });
+  const journal = await untilStopped((signal) => measure(flags, surface, schedule, signal));
+  const measured = journal.measurements.map(({ channel }) => channel);
+  const estimate = estimateChannels(schedule, journal.measurements[0]!.shape, measured);
+  const problem = problemOf(flags, schedule, estimate.channels);
+  await writeProblem(flags.out, problem);
+  await journal.discard();
+  report(flags, problem, schedule, estimate);
 }
 
 function quantity(flag: string, meaning: string, min: number, value: number): Option {
@@ -159,13 +147,11 @@ function quantity(flag: string, meaning: string, min: number, value: number): Op
   return new Option(flag, meaning).argParser(numberIn(min, 1e15)).default(value, shown);
 }
 
-export const command: Command = withTlsOptions(
+export const command: Command = withControllerOptions(
   new Command("sound")
     .description("step a RIS through patterns, run your measurement under each, and save the channels as a problem")
-    .requiredOption("--controller <host:port>", "the RIS's controller", address)
     .requiredOption("--measure <command>", "reads a pattern on standard input, and prints the channel under it")
     .requiredOption("--out <file>", "where to save the problem: a name that ends in .npz or .mat", problemName)
-    .option("--ris <id>", "which surface, at a controller that has several", "")
     .option("--states <list>", "modulus@degrees of each state, in place of the controller's table", stateList)
     .option("--keep-running", "start the measurement once, and exchange a line with it for each pattern")
     .option("--timeout-ms <ms>", "for one measurement", integerIn(1, 86_400_000), 30_000)
@@ -184,4 +170,4 @@ export const command: Command = withTlsOptions(
   .addOption(quantity("--power-w <watts>", "for all the cell's antennas together", 0, PRESETS.paper.powerW))
   .addOption(quantity("--noise-w <watts>", "at each receive antenna, over the band", 1e-30, PRESETS.paper.noiseW))
   .addHelpText("after", examples("sound --controller 127.0.0.1:50051 --measure ./measure.py --out problem.npz"))
-  .action(sound);
+  .action((flags: Flags) => withSurface(flags, (surface) => sound(flags, surface)));
