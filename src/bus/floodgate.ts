@@ -12,6 +12,8 @@ export interface FloodgateParts {
 
 /** What one subscription may waste. A dropped message counts 1, and 1 more for each 128 bytes. */
 const WASTE = { perSecond: 4000, burst: 2000 };
+/** Muting an id silences its real sender too. So that waits until dropping takes a good part of a core. */
+const TOLERATED = { perSecond: 25_000, burst: 5000 };
 /** Short, because the real sender on a flooded subject is heard only in between. */
 const MUTE_MS = 100;
 const NARROW_MS = 5000;
@@ -24,6 +26,7 @@ const NARROW_MS = 5000;
 export class Floodgate {
   readonly #parts: FloodgateParts;
   readonly #waste: Allowance;
+  readonly #tolerated: Allowance;
   readonly #listening = new Map<string, Cancel>();
   /** The timer that opens each closed id again. */
   readonly #closed = new Map<string, Cancel>();
@@ -31,12 +34,14 @@ export class Floodgate {
   constructor(id: string, parts: FloodgateParts) {
     this.#parts = parts;
     this.#waste = new Allowance(WASTE.perSecond, parts.clock.now(), WASTE.burst);
+    this.#tolerated = new Allowance(TOLERATED.perSecond, parts.clock.now(), TOLERATED.burst);
     this.#open(id);
   }
 
   /** Takes note of a dropped message. */
   wasted(id: string, bytes: number): void {
-    if (this.#waste.available(this.#parts.clock.now())) this.#waste.spend(1 + bytes / 128);
+    const allowance = this.#listening.has("*") ? this.#waste : this.#tolerated;
+    if (allowance.available(this.#parts.clock.now())) allowance.spend(1 + bytes / 128);
     else if (this.#listening.has("*")) this.#narrow();
     else if (this.#listening.has(id)) this.#close(id, MUTE_MS, () => this.#open(id));
   }

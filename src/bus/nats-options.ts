@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { checkServerIdentity, type PeerCertificate } from "node:tls";
 import { type ConnectionOptions, credsAuthenticator, type NatsError, nkeyAuthenticator } from "nats";
+import { readAuthority, readIdentity } from "../files/pem.ts";
 import type { Config } from "../model/config.ts";
 import { InputError, messageOf } from "../model/errors.ts";
 
@@ -45,7 +46,9 @@ function encryption({ tls }: BusSettings, servers: readonly URL[]): ConnectionOp
     return faults.includes(undefined) ? undefined : faults[0];
   };
   if (tls === undefined && servers.every(({ protocol }) => protocol !== "tls:")) return {};
-  return { tls: { ...tls, checkServerIdentity: checkIdentity } as ConnectionOptions["tls"] };
+  const [ca, identity] = [readAuthority(tls ?? {}), readIdentity(tls ?? {})];
+  const pems = { ca: ca?.toString(), cert: identity?.cert.toString(), key: identity?.key.toString() };
+  return { tls: { ...pems, checkServerIdentity: checkIdentity } as ConnectionOptions["tls"] };
 }
 
 export function accessOptions(settings: BusSettings): ConnectionOptions {

@@ -4,10 +4,11 @@ import { subjectOf, topics } from "./topics.ts";
 /** No cell's name has a dot, so no cell can have this one. */
 const ROLES_USER = "backhaul.roles";
 
-const OWN = [topics.heartbeat, topics.cellState, topics.load, topics.csi];
+const OWN = [topics.heartbeat, topics.beacon, topics.cellState, topics.load, topics.csi];
 /** A helper cannot send a neighbour's `heartbeat`, so it can never pass a cut cable off as whole. */
 const RELAYED = [topics.heard, topics.interference, topics.cellState, topics.load, topics.csi];
-const COMMANDS = [topics.plan, topics.csiWanted];
+/** Beacons take the bus in a testbed with no control link. */
+const HEARD = [topics.plan, topics.csiWanted, topics.beacon];
 
 function user(
   name: string,
@@ -44,12 +45,7 @@ export function natsPermissions({ cluster, cells }: Config): string {
   const subjects = (some: readonly { name: string }[], ids: readonly string[]): string[] =>
     ids.flatMap((id) => some.map((topic) => subjectOf(cluster, topic, id)));
   const cellUsers = [...callers].map(([id, heard]) =>
-    user(
-      id,
-      `password_${id}`,
-      [...subjects(OWN, [id]), ...subjects(RELAYED, heard)],
-      subjects(COMMANDS, [id, ...heard]),
-    ),
+    user(id, `password_${id}`, [...subjects(OWN, [id]), ...subjects(RELAYED, heard)], subjects(HEARD, [id, ...heard])),
   );
   return `# Made by "ris-backhaul permissions" for cluster ${cluster}. Make it again when cells or neighbours change.
 # Define roles_password, and password_CELL for each cell, before you include this file.

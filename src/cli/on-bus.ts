@@ -4,6 +4,7 @@ import { createLog } from "../app/log.ts";
 import { aborted, connectBus, realHost, startProcess, stopSignal } from "../app/process.ts";
 import type { Context } from "../bus/context.ts";
 import type { NatsBus } from "../bus/nats.ts";
+import { endSlowDials } from "../bus/slow-dials.ts";
 import { configOf, type SystemFlags } from "./system-options.ts";
 
 /** Runs services until SIGTERM or SIGINT. */
@@ -15,6 +16,7 @@ export async function stay(
   const signal = stopSignal();
   const config = await configOf(flags);
   const log = createLog(flags.logLevel ?? "info");
+  endSlowDials();
   const bus = await connectBus(config, log);
   const running = await startProcess(config, bus, log, (context, routes) => start(context, bus, routes));
   log.info({ ...what, cluster: config.cluster, http: running.url }, "started");

@@ -36,8 +36,6 @@ export async function readDayPattern(path: string, elements: number, stateCount:
 /** Resolves once the pattern would outlast a power cut. */
 export async function writeDayPattern(path: string, pattern: Pattern): Promise<void> {
   await writeWhole(path, `${JSON.stringify({ version: STATE_VERSION, day_pattern: [...pattern] })}\n`);
-  for (const written of [path, dirname(path)]) {
-    const file = await open(written);
-    await file.sync().finally(() => file.close());
-  }
+  const folder = await open(dirname(path));
+  await folder.sync().finally(() => folder.close());
 }

@@ -26,7 +26,7 @@ export async function writeWhole(path: string, content: string | Uint8Array): Pr
     const target = old ? await realpath(path) : path;
     const draft = `${target}.${process.pid}.tmp`;
     try {
-      await writeFile(draft, content, { mode: old?.mode });
+      await writeFile(draft, content, { mode: old?.mode, flush: true });
       await rename(draft, target);
     } finally {
       await rm(draft, { force: true });

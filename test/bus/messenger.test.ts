@@ -103,7 +103,7 @@ test("a heavy flood is left at the server, and each subject is heard again after
     return { dropped: drops.length, heard };
   };
   expect(send("nobody", 10_000, ["cell-0"])).toEqual({ dropped: 1985, heard: ["cell-0"] });
-  expect(send("cell-1", 10_000, ["cell-0", "cell-1"])).toEqual({ dropped: 1, heard: ["cell-0"] });
+  expect(send("cell-1", 10_000, ["cell-0", "cell-1"])).toEqual({ dropped: 4962, heard: ["cell-0"] });
   time.nowMs += 100;
   fire(100);
   expect(send("nobody", 1, ["cell-1"])).toEqual({ dropped: 0, heard: ["cell-1"] });

@@ -122,10 +122,14 @@ testWithNats("a cell can speak only for itself, and relay for those that have it
     await expect.poll(() => heard.at(-1)).toBe(subjects.at(-1));
     return heard;
   }
-  const forbidden = ["heartbeat.a", "heard.c-1", "load.c-1", "alarm.a", "plan.a", "pattern.r", "leader.x"];
-  const allowed = ["heartbeat.b", "load.b", "heard.a", "csi.a", "cell-state.a"];
+  const forbidden = ["heartbeat.a", "beacon.a", "heard.c-1", "load.c-1", "alarm.a", "plan.a", "pattern.r", "leader.x"];
+  const allowed = ["heartbeat.b", "beacon.b", "load.b", "heard.a", "csi.a", "cell-state.a"];
   expect(await carried(helper, roles, [...forbidden, ...allowed])).toEqual(allowed);
-  expect(await carried(roles, helper, ["plan.c-1", "csi.a", "plan.a", "plan.b"])).toEqual(["plan.a", "plan.b"]);
+  expect(await carried(roles, helper, ["plan.c-1", "csi.a", "beacon.a", "plan.a", "plan.b"])).toEqual([
+    "beacon.a",
+    "plan.a",
+    "plan.b",
+  ]);
 });
 
 testWithNats(

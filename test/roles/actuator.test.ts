@@ -61,15 +61,16 @@ test("a failed command is tried again, and the last reading stands meanwhile", (
 });
 
 test.each([
-  ["its controller has restarted", idle],
-  ["the board has lost its pattern", { ...holding, pattern: day }],
-])("the hold is sent again when %s", (_, reading) => {
+  ["its controller has restarted", idle, "describe command"],
+  ["the board has lost its pattern", { ...holding, pattern: day }, "command"],
+])("the hold is sent again when %s", (_, reading, then) => {
   const { step, answer, kinds, steering } = connected();
   step({ kind: "command", command: hold }, 0);
   answer({ kind: "read", reading: holding }, 6);
   step({ kind: "tick" }, 200);
   answer({ kind: "read", reading }, 201);
-  expect([kinds(), steering.stateAt(201).stuck]).toEqual(["command read command", []]);
+  if (then.startsWith("describe")) answer({ kind: "described", description }, 202);
+  expect([kinds(), steering.stateAt(202).stuck]).toEqual([`command read ${then}`, []]);
 });
 
 test("an element that does not read back as told is stuck, until it moves", () => {

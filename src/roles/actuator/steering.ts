@@ -142,6 +142,8 @@ export class Steering {
       this.#fail(`its controller's reading makes no sense: ${fault}`, nowMs);
       return;
     }
+    // A controller that has lost its fence has restarted, perhaps with another profile.
+    if (this.#reading?.fence && !reading.fence) this.#described = false;
     [this.#reading, this.#readAtMs, this.#reachable, this.#trouble] = [reading, nowMs, true, undefined];
     this.#failures = 0;
     // One stuck element that moves is taken as a repair of them all. Those that are still stuck show up again.
