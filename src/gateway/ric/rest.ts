@@ -1,0 +1,88 @@
+// Calls to the REST interfaces of the RIC. Unlike `fetch`, an aborted `request` lets go of a connection still being made.
+import { once } from "node:events";
+import { request as http, type IncomingMessage } from "node:http";
+import { request as https } from "node:https";
+import type { Logger } from "pino";
+import type { Context } from "../../bus/context.ts";
+import { messageOf, UnavailableError } from "../../model/errors.ts";
+
+const TIMEOUT_MS = 5000;
+const MAX_ANSWER_BYTES = 8 * 2 ** 20;
+
+/** Returns the answer's JSON, if it has any. Every failure is an `UnavailableError`, and an answer a `StatusError`. */
+export type Rest = (method: string, url: string, body?: unknown, timeoutMs?: number) => Promise<unknown>;
+
+export class StatusError extends UnavailableError {
+  readonly status: number;
+
+  constructor(status: number, message: string) {
+    super(message);
+    this.status = status;
+  }
+}
+
+async function exchange(method: string, url: string, body: unknown, signal: AbortSignal): Promise<[number, string]> {
+  const text = body === undefined ? "" : JSON.stringify(body);
+  const headers = text ? { "content-type": "application/json", "content-length": Buffer.byteLength(text) } : {};
+  const request = (url.startsWith("https:") ? https : http)(url, { method, headers, signal, agent: false });
+  // Once the answer has begun, its stream reports the same errors.
+  const [response] = (await once(request.on("error", () => {}).end(text), "response")) as [IncomingMessage];
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of response) {
+    bytes += chunk.length;
+    if (bytes > MAX_ANSWER_BYTES) throw new Error("the answer is larger than the limit of 8 MiB");
+    chunks.push(chunk);
+  }
+  return [response.statusCode!, Buffer.concat(chunks).toString()];
+}
+
+function jsonIn(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Calls under way end when the process stops. One made later, from `onStop`, has only its timeout. */
+export function restClient({ onStop }: Pick<Context, "onStop">): Rest {
+  const underWay = new Set<AbortController>();
+  onStop(() => {
+    for (const call of underWay) call.abort("the process is stopping");
+  });
+  return async (method, url, body, timeoutMs = TIMEOUT_MS) => {
+    const call = new AbortController();
+    const timer = setTimeout(() => call.abort(`no answer within ${timeoutMs} ms`), timeoutMs);
+    underWay.add(call);
+    const [status, text] = await exchange(method, url, body, call.signal)
+      .catch((error) => {
+        throw new UnavailableError(
+          `${method} ${url} failed: ${call.signal.reason ?? (error.code || messageOf(error))}`,
+        );
+      })
+      .finally(() => {
+        clearTimeout(timer);
+        underWay.delete(call);
+      });
+    if (status < 300) return jsonIn(text);
+    throw new StatusError(status, `${method} ${url} got ${status} ${text.slice(0, 200)}`.trim());
+  };
+}
+
+/**
+ * Wraps work that a timer repeats. Turns never overlap, and an outage is logged when its cause changes and when it ends.
+ * The returned function says nothing and never throws.
+ */
+export function persistent(log: Logger, what: string, work: () => Promise<void>): () => void {
+  let busy = false;
+  let cause: string | undefined;
+  async function turn(): Promise<void> {
+    busy = true;
+    const failure = await work().then(() => undefined, messageOf);
+    if (failure !== undefined && failure !== cause) log.warn(`${what} will be tried again: ${failure}`);
+    if (failure === undefined && cause !== undefined) log.info(`${what} works again`);
+    [busy, cause] = [false, failure];
+  }
+  return () => void (busy || turn());
+}
