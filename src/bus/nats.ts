@@ -99,12 +99,13 @@ export class NatsBus implements Bus {
   }
 
   async #follow(lane: Lane, onNews: OnNews): Promise<void> {
-    for await (const { type, data } of this.#connections[lane].status()) {
+    for await (const { type, data, permissionContext: denied } of this.#connections[lane].status()) {
       if (type === DebugEvents.StaleConnection) dropSocket(this.#connections[lane]);
       if (type === Events.Disconnect || type === Events.Reconnect) this.#up[lane] = type === Events.Reconnect;
       if (type === Events.Disconnect) onNews(`the ${lane} lane lost the bus at ${data}, and is reconnecting`);
       if (type === Events.Reconnect) onNews(`the ${lane} lane is back on the bus at ${data}`);
-      if (type === Events.Error) onNews(`the bus reports ${data}`);
+      if (denied) onNews(`the bus denies this user a ${denied.operation} on ${denied.subject}. Check its permissions`);
+      else if (type === Events.Error) onNews(`the bus reports ${data}`);
     }
     this.#up[lane] = false;
   }

@@ -33,7 +33,7 @@ function rolesUser(cluster: string): string {
   const store = buckets.flatMap((name) => [
     `$KV.${name}.>`,
     `$JS.API.STREAM.*.KV_${name}`,
-    `$JS.API.STREAM.MSG.GET.KV_${name}`,
+    `$JS.API.STREAM.MSG.*.KV_${name}`,
   ]);
   return user(ROLES_USER, "roles_password", [everything, "$JS.API.INFO", ...store], [everything, "_INBOX.>"]);
 }
@@ -48,7 +48,7 @@ export function natsPermissions({ cluster, cells }: Config): string {
     user(id, `password_${id}`, [...subjects(OWN, [id]), ...subjects(RELAYED, heard)], subjects(HEARD, [id, ...heard])),
   );
   return `# Made by "ris-backhaul permissions" for cluster ${cluster}. Make it again when cells or neighbours change.
-# Define roles_password, and password_CELL for each cell, before you include this file.
+# Define roles_password, and password_CELL for each cell, above this in the same file: an include would not see them.
 authorization {
   users: [
 ${rolesUser(cluster)}${cellUsers.join("")}  ]

@@ -1,9 +1,9 @@
 // Flags that several of the researcher's commands share.
-import { Option } from "commander";
-import { evenStates } from "../model/complex.ts";
+import { InvalidArgumentError, Option } from "commander";
+import { type Complex, evenStates, polar } from "../model/complex.ts";
 import { LIMITS } from "../model/limits.ts";
 import type { Problem } from "../radio/problem.ts";
-import { integerIn } from "./options.ts";
+import { integerIn, numberIn } from "./options.ts";
 
 export function algorithmOption(): Option {
   return new Option("--algorithm <name>", "this project's solver, or the paper's Algorithm 1")
@@ -20,4 +20,13 @@ export function bitsOption(): Option {
 /** `--bits` takes the place of any states that the problem has. */
 export function withBits(problem: Problem, bits: number | undefined): Problem {
   return bits === undefined ? problem : { ...problem, states: evenStates(bits) };
+}
+
+/** A state table as modulus@degrees, with commas between. */
+export function stateList(text: string): Complex[] {
+  return text.split(",").map((state) => {
+    const parts = state.split("@");
+    if (parts.length !== 2) throw new InvalidArgumentError("Give a list such as 0.55@0,0.58@120.");
+    return polar(numberIn(0, 1)(parts[0]!), (numberIn(-360, 360)(parts[1]!) * Math.PI) / 180);
+  });
 }

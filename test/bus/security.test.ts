@@ -141,6 +141,25 @@ testWithNats(
     const { metric, lines, url: http } = await startCommand(["run", "--config", config, "--log-level", "debug"]);
     await expect.poll(() => metric("backhaul_leader")).toBe(1);
     expect((await cli(["incidents", "--config", config, "--json"])).code).toBe(0);
-    expect(lines.join() + (await (await fetch(`${http}/metrics`)).text())).not.toMatch(/secret-roles|Permissions/i);
+    expect(lines.join() + (await (await fetch(`${http}/metrics`)).text())).not.toMatch(/secret-roles|denies/i);
   },
 );
+
+testWithNats("the roles' user may do all that the store needs, in its own cluster alone", async () => {
+  const { url } = await serverWith(passwords + natsPermissions(testConfig({ cells })));
+  const news = [];
+  const bus = await connect(url, {
+    NATS_USER: "backhaul.roles",
+    NATS_PASSWORD: "secret-roles",
+    onNews: (each) => news.push(each),
+  });
+  for (const bucket of Object.values(bus.store("default"))) {
+    await bucket.swap("k.1", Uint8Array.of(1), 0);
+    await bucket.put("k.2", Uint8Array.of(2));
+    await bucket.delete("k.1");
+    expect((await bucket.list("k")).map(({ key }) => key)).toEqual(["k.2"]);
+  }
+  expect(news).toEqual([]);
+  await expect(bus.store("other").state.get("lease")).rejects.toThrow("not available");
+  expect(news[0]).toMatch(/denies this user a publish on .*backhaul-other-state/);
+});

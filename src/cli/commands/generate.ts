@@ -1,13 +1,13 @@
-import { Command, InvalidArgumentError, Option } from "commander";
+import { Command, Option } from "commander";
 import { writeProblem } from "../../files/problem-file.ts";
-import { type Complex, polar } from "../../model/complex.ts";
+import type { Complex } from "../../model/complex.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { type Environment, PRESET_NAMES, PRESETS, type PresetName } from "../../radio/environment.ts";
 import { generateProblem, type Scenario } from "../../radio/generate.ts";
 import { LAYOUTS, type Layout } from "../../radio/layout.ts";
 import { hotspot, TRAFFIC_PATTERNS, type Traffic, type TrafficName } from "../../radio/traffic.ts";
 import { examples, integerIn, numberIn, seed } from "../options.ts";
-import { bitsOption, withBits } from "../radio-options.ts";
+import { bitsOption, stateList, withBits } from "../radio-options.ts";
 import { describeProblem, mbps } from "../radio-text.ts";
 
 interface Flags extends Partial<Environment>, Partial<Traffic> {
@@ -53,15 +53,6 @@ function environmentOption([flag, meaning, parse]: (typeof ENVIRONMENT_FLAGS)[nu
   return option.helpGroup("Table I, and what it leaves out:");
 }
 
-function parseStates(text: string): Complex[] {
-  return text.split(",").map((state) => {
-    const [modulus, degrees, ...rest] = state.split("@");
-    if (degrees === undefined || rest.length > 0)
-      throw new InvalidArgumentError("Give a list such as 0.55@0,0.58@120.");
-    return polar(numberIn(0, 1)(modulus!), radians(numberIn(-360, 360)(degrees)));
-  });
-}
-
 function radians(degrees: number): number {
   return (degrees * Math.PI) / 180;
 }
@@ -91,7 +82,7 @@ export const command: Command = new Command("generate")
   )
   .option("--seed <number>", "the same seed and flags give the same file", seed, 0)
   .addOption(bitsOption().conflicts("states"))
-  .option("--states <list>", "an element's states as modulus@degrees, such as 0.55@0,0.58@120", parseStates)
+  .option("--states <list>", "an element's states as modulus@degrees, such as 0.55@0,0.58@120", stateList)
   .addOption(
     new Option("--layout <name>", "where the cut cell sits in the hexagonal grid").choices(LAYOUTS).default("edge"),
   )

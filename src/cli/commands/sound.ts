@@ -6,7 +6,7 @@ import { CommandInstrument } from "../../lab/sounding/instrument.ts";
 import type { Journal } from "../../lab/sounding/journal.ts";
 import type { Measurement } from "../../lab/sounding/measurement.ts";
 import { runSweep } from "../../lab/sounding/sweep.ts";
-import { type Complex, evenStates, polar } from "../../model/complex.ts";
+import { type Complex, evenStates } from "../../model/complex.ts";
 import { InputError } from "../../model/errors.ts";
 import { checkProblem } from "../../radio/check-problem.ts";
 import { zeros } from "../../radio/complex-array.ts";
@@ -16,6 +16,7 @@ import { type Estimate, estimateChannels } from "../../radio/sounding.ts";
 import { type Schedule, scheduleFor } from "../../radio/sounding-patterns.ts";
 import type { Surface } from "../../ris/controller.ts";
 import { examples, integerIn, numberIn } from "../options.ts";
+import { stateList } from "../radio-options.ts";
 import { describeProblem, labelled, percent } from "../radio-text.ts";
 import { type ControllerFlags, withControllerOptions, withSurface } from "../ris/controller-options.ts";
 
@@ -36,14 +37,6 @@ const POOR_RIS_ERROR = Math.SQRT1_2;
 function problemName(text: string): string {
   if (!/[^/]\.(npz|mat)$/i.test(text)) throw new InvalidArgumentError("End it with .npz or .mat.");
   return text;
-}
-
-function stateList(text: string): Complex[] {
-  return text.split(",").map((state) => {
-    const parts = state.split("@");
-    if (parts.length !== 2) throw new InvalidArgumentError("Give a list such as 0.55@0,0.58@120.");
-    return polar(numberIn(0, 1)(parts[0]!), (numberIn(-360, 360)(parts[1]!) * Math.PI) / 180);
-  });
 }
 
 function spareList(text: string): number[] {
