@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { sendFault } from "../lab/simulator/remote.ts";
+import { sendFault } from "../bus/ask-simulator.ts";
 import { NAME } from "../model/config-fields.ts";
 import { InputError } from "../model/errors.ts";
 import { visit } from "./on-bus.ts";

@@ -1,6 +1,7 @@
 import { type Level, type Logger, levels, pino } from "pino";
 import { connectBus, realHost } from "../../app/process.ts";
 import type { Role } from "../../app/roles.ts";
+import { askSimulator, sendFault } from "../../bus/ask-simulator.ts";
 import type { Bus } from "../../bus/bus.ts";
 import type { Context } from "../../bus/context.ts";
 import { subjectOf } from "../../bus/topics.ts";
@@ -11,7 +12,6 @@ import { CONFIG_VERSION } from "../../model/config-schema.ts";
 import type { Medium } from "../rig/medium.ts";
 import { Rig } from "../rig/rig.ts";
 import type { Violation } from "../simulator/referee.ts";
-import { askSimulator, sendFault } from "../simulator/remote.ts";
 import { type Truth, type TruthRequest, truthOf, truthRequestTopic, truthTopic } from "../simulator/truth.ts";
 import { type Deed, type Names, PROCESS_NAMES, REPLICAS } from "./steps.ts";
 

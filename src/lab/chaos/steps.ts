@@ -1,12 +1,12 @@
 // The steps that a scenario can have, and what each comes to. docs/chaos.md describes them.
 import { z } from "zod";
 import { CORE_ROLES } from "../../app/roles.ts";
+import type { Fault } from "../../bus/faults.ts";
 import { type Topic, topics } from "../../bus/topics.ts";
 import { type CamelCased, camelCased } from "../../model/camel-case.ts";
 import { someOf } from "../../model/config.ts";
 import { nameSchema } from "../../model/config-fields.ts";
 import { nested } from "../../model/schema-issue.ts";
-import type { Fault } from "../simulator/faults.ts";
 
 export const REPLICAS = 2;
 export const PROCESS_NAMES: readonly string[] = CORE_ROLES.flatMap((role) =>

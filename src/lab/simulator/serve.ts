@@ -1,12 +1,12 @@
 // The simulator as the other processes meet it: surfaces over gRPC, faults over the bus, and the truth in metrics.
 import { Gauge } from "prom-client";
 import type { Context } from "../../bus/context.ts";
+import { faultDoneTopic, faultTopic } from "../../bus/faults.ts";
 import { formatAddress, parseAddress } from "../../model/address.ts";
 import type { Config } from "../../model/config.ts";
 import { InputError } from "../../model/errors.ts";
 import { survivability } from "../../radio/problem.ts";
 import { serveSurfaces } from "../../ris/server.ts";
-import { faultDoneTopic, faultTopic } from "./faults.ts";
 import type { Simulator } from "./simulator.ts";
 import { truthOf, truthRequestTopic, truthTopic } from "./truth.ts";
 

@@ -1,5 +1,6 @@
 import type { Bus } from "../../bus/bus.ts";
 import type { Context } from "../../bus/context.ts";
+import type { CellFaultKind } from "../../bus/faults.ts";
 import type { CellState } from "../../bus/messages/recovery.ts";
 import { topics } from "../../bus/topics.ts";
 import { CellAgent } from "../../cell/agent.ts";
@@ -11,7 +12,6 @@ import { Random } from "../../model/random.ts";
 import { perturb } from "../../radio/channel-model.ts";
 import { csiErrorAt } from "../../radio/margin.ts";
 import type { Ether } from "./ether.ts";
-import type { CellFaultKind } from "./faults.ts";
 import type { TrueChannels } from "./true-channels.ts";
 
 export interface Surroundings {

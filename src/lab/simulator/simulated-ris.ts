@@ -1,3 +1,4 @@
+import type { RisFaultKind } from "../../bus/faults.ts";
 import type { Description, Outcome, Reading } from "../../bus/messages/controller.ts";
 import type { Clock } from "../../model/clock.ts";
 import type { Config, SurfaceConfig } from "../../model/config.ts";
@@ -7,7 +8,6 @@ import { type Pattern, samePattern, withStuck } from "../../model/pattern.ts";
 import { Random } from "../../model/random.ts";
 import { Controller, type Surface } from "../../ris/controller.ts";
 import { NO_FAULTS, SimulatedBoard } from "../../ris/simulated-board.ts";
-import type { RisFaultKind } from "./faults.ts";
 
 /** A simulated board behind the real controller. Its day job is a random pattern. */
 export class SimulatedRis implements Surface {

@@ -1,6 +1,7 @@
 import type { Bus } from "../../bus/bus.ts";
 import type { Context } from "../../bus/context.ts";
 import { EmbeddedBroker } from "../../bus/embedded.ts";
+import { type Fault, isRisFault } from "../../bus/faults.ts";
 import { every } from "../../model/clock.ts";
 import { type Config, someOf } from "../../model/config.ts";
 import { InputError } from "../../model/errors.ts";
@@ -9,7 +10,6 @@ import { Random } from "../../model/random.ts";
 import { distanceM } from "../../radio/layout.ts";
 import { drawLoads, TRAFFIC_PATTERNS } from "../../radio/traffic.ts";
 import { Ether } from "./ether.ts";
-import { type Fault, isRisFault } from "./faults.ts";
 import { Referee, type Violation } from "./referee.ts";
 import { SimulatedCell } from "./simulated-cell.ts";
 import { SimulatedRis } from "./simulated-ris.ts";

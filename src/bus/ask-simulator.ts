@@ -1,8 +1,8 @@
-import { newBootId } from "../../app/process.ts";
-import type { Context } from "../../bus/context.ts";
-import type { Topic } from "../../bus/topics.ts";
-import { InputError, UnavailableError } from "../../model/errors.ts";
+import { randomBytes } from "node:crypto";
+import { InputError, UnavailableError } from "../model/errors.ts";
+import type { Context } from "./context.ts";
 import { type Fault, faultDoneTopic, faultTopic } from "./faults.ts";
+import type { Topic } from "./topics.ts";
 
 const ANSWER_MS = 3000;
 
@@ -14,7 +14,7 @@ export function askSimulator<Question, Answer>(
   question: Question,
 ): Promise<Answer> {
   return new Promise((resolve, reject) => {
-    const request = newBootId();
+    const request = randomBytes(8).toString("hex");
     const unsubscribe = bus.subscribe(answers, request, (answer) => {
       unsubscribe();
       cancel();
@@ -32,4 +32,12 @@ export function askSimulator<Question, Answer>(
 export async function sendFault(context: Context, fault: Fault): Promise<void> {
   const { refusal } = await askSimulator(context, faultTopic, faultDoneTopic, fault);
   if (refusal !== "") throw new InputError(refusal);
+}
+
+/** No cell has the empty name, so a simulator refuses this fault, and its refusal shows that it is there. */
+export function simulatorAnswers(context: Context): Promise<boolean> {
+  return askSimulator(context, faultTopic, faultDoneTopic, { kind: "repair", target: "" }).then(
+    () => true,
+    () => false,
+  );
 }

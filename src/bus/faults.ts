@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { label } from "../../bus/messages/fields.ts";
-import { topic } from "../../bus/topics.ts";
+import { label } from "./messages/fields.ts";
+import { topic } from "./topics.ts";
 
 const CABLE_FAULTS = ["cut", "cut_with_alarm", "cut_uplink", "cut_downlink", "repair"] as const;
 const CELL_FAULTS = ["crash", "restart", "load", "csi_noisy", "csi_old", "csi_missing", "csi_good"] as const;
