@@ -58,10 +58,14 @@ function expectationSchema(cell: z.ZodType<string>) {
       ris_held: z.boolean().optional(),
       restored: z.boolean().optional(),
       without_helper: cell.optional(),
-      within: time.default(0),
+      within: time.optional(),
       throughout: time.default(0),
     })
-    .refine((keys) => Object.keys(keys).length > 3, "expects nothing. Add a key such as survivability_at_least");
+    .refine(
+      ({ cell: _cell, within: _within, throughout: _throughout, ...conditions }) => Object.keys(conditions).length > 0,
+      "expects nothing. Add a key such as survivability_at_least",
+    )
+    .transform((keys) => ({ ...keys, within: keys.within ?? Math.min(MAX_SCENARIO_MS, keys.recovery_ms_at_most ?? 0) }));
 }
 
 export type Expectation = CamelCased<z.output<ReturnType<typeof expectationSchema>>>;
