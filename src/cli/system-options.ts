@@ -24,7 +24,7 @@ function accepting(valid: (text: string) => boolean, advice: string): (text: str
 }
 
 export function configOption(): Option {
-  return new Option("--config <file>", "the YAML config");
+  return new Option("--config <file>", "the YAML config, or an xApp descriptor");
 }
 
 /** `words` are the choices besides a URL. */

@@ -9,6 +9,7 @@ import { check, KeyError } from "../model/schema-issue.ts";
 import type { TlsFiles } from "../model/tls.ts";
 import { PRESETS } from "../radio/environment.ts";
 import { gridPoints, nearest, type Point, placeRis } from "../radio/layout.ts";
+import { resolveControls } from "./descriptor.ts";
 import { readYaml } from "./yaml.ts";
 
 type ListedCell = NonNullable<ConfigFile["cells"]>[number];
@@ -19,9 +20,9 @@ interface Listing {
   readonly surfaces: readonly ListedSurface[];
 }
 
-/** Files that the config names are found from its own folder. */
+/** Reads a config or an xApp descriptor. Files that it names are found from its own folder. */
 export async function readConfig(path: string): Promise<Config> {
-  const config = await readYaml(path, resolveConfig);
+  const config = await readYaml(path, (file) => resolveControls(file, resolveConfig));
   const beside = (tls: TlsFiles | undefined): TlsFiles | undefined =>
     tls && Object.fromEntries(Object.entries(tls).map(([key, file]) => [key, resolve(dirname(path), file)]));
   return {

@@ -1,11 +1,18 @@
 import { startBfd } from "./bfd/service.ts";
 import type { Gateway } from "./gateway.ts";
 import { guardRoutes } from "./http/guard.ts";
+import { serveDescriptor } from "./ric/descriptor.ts";
 import { startXapp } from "./ric/service.ts";
 import { startVes } from "./ves/service.ts";
 
 /** Each translates between the bus and one outside protocol. */
-const PARTS: readonly ((gateway: Gateway) => void | Promise<void>)[] = [guardRoutes, startVes, startBfd, startXapp];
+const PARTS: readonly ((gateway: Gateway) => void | Promise<void>)[] = [
+  guardRoutes,
+  startVes,
+  serveDescriptor,
+  startBfd,
+  startXapp,
+];
 
 export async function startGateway(gateway: Gateway): Promise<void> {
   for (const start of PARTS) await start(gateway);

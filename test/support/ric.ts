@@ -63,7 +63,15 @@ export async function standInRic() {
       return received.splice(index, 1)[0];
     });
   }
-  return { address, url, routes, calls, state, received, dial, next };
+
+  /** Sends an A1 request as the mediator does, and returns the answer. */
+  async function policy(connection, operation, instance, payload = "") {
+    const text = typeof payload === "string" ? payload : JSON.stringify(payload);
+    const request = { operation, policy_type_id: "21001", policy_instance_id: instance, payload: text };
+    connection.send(20010, JSON.stringify(request), { subscriptionId: 21001 });
+    return JSON.parse((await next(20011)).text);
+  }
+  return { address, url, routes, policy, calls, state, received, dial, next };
 }
 
 export const FREE_RMR_PORTS = { rmr_data: "127.0.0.1:0", rmr_routes: "127.0.0.1:0" };

@@ -1,6 +1,7 @@
 import { Command, InvalidArgumentError } from "commander";
 import { storeOf } from "../../app/process.ts";
 import { ROLES, type Role, realOutside, startRoles } from "../../app/roles.ts";
+import { findDescriptor } from "../../files/descriptor.ts";
 import { stay } from "../on-bus.ts";
 import { examples } from "../options.ts";
 import { busOption, configOption, httpOption, logLevelOption, type SystemFlags } from "../system-options.ts";
@@ -17,17 +18,21 @@ function addRoles(text: string, earlier: readonly Role[] = []): Role[] {
 export const command: Command = new Command("run")
   .description("run any set of roles until SIGTERM")
   .option("--role <names>", `all (the default), or any of ${ROLES.join(", ")}, with commas between`, addRoles)
-  .addOption(configOption().makeOptionMandatory())
+  .addOption(configOption())
   .option("--observe", "plan and report, but command no cell and no RIS")
   .addOption(busOption())
   .addOption(httpOption())
   .addOption(logLevelOption("info"))
   .addHelpText(
     "after",
+    "\nWithout --config, it reads config-file.json in XAPP_DESCRIPTOR_PATH, or else in /opt/ric/config.",
+  )
+  .addHelpText(
+    "after",
     examples("run --role all --config examples/config.yaml", "run --role detector,aggregator --config cluster.yaml"),
   )
   .action(({ role: roles = ROLES, ...flags }: SystemFlags & { role?: readonly Role[] }) =>
-    stay(flags, { roles }, (context, bus, routes) =>
+    stay({ ...flags, config: flags.config ?? findDescriptor() }, { roles }, (context, bus, routes) =>
       startRoles(
         context,
         roles,

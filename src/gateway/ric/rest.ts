@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { request as http, type IncomingMessage } from "node:http";
 import { request as https } from "node:https";
-import type { Logger } from "pino";
+import { z } from "zod";
 import type { Context } from "../../bus/context.ts";
 import { messageOf, UnavailableError } from "../../model/errors.ts";
 
@@ -70,19 +70,33 @@ export function restClient({ onStop }: Pick<Context, "onStop">): Rest {
   };
 }
 
-/**
- * Wraps work that a timer repeats. Turns never overlap, and an outage is logged when its cause changes and when it ends.
- * The returned function says nothing and never throws.
- */
-export function persistent(log: Logger, what: string, work: () => Promise<void>): () => void {
+/** For work that a timer repeats. Turns never overlap, and an outage is logged when its cause changes and at its end. */
+export function persistent({ log, onStop }: Context, what: string, work: () => Promise<void>): () => void {
   let busy = false;
+  let stopped = false;
   let cause: string | undefined;
+  onStop(() => {
+    stopped = true;
+  });
   async function turn(): Promise<void> {
     busy = true;
     const failure = await work().then(() => undefined, messageOf);
+    if (stopped) return;
     if (failure !== undefined && failure !== cause) log.warn(`${what} will be tried again: ${failure}`);
     if (failure === undefined && cause !== undefined) log.info(`${what} works again`);
     [busy, cause] = [false, failure];
   }
   return () => void (busy || turn());
+}
+
+/** A list that only mends what is already known. Undefined where the manager answers, but not with that list. */
+export async function listing<T>(rest: Rest, url: string, entry: z.ZodType<T>): Promise<T[] | undefined> {
+  try {
+    // Go writes an empty list as null.
+    const answer = await rest("GET", url);
+    return answer === null ? [] : z.array(entry).safeParse(answer).data;
+  } catch (error) {
+    if (error instanceof StatusError && error.status < 500) return undefined;
+    throw error;
+  }
 }

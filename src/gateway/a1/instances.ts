@@ -1,0 +1,44 @@
+import { topics } from "../../bus/topics.ts";
+import { every } from "../../model/clock.ts";
+import { InputError } from "../../model/errors.ts";
+import type { Gateway } from "../gateway.ts";
+import { SharedRecords } from "../shared-records.ts";
+import { cellsInMaintenance, mergePolicies, type Policy, policySchema } from "./policy.ts";
+
+export const MAX_INSTANCES = 100;
+
+/** The policy's instances, which outlast a restart and reach the coordinator as one update. */
+export class Instances {
+  readonly #gateway: Gateway;
+  readonly #shared: SharedRecords<Policy>;
+  #merged: ReturnType<typeof mergePolicies> | undefined;
+
+  constructor(gateway: Gateway) {
+    this.#gateway = gateway;
+    this.#shared = new SharedRecords(gateway, "a1-policy", policySchema, () => {
+      // Until the store has been read, an update would undo the policies that are in it.
+      if (this.#shared.loaded) this.#merged = mergePolicies([...this.all.values()], gateway.config);
+      this.#publish();
+    });
+    every(gateway.clock, gateway.config.timers.repeatMs, () => this.#publish());
+  }
+
+  get all(): ReadonlyMap<string, Policy> {
+    return this.#shared.records;
+  }
+
+  /** With no policy, the instance goes. */
+  set(id: string, policy: Policy | undefined): void {
+    if (policy && !this.all.has(id) && this.all.size >= MAX_INSTANCES) {
+      throw new InputError(`the limit of ${MAX_INSTANCES} instances has been reached. Delete some`);
+    }
+    this.#shared.set(id, policy);
+  }
+
+  #publish(): void {
+    if (this.#merged === undefined) return;
+    const { bus, bootId, config, clock } = this.#gateway;
+    const inMaintenance = cellsInMaintenance([...this.all.values()], config, clock.wallMs());
+    bus.publish(topics.policy, bootId, { ...this.#merged, inMaintenance });
+  }
+}

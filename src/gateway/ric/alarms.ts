@@ -1,0 +1,135 @@
+import { z } from "zod";
+import { topics } from "../../bus/topics.ts";
+import { every } from "../../model/clock.ts";
+import type { Xapp } from "../gateway.ts";
+import { listing, persistent } from "./rest.ts";
+import { type TroubleKind, Troubles } from "./troubles.ts";
+
+/** How often what we believe to be raised is checked against the manager's own list. */
+const CHECK_MS = 10_000;
+
+interface Definition {
+  readonly alarmId: number;
+  readonly severity: "CRITICAL" | "MAJOR" | "MINOR";
+  readonly alarmText: string;
+  readonly operationInstructions: string;
+}
+
+const DEFINITIONS: Readonly<Record<TroubleKind, Definition>> = {
+  cut: {
+    alarmId: 74_001,
+    severity: "MAJOR",
+    alarmText: "BACKHAUL CABLE CUT",
+    operationInstructions: "Repair the cell's cable.",
+  },
+  short: {
+    alarmId: 74_002,
+    severity: "CRITICAL",
+    alarmText: "BACKHAUL RECOVERY SHORT OF DEMAND",
+    operationInstructions: "Repair this cable first. Meanwhile raise the cell's priority, or lower keep_back.",
+  },
+  ris: {
+    alarmId: 74_003,
+    severity: "MAJOR",
+    alarmText: "RIS UNREACHABLE",
+    operationInstructions: "Check the RIS's controller and the network to it.",
+  },
+  unarmed: {
+    alarmId: 74_004,
+    severity: "MINOR",
+    alarmText: "CELL UNARMED",
+    operationInstructions: "Check that the cell's agent runs and sends CSI, and that its neighbours have spare.",
+  },
+};
+const KINDS = Object.keys(DEFINITIONS) as TroubleKind[];
+
+const activeAlarm = z.object({
+  managedObjectId: z.string(),
+  applicationId: z.string(),
+  specificProblem: z.number(),
+  identifyingInfo: z.string(),
+});
+
+/** Moves the alarm manager toward the cluster's state, so that a restart of either side loses and strands nothing. */
+class AlarmManager {
+  readonly #xapp: Xapp;
+  readonly #url: string;
+  readonly #troubles: Troubles;
+  readonly #raised = new Map(KINDS.map((kind) => [kind, new Set<string>()]));
+  #checkAtMs = Number.NEGATIVE_INFINITY;
+
+  constructor(xapp: Xapp, url: string, troubles: Troubles) {
+    this.#xapp = xapp;
+    this.#url = `${url}/ric/v1/alarms`;
+    this.#troubles = troubles;
+  }
+
+  async reconcile(): Promise<void> {
+    const { config, clock } = this.#xapp;
+    if (clock.now() >= this.#checkAtMs) await this.#readActive();
+    let defined = false;
+    for (const [kind, raised] of this.#raised) {
+      for (const id of new Set([...raised, ...(kind === "ris" ? config.surfaces : config.cells).keys()])) {
+        const verdict = this.#troubles.verdict(kind, id, clock.now());
+        if (verdict === undefined || Boolean(verdict) === raised.has(id)) continue;
+        // A restarted manager has forgotten the definitions, and would drop the alarm with a 200.
+        if (!defined) await this.#define();
+        defined = true;
+        await this.#tell(kind, id, verdict);
+        if (verdict) raised.add(id);
+        else raised.delete(id);
+      }
+    }
+  }
+
+  async #readActive(): Promise<void> {
+    const { rest, config, ric, clock } = this.#xapp;
+    const active = await listing(rest, `${this.#url}/active`, activeAlarm);
+    const ours = active?.filter(
+      (alarm) => alarm.applicationId === ric.name && alarm.managedObjectId === config.cluster,
+    );
+    this.#checkAtMs = clock.now() + CHECK_MS;
+    if (ours === undefined) return;
+    for (const kind of KINDS) {
+      const ofKind = ours.filter(({ specificProblem }) => specificProblem === DEFINITIONS[kind].alarmId);
+      this.#raised.set(kind, new Set(ofKind.map(({ identifyingInfo }) => identifyingInfo)));
+    }
+  }
+
+  async #define(): Promise<void> {
+    const alarmdefinitions = Object.values(DEFINITIONS).map(({ severity: _severity, ...definition }) => ({
+      ...definition,
+      eventType: "communication",
+    }));
+    await this.#xapp.rest("POST", `${this.#url}/define`, { alarmdefinitions });
+  }
+
+  async #tell(kind: TroubleKind, id: string, verdict: string | false): Promise<void> {
+    const { rest, config, ric, log } = this.#xapp;
+    const { alarmId, severity, alarmText } = DEFINITIONS[kind];
+    await rest(verdict ? "POST" : "DELETE", this.#url, {
+      managedObjectId: config.cluster,
+      applicationId: ric.name,
+      specificProblem: alarmId,
+      perceivedSeverity: severity,
+      identifyingInfo: id,
+      additionalInfo: verdict || "",
+      AlarmAction: verdict ? "RAISE" : "CLEAR",
+    });
+    log.info({ alarm: alarmText, id }, verdict ? "raised a RIC alarm" : "cleared a RIC alarm");
+  }
+}
+
+export function startAlarms(xapp: Xapp): void {
+  const { config, ric, bus, clock } = xapp;
+  if (ric.alarmManager === undefined) return;
+  const troubles = new Troubles(config, ric.unarmedGraceMs);
+  const manager = new AlarmManager(xapp, ric.alarmManager, troubles);
+  bus.subscribe(topics.status, "*", (status, cell) => troubles.hearCell(cell, status, clock.now()));
+  bus.subscribe(topics.risState, "*", (state, ris) => troubles.hearRis(ris, state, clock.now()));
+  every(
+    clock,
+    config.timers.repeatMs,
+    persistent(xapp, "reporting alarms", () => manager.reconcile()),
+  );
+}

@@ -1,0 +1,49 @@
+import { z } from "zod";
+import { productVersion } from "../../files/descriptor.ts";
+import { every } from "../../model/clock.ts";
+import type { Xapp } from "../gateway.ts";
+import { CONFIG_PATH } from "./descriptor.ts";
+import { listing, persistent } from "./rest.ts";
+
+const RETRY_MS = 1000;
+const CHECK_MS = 10_000;
+/** The app manager answers only once it has read our config, for which it tries for 20 s. */
+const REGISTER_TIMEOUT_MS = 25_000;
+const DEREGISTER_TIMEOUT_MS = 1000;
+
+const listedXapp = z.object({ name: z.string() });
+
+/** Stays registered: in a rolling upgrade, the old pod deregisters the name that the new one has just registered. */
+export function startRegistration(xapp: Xapp): void {
+  const { ric, rmr, rest, httpEndpoint, clock, log, onStop } = xapp;
+  if (ric.appManager === undefined) return;
+  const base = `${ric.appManager}/ric/v1`;
+  const names = { appName: ric.name, appInstanceName: ric.name };
+  const request = {
+    ...names,
+    appVersion: productVersion(),
+    httpEndpoint,
+    rmrEndpoint: rmr.source,
+    configPath: CONFIG_PATH,
+  };
+  let registered = false;
+  let checkAtMs = 0;
+
+  async function keepRegistered(): Promise<void> {
+    if (registered && clock.now() < checkAtMs) return;
+    if (registered) {
+      const listed = await listing(rest, `${base}/xapps`, listedXapp);
+      registered = listed?.some(({ name }) => name === ric.name) ?? true;
+    }
+    if (!registered) {
+      await rest("POST", `${base}/register`, request, REGISTER_TIMEOUT_MS);
+      registered = true;
+      log.info(request, "registered with the app manager");
+    }
+    checkAtMs = clock.now() + CHECK_MS;
+  }
+
+  every(clock, RETRY_MS, persistent(xapp, "registration", keepRegistered), 0);
+  // Even when not known to be registered: a request that got no answer may have been taken.
+  onStop(async () => void (await rest("POST", `${base}/deregister`, names, DEREGISTER_TIMEOUT_MS)));
+}
