@@ -6,9 +6,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { createLog } from "../../dist/app/log.js";
 import { connectBus, realHost } from "../../dist/app/process.js";
+import { sendFault } from "../../dist/bus/ask-simulator.js";
 import { topics } from "../../dist/bus/topics.js";
 import { parseConfig } from "../../dist/files/config.js";
-import { sendFault } from "../../dist/lab/simulator/remote.js";
 import { launch, sparePorts, until } from "./processes.js";
 import { natsCluster } from "./servers.js";
 
