@@ -65,7 +65,10 @@ function expectationSchema(cell: z.ZodType<string>) {
       ({ cell: _cell, within: _within, throughout: _throughout, ...conditions }) => Object.keys(conditions).length > 0,
       "expects nothing. Add a key such as survivability_at_least",
     )
-    .transform((keys) => ({ ...keys, within: keys.within ?? Math.min(MAX_SCENARIO_MS, keys.recovery_ms_at_most ?? 0) }));
+    .transform((keys) => ({
+      ...keys,
+      within: keys.within ?? Math.min(MAX_SCENARIO_MS, keys.recovery_ms_at_most ?? 0),
+    }));
 }
 
 export type Expectation = CamelCased<z.output<ReturnType<typeof expectationSchema>>>;
