@@ -1,10 +1,10 @@
-# Debian installs nats-server outside an ordinary user's PATH, and scripts/get-nats-server unpacks it into .tools.
-export PATH := $(PATH):/usr/sbin:$(CURDIR)/.tools/bin
+# Debian installs nats-server outside an ordinary user's PATH, and the scripts/get-* put programs into .tools.
+export PATH := $(PATH):/usr/sbin:$(CURDIR)/.tools/bin:$(CURDIR)/.tools/conda/bin
 
 BIN := node_modules/.bin
 SOURCES := $(shell find src) tsconfig.json
 
-.PHONY: demo build test test-system lint bench nats-server clean
+.PHONY: demo build test test-system lint bench nats-server test-tools clean
 
 demo: build nats-server
 	@node dist/cli/main.js demo $(ARGS)
@@ -28,6 +28,9 @@ bench: build nats-server
 
 nats-server:
 	@scripts/get-nats-server
+
+test-tools:
+	@scripts/get-test-tools
 
 clean:
 	rm -rf dist .tools
