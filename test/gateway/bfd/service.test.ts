@@ -8,7 +8,7 @@ import { topics } from "../../../src/bus/topics.ts";
 import { bindUdp } from "../../../src/bus/udp-socket.ts";
 import { parseConfig } from "../../../src/files/config.ts";
 import { decodePacket, encodePacket } from "../../../src/gateway/bfd/packet.ts";
-import { startGateway } from "../../../src/gateway/service.ts";
+import { startBfd } from "../../../src/gateway/bfd/service.ts";
 
 const onLinux = test.runIf(process.platform === "linux");
 const loopback = () => `127.${randomInt(1, 255)}.${randomInt(1, 255)}.${randomInt(1, 255)}`;
@@ -19,7 +19,7 @@ async function gateway(...sessions) {
   const host = realHost(config, new EmbeddedBroker().connect(), pino({}, { write: (line) => logs.push(line) }));
   onTestFinished(() => host.stop());
   host.context.bus.subscribe(topics.alarm, "a", ({ raised }) => alarms.push(raised));
-  await startGateway(host.context);
+  await startBfd(host.context);
   return { host, logs, alarms };
 }
 
