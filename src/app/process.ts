@@ -7,10 +7,14 @@ import type { Context } from "../bus/context.ts";
 import { NatsBus } from "../bus/nats.ts";
 import { memoryStore, type Store } from "../bus/store.ts";
 import { parseAddress } from "../model/address.ts";
+import { delay } from "../model/clock.ts";
 import type { Config } from "../model/config.ts";
+import { UnavailableError } from "../model/errors.ts";
 import { Host } from "./host.ts";
 import { processRoutes, serveHttp } from "./http.ts";
 import { systemClock } from "./system-clock.ts";
+
+const RETRY_MS = 500;
 
 export function newBootId(): string {
   return randomBytes(8).toString("hex");
@@ -22,6 +26,22 @@ export function realHost(config: Config, bus: Bus, log: Logger): Host {
 
 export function connectBus(config: Config, log: Logger): Promise<NatsBus> {
   return NatsBus.connect(config.bus, (news) => log.warn(news));
+}
+
+/** Tries until the bus is there. Returns nothing if the signal comes first. */
+export async function awaitBus(config: Config, log: Logger, signal: AbortSignal): Promise<NatsBus | undefined> {
+  let cause = "";
+  while (!signal.aborted) {
+    try {
+      return await connectBus(config, log);
+    } catch (error) {
+      if (!(error instanceof UnavailableError)) throw error;
+      if (error.message !== cause) log.warn(`waiting: ${error.message}`);
+      cause = error.message;
+      await delay(systemClock, RETRY_MS);
+    }
+  }
+  return undefined;
 }
 
 /** JetStream where the bus has it. Without it one coordinator still works, and forgets its incidents when it ends. */

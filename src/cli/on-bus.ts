@@ -1,7 +1,7 @@
 // The two ways in which a command joins the bus: to stay, or to do one thing and leave.
 import type { Hono } from "hono";
 import { createLog } from "../app/log.ts";
-import { aborted, connectBus, realHost, startProcess, stopSignal } from "../app/process.ts";
+import { aborted, awaitBus, connectBus, realHost, startProcess, stopSignal } from "../app/process.ts";
 import type { Context } from "../bus/context.ts";
 import type { NatsBus } from "../bus/nats.ts";
 import { endSlowDials } from "../bus/slow-dials.ts";
@@ -17,7 +17,8 @@ export async function stay(
   const config = await configOf(flags);
   const log = createLog(flags.logLevel ?? "info");
   endSlowDials();
-  const bus = await connectBus(config, log);
+  const bus = await (flags.waitForBus ? awaitBus(config, log, signal) : connectBus(config, log));
+  if (bus === undefined) return;
   const running = await startProcess(config, bus, log, (context, routes) => start(context, bus, routes));
   log.info({ ...what, cluster: config.cluster, http: running.url }, "started");
   await aborted(signal);

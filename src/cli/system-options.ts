@@ -13,6 +13,7 @@ export interface SystemFlags {
   readonly cluster?: string;
   readonly http?: string;
   readonly observe?: boolean;
+  readonly waitForBus?: boolean;
   readonly logLevel?: LogLevel;
 }
 
@@ -36,6 +37,10 @@ export function busOption(
   return new Option(`--bus <${[...words, "url"].join("|")}>`, description).argParser(
     accepting((text) => words.includes(text) || isNatsUrl(text), `Give ${choices}.`),
   );
+}
+
+export function waitForBusOption(): Option {
+  return new Option("--wait-for-bus", "keep trying while the bus is not there yet, and do not fail");
 }
 
 export function clusterOption(): Option {

@@ -25,7 +25,7 @@ export function testWithNamespaces(...programs: string[]) {
 const KEEPER = `ip netns add "$0" || exit; echo made; cat
 ip netns pids "$0" | xargs -r kill -KILL; ip netns delete "$0"`;
 
-const GET = `exec 3<>"/dev/tcp/127.0.0.1/$0" && printf 'GET %s HTTP/1.0\\r\\nHost: localhost\\r\\n\\r\\n' "$1" >&3 && cat <&3`;
+const GET = `exec 3<>"/dev/tcp/$2/$0" && printf 'GET %s HTTP/1.0\\r\\nHost: localhost\\r\\n\\r\\n' "$1" >&3 && cat <&3`;
 
 export type Host = Awaited<ReturnType<typeof newHost>>;
 
@@ -41,6 +41,8 @@ export async function newHost() {
   /** Takes the words of an `ip` command. */
   const ip = (words: string) => run("ip", "-n", name, ...words.split(" "));
   const exec = (...command: string[]) => run("ip", "netns", "exec", name, ...command);
+  const get = (port: number | string, path: string, address = "127.0.0.1") =>
+    exec("bash", "-c", GET, String(port), path, address);
   await ip("link set dev lo up");
 
   function start(...command: string[]) {
@@ -57,15 +59,15 @@ export async function newHost() {
     const logged = (message: string) => logs().filter(({ msg }) => msg.startsWith(message));
     await expect.poll(() => child.exitCode ?? logged("started").length).toBeTruthy();
     expect(child.exitCode, lines.join("\n")).toBeNull();
-    const get = (path: string) => exec("bash", "-c", GET, new URL(logged("started")[0].http).port, path);
+    const getOwn = (path: string) => get(new URL(logged("started")[0].http).port, path);
     /** The value of the first series that starts so. */
     async function metric(series: string) {
-      const line = (await get("/metrics")).split("\n").find((each) => each.startsWith(series));
+      const line = (await getOwn("/metrics")).split("\n").find((each) => each.startsWith(series));
       return line === undefined ? undefined : Number(line.split(" ").at(-1));
     }
-    return { child, exited, logs, logged, get, metric };
+    return { child, exited, logs, logged, get: getOwn, metric };
   }
-  return { name, ip, exec, start, stay };
+  return { name, ip, exec, get, start, stay };
 }
 
 /** Joins two hosts. Each end is a host, the interface's name there, and its addresses. */

@@ -4,7 +4,14 @@ import { ROLES, type Role, realOutside, startRoles } from "../../app/roles.ts";
 import { findDescriptor } from "../../files/descriptor.ts";
 import { stay } from "../on-bus.ts";
 import { examples } from "../options.ts";
-import { busOption, configOption, httpOption, logLevelOption, type SystemFlags } from "../system-options.ts";
+import {
+  busOption,
+  configOption,
+  httpOption,
+  logLevelOption,
+  type SystemFlags,
+  waitForBusOption,
+} from "../system-options.ts";
 
 function addRoles(text: string, earlier: readonly Role[] = []): Role[] {
   const roles = text.split(",").flatMap((name) => {
@@ -21,6 +28,7 @@ export const command: Command = new Command("run")
   .addOption(configOption())
   .option("--observe", "plan and report, but command no cell and no RIS")
   .addOption(busOption())
+  .addOption(waitForBusOption())
   .addOption(httpOption())
   .addOption(logLevelOption("info"))
   .addHelpText(

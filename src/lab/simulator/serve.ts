@@ -3,7 +3,7 @@ import { Gauge } from "prom-client";
 import type { Context } from "../../bus/context.ts";
 import { faultDoneTopic, faultTopic } from "../../bus/faults.ts";
 import { formatAddress, parseAddress } from "../../model/address.ts";
-import type { Config } from "../../model/config.ts";
+import type { Config, SurfaceConfig } from "../../model/config.ts";
 import { InputError } from "../../model/errors.ts";
 import { survivability } from "../../radio/problem.ts";
 import { serveSurfaces } from "../../ris/server.ts";
@@ -11,11 +11,12 @@ import type { Simulator } from "./simulator.ts";
 import { truthOf, truthRequestTopic, truthTopic } from "./truth.ts";
 
 /** Returns the config with each controller's address as it was bound, which differs where a port was 0. */
-export async function serveSimulator(context: Context, simulator: Simulator): Promise<Config> {
+export async function serveSimulator(context: Context, simulator: Simulator, listen?: string): Promise<Config> {
   const { config, bus, onStop } = context;
   const surfaces = new Map(config.surfaces);
-  for (const controller of new Set([...surfaces.values()].map((surface) => surface.controller))) {
-    const behind = [...config.surfaces.values()].filter((surface) => surface.controller === controller);
+  const addressOf = ({ controller }: SurfaceConfig): string => listen ?? controller;
+  for (const controller of new Set([...surfaces.values()].map(addressOf))) {
+    const behind = [...config.surfaces.values()].filter((surface) => addressOf(surface) === controller);
     const server = await serveSurfaces(
       new Map(behind.map(({ id }) => [id, simulator.surfaces.get(id)!])),
       parseAddress(controller)!,

@@ -51,6 +51,8 @@ export function coordinatorMetrics(
     buckets: [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 1, 5],
     registers,
   });
+  // A series that starts at its first observation would hide that one from rate().
+  for (const stage of Object.keys(STAGE_TIMES)) stageSeconds.zero({ stage });
   return (incident, before) => {
     if (before === undefined) opened.inc();
     for (const [stage, key] of Object.entries(STAGE_TIMES)) {

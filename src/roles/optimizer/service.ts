@@ -19,6 +19,7 @@ export function startOptimizer({ bootId, config, clock, bus, log, metrics, onSto
     buckets: [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 5],
     registers: [metrics],
   });
+  for (const purpose of ["incident", "standby"]) solveSeconds.zero({ purpose });
   new Gauge({
     name: "backhaul_solve_backlog",
     help: "Requests that wait in this optimizer.",

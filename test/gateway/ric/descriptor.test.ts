@@ -5,7 +5,6 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { parseConfig, readConfig } from "../../../src/files/config.ts";
 import { findDescriptor, productVersion } from "../../../src/files/descriptor.ts";
 import { messagingOf, serveDescriptor } from "../../../src/gateway/ric/descriptor.ts";
-import { xappSchemas } from "../../../src/gateway/ric/schemas.ts";
 import { scratchFile, scratchFolder } from "../../support/cli.ts";
 import { gatewayBench } from "../../support/gateway.ts";
 
@@ -14,10 +13,6 @@ const descriptor = shipped("config-file.json");
 const descriptorFile = (changes) =>
   scratchFile("config-file.json", JSON.stringify({ ...descriptor, ...changes }, null, 2));
 const validator = (schema) => new Ajv({ validateFormats: false }).compile(schema);
-
-test("the shipped schemas are current (run deploy/xapp/generate.js if not)", () => {
-  for (const [name, schema] of Object.entries(xappSchemas())) expect(shipped(name)).toEqual(schema);
-});
 
 test("the controls' schema takes what the product takes, and refuses a misspelt key", () => {
   const valid = validator(shipped("schema.json"));

@@ -1,0 +1,128 @@
+import { expect } from "vitest";
+import { parse } from "yaml";
+import { parseConfig } from "../../src/files/config.ts";
+import { CHART, EVERYTHING, EXTERNAL, helm, ofKind, render } from "../support/helm.ts";
+import { testWith } from "../support/programs.ts";
+
+const test = testWith("helm");
+const names = (objects) => objects.map(({ metadata }) => metadata.name).sort();
+const filesIn = (objects) => ofKind(objects, "ConfigMap").find(({ data }) => data["config.yaml"]).data;
+const configIn = (objects) => parseConfig(parse(filesIn(objects)["config.yaml"]));
+const podsIn = (objects) => ofKind(objects, "Deployment", "StatefulSet").map(({ spec }) => spec.template);
+
+test("the chart lints clean", async () => {
+  for (const values of [{}, EVERYTHING, EXTERNAL]) {
+    expect(await helm(["lint", "--strict", CHART], values)).toContain("0 chart(s) failed");
+  }
+});
+
+test("a first install is one pod of roles, NATS and a simulated grid", async () => {
+  const objects = await render({}, "ris-backhaul");
+  expect(names(ofKind(objects, "Deployment", "StatefulSet"))).toEqual([
+    "ris-backhaul-all",
+    "ris-backhaul-nats",
+    "ris-backhaul-simulator",
+  ]);
+  const { cells, surfaces } = configIn(objects);
+  expect(cells.size).toBe(8);
+  expect(surfaces.get("ris-0").controller).toBe("ris-backhaul-simulator:50051");
+});
+
+test("real cells get no simulator, keep their controllers, and are never cut by helm test", async () => {
+  const objects = await render(EXTERNAL);
+  expect(names(ofKind(objects, "Deployment", "StatefulSet"))).toEqual(["lab-ris-backhaul-all"]);
+  const config = configIn(objects);
+  expect(config.cells.get("north").capacityBps).toBe(2.5e9);
+  expect(config.surfaces.get("wall").controller).toBe("192.0.2.7:50051");
+  expect(config.bus).toMatchObject({ servers: EXTERNAL.nats.servers, tls: { caFile: "/run/secrets/nats-tls/ca.crt" } });
+  expect(ofKind(objects, "Pod")[0].spec.containers[0].args[0]).toBe("doctor");
+  const [{ volumeMounts }] = podsIn(objects)[0].spec.containers;
+  expect(volumeMounts.map(({ mountPath }) => mountPath)).toEqual(
+    expect.arrayContaining(["/run/secrets/nats-tls", "/run/secrets/nats-creds", "/run/secrets/controllers-tls"]),
+  );
+});
+
+test("the simulator can stand in for listed cells", async () => {
+  const objects = await render({ config: EXTERNAL.config, simulator: { enabled: true } });
+  expect(configIn(objects).surfaces.get("wall").controller).toBe("lab-ris-backhaul-simulator:50051");
+  expect(parse(filesIn(objects)["one-cut.yaml"]).steps[0].cut).toBe("north");
+});
+
+test("every container has probes and resources, and is confined", async () => {
+  const pods = podsIn([...(await render(EVERYTHING)), ...(await render(EXTERNAL))]);
+  expect(pods).toHaveLength(9);
+  for (const { spec } of pods) {
+    expect(spec).toMatchObject({ automountServiceAccountToken: false, securityContext: { runAsNonRoot: true } });
+    expect(spec.containers).toMatchObject([
+      {
+        livenessProbe: { httpGet: {} },
+        readinessProbe: { httpGet: {} },
+        resources: { requests: { cpu: expect.any(String) }, limits: { memory: expect.any(String) } },
+        securityContext: { readOnlyRootFilesystem: true, allowPrivilegeEscalation: false },
+      },
+    ]);
+  }
+});
+
+test("every service and budget selects a pod, and only the gateway is given the token", async () => {
+  const objects = await render(EVERYTHING);
+  const pods = podsIn(objects);
+  for (const { metadata, spec } of ofKind(objects, "Service", "PodDisruptionBudget")) {
+    const wanted = Object.entries(spec.selector.matchLabels ?? spec.selector);
+    const chosen = pods.filter((pod) => wanted.every(([key, value]) => pod.metadata.labels[key] === value));
+    expect(chosen, metadata.name).not.toEqual([]);
+    for (const { targetPort } of spec.ports ?? []) {
+      for (const pod of chosen) expect(pod.spec.containers[0].ports.map(({ name }) => name)).toContain(targetPort);
+    }
+  }
+  const told = pods.filter(({ spec }) => spec.containers[0].env.some(({ name }) => name === "RIS_BACKHAUL_TOKEN"));
+  expect(told.map(({ metadata }) => metadata.labels["app.kubernetes.io/component"])).toEqual(["gateway"]);
+});
+
+test("the RIC is told of services that exist", async () => {
+  const objects = await render(EVERYTHING);
+  const { ric } = configIn(objects);
+  const served = ofKind(objects, "Service").flatMap(({ metadata, spec }) =>
+    spec.ports.map(({ port }) => `${metadata.name}.${metadata.namespace}:${port}`),
+  );
+  expect(served).toEqual(expect.arrayContaining([ric.rmrEndpoint, ric.httpEndpoint]));
+});
+
+test("an empty list of peers admits nobody", async () => {
+  const [policy] = ofKind(await render({ networkPolicy: { httpFrom: [] } }), "NetworkPolicy");
+  expect(policy.spec.ingress).toEqual([{ from: [{ podSelector: expect.anything() }] }]);
+});
+
+test("a changed config restarts the roles, and not NATS", async () => {
+  const sums = async (values) => podsIn(await render(values)).map(({ metadata }) => metadata.annotations);
+  const [before, after] = [await sums({}), await sums({ config: { policy: { keep_back: 0.1 } } })];
+  expect(after.map((sum, index) => sum["checksum/config"] === before[index]["checksum/config"])).toEqual([
+    false,
+    false,
+    true,
+  ]);
+});
+
+test("the longest release names give valid names that differ", async () => {
+  const [one, other] = await Promise.all(["a", "b"].map((end) => render(EVERYTHING, "n".repeat(52) + end)));
+  expect(Math.max(...names(one).map((name) => name.length))).toBeLessThanOrEqual(63);
+  expect(names(ofKind(one, "Deployment"))).not.toEqual(names(ofKind(other, "Deployment")));
+});
+
+test("wrong values are refused by name", async () => {
+  for (const [values, cause] of [
+    [{ layout: "split" }, "layout"],
+    [{ replicas: 2 }, "replicas"],
+    [{ config: { timers: { heartbeat: 5 } } }, "heartbeat"],
+    [{ nats: { replicas: 2 } }, "nats/replicas"],
+    [{ nats: { servers: ["nats://user:secret@bus:4222"] } }, "nats/servers"],
+    [{ config: { bus: { servers: ["nats://bus:4222"] } } }, "give your own NATS as nats.servers"],
+    [{ config: { ric: { name: "x" } } }, "Set ric.enabled too"],
+    [{ ric: { enabled: true }, allInOne: { replicas: 2 } }, "takes one gateway"],
+    [{ secrets: { natsTls: "tls" } }, "for your own NATS"],
+    [{ secrets: { controllersTls: "tls" } }, "speak no TLS"],
+    [{ roles: { optimizer: { autoscaling: { enabled: true } } } }, "Set layout to per-role"],
+  ]) {
+    await expect(render(values)).rejects.toThrow(cause);
+  }
+});
