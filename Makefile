@@ -1,10 +1,13 @@
 # Debian installs nats-server outside an ordinary user's PATH, and the scripts/get-* put programs into .tools.
 export PATH := $(PATH):/usr/sbin:$(CURDIR)/.tools/bin:$(CURDIR)/.tools/conda/bin
 
+DOCKER ?= docker
+IMAGE ?= ris-backhaul:$(shell node -p 'require("./package.json").version')
+
 BIN := node_modules/.bin
 SOURCES := $(shell find src) tsconfig.json
 
-.PHONY: demo build test test-system lint bench nats-server test-tools clean
+.PHONY: demo build test test-system lint bench image nats-server test-tools clean
 
 demo: build nats-server
 	@node dist/cli/main.js demo $(ARGS)
@@ -25,6 +28,9 @@ lint: node_modules/.package-lock.json
 
 bench: build nats-server
 	@for bench in $(or $(ONLY),$(basename $(notdir $(wildcard bench/*.js)))); do node bench/$$bench.js || status=1; done; exit $${status:-0}
+
+image:
+	$(DOCKER) build --file deploy/Dockerfile --tag $(IMAGE) $(ARGS) .
 
 nats-server:
 	@scripts/get-nats-server

@@ -1,0 +1,141 @@
+# promtool test rules deploy/prometheus/alerts.test.yaml
+rule_files: [alerts.yaml]
+evaluation_interval: 30s
+
+tests:
+  - name: a cut that is carried in full only warns, and one that falls short is critical
+    interval: 1m
+    input_series:
+      - { series: 'backhaul_survivability_ratio{cell="a"}', values: 1x5 }
+      - { series: 'backhaul_survivability_ratio{cell="b"}', values: 0.6x5 }
+    alert_rule_test:
+      - eval_time: 0s
+        alertname: BackhaulCellCut
+        exp_alerts:
+          - { exp_labels: { severity: warning, cell: a }, exp_annotations: { summary: The cable of a is cut } }
+          - { exp_labels: { severity: warning, cell: b }, exp_annotations: { summary: The cable of b is cut } }
+      - { eval_time: 0s, alertname: BackhaulRecoveryShort }
+      - eval_time: 1m
+        alertname: BackhaulRecoveryShort
+        exp_alerts:
+          - exp_labels: { severity: critical, cell: b }
+            exp_annotations: { summary: b is granted 60% of its demand }
+
+  - name: one slow recovery among quick ones is seen, and then forgotten
+    interval: 1m
+    input_series:
+      - { series: 'backhaul_recovery_duration_seconds_count{stage="recovered"}', values: 0 0 3 3 3 4x30 }
+      - { series: 'backhaul_recovery_duration_seconds_bucket{stage="recovered", le="0.05"}', values: 0 0 3x33 }
+    alert_rule_test:
+      - { eval_time: 4m, alertname: BackhaulRecoverySlow }
+      - eval_time: 6m
+        alertname: BackhaulRecoverySlow
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations: { summary: A recovery took more than 50 ms from the confirmed cut }
+      - { eval_time: 25m, alertname: BackhaulRecoverySlow }
+
+  - name: a cell has five minutes to be armed
+    interval: 1m
+    input_series:
+      - { series: 'backhaul_cell_armed{cell="a"}', values: 0 0 0 1x7 }
+      - { series: 'backhaul_cell_armed{cell="b"}', values: 0x10 }
+    alert_rule_test:
+      - { eval_time: 2m, alertname: BackhaulCellUnarmed }
+      - eval_time: 6m
+        alertname: BackhaulCellUnarmed
+        exp_alerts:
+          - exp_labels: { severity: warning, cell: b }
+            exp_annotations: { summary: b holds no plan to start if its cable is cut }
+
+  - name: an input is old only if it is old at every aggregator
+    interval: 1m
+    input_series:
+      - { series: 'backhaul_input_age_seconds{cell="a", input="csi", instance="0"}', values: 600x3 }
+      - { series: 'backhaul_input_age_seconds{cell="a", input="csi", instance="1"}', values: 20x3 }
+      - { series: 'backhaul_input_age_seconds{cell="a", input="load", instance="0"}', values: 600x3 }
+      - { series: 'backhaul_input_age_seconds{cell="b", input="csi", instance="0"}', values: 600x3 }
+      - { series: 'backhaul_input_age_seconds{cell="b", input="load", instance="0"}', values: 2400x3 }
+    alert_rule_test:
+      - eval_time: 2m
+        alertname: BackhaulInputOld
+        exp_alerts:
+          - exp_labels: { severity: warning, cell: b, input: csi }
+            exp_annotations: { summary: The csi of b is 10m 0s old }
+          - exp_labels: { severity: warning, cell: b, input: load }
+            exp_annotations: { summary: The load of b is 40m 0s old }
+
+  - name: one actuator that reaches a RIS is enough
+    interval: 1m
+    input_series:
+      - { series: 'backhaul_ris_breaker_open{ris="r", instance="0"}', values: 1x6 }
+      - { series: 'backhaul_ris_breaker_open{ris="r", instance="1"}', values: 0 0 0 1x3 }
+    alert_rule_test:
+      - { eval_time: 2m, alertname: BackhaulRisUnreachable }
+      - eval_time: 5m
+        alertname: BackhaulRisUnreachable
+        exp_alerts:
+          - { exp_labels: { severity: warning, ris: r }, exp_annotations: { summary: No actuator reaches r } }
+
+  - name: each cluster needs a leader and a detector of its own
+    interval: 1m
+    input_series:
+      - { series: 'backhaul_bus_connected{job="whole"}', values: 1x3 }
+      - { series: 'backhaul_leader{job="whole", instance="0"}', values: 0x3 }
+      - { series: 'backhaul_leader{job="whole", instance="1"}', values: 1x3 }
+      - { series: 'backhaul_links{job="whole", link="up"}', values: 8x3 }
+      - { series: 'backhaul_bus_connected{job="bare"}', values: 1x3 }
+    alert_rule_test:
+      - eval_time: 2m
+        alertname: BackhaulNoLeader
+        exp_alerts:
+          - exp_labels: { severity: critical, job: bare }
+            exp_annotations: { summary: "No coordinator leads, so a cut gets no grant" }
+      - eval_time: 2m
+        alertname: BackhaulNoDetector
+        exp_alerts:
+          - exp_labels: { severity: critical, job: bare }
+            exp_annotations: { summary: "No detector runs, so no cut is confirmed" }
+
+  - name: a process loses the bus, and then the whole cluster goes
+    interval: 1m
+    input_series:
+      - { series: 'backhaul_bus_connected{instance="pod"}', values: 1 1 0 0 0 stale }
+    alert_rule_test:
+      - { eval_time: 1m, alertname: BackhaulOffTheBus }
+      - eval_time: 3m
+        alertname: BackhaulOffTheBus
+        exp_alerts:
+          - { exp_labels: { severity: critical, instance: pod }, exp_annotations: { summary: pod has lost NATS } }
+      - { eval_time: 4m, alertname: BackhaulDown }
+      - eval_time: 7m
+        alertname: BackhaulDown
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations: { summary: No process of the cluster can be scraped }
+
+  - name: backlogs and drops count only when they last
+    interval: 1m
+    input_series:
+      - { series: backhaul_unwritten_incidents, values: 2x15 }
+      - { series: backhaul_solve_backlog, values: 50x15 }
+      - { series: 'backhaul_messages_dropped_total{topic="csi", reason="invalid"}', values: 0+600x15 }
+      - { series: 'backhaul_messages_dropped_total{topic="load", reason="invalid"}', values: 0+1x15 }
+    alert_rule_test:
+      - { eval_time: 1m, alertname: BackhaulIncidentsUnwritten }
+      - { eval_time: 5m, alertname: BackhaulSolvesQueued }
+      - { eval_time: 3m, alertname: BackhaulMessagesDropped }
+      - eval_time: 12m
+        alertname: BackhaulIncidentsUnwritten
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations: { summary: "JetStream takes no writes, so incidents wait in memory" }
+      - eval_time: 12m
+        alertname: BackhaulSolvesQueued
+        exp_alerts:
+          - { exp_labels: { severity: warning }, exp_annotations: { summary: The optimizers do not keep up } }
+      - eval_time: 12m
+        alertname: BackhaulMessagesDropped
+        exp_alerts:
+          - exp_labels: { severity: warning, topic: csi, reason: invalid }
+            exp_annotations: { summary: "Messages on csi are dropped: invalid" }
