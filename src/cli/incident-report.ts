@@ -1,8 +1,9 @@
 // How `incidents` shows the log, to a program and to a person.
 import type { Incident } from "../bus/messages/recovery.ts";
 import { totalBps } from "../model/plan.ts";
+import { counted, percent } from "../model/text.ts";
 import { survivability } from "../radio/problem.ts";
-import { counted, mbps, percent, table } from "./radio-text.ts";
+import { mbps, table } from "./radio-text.ts";
 
 function iso(atMs: number | undefined): string | null {
   return atMs === undefined ? null : new Date(atMs).toISOString();

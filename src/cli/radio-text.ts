@@ -1,25 +1,21 @@
 // How the researcher's commands show rates, shares and tables to a person.
+import { counted } from "../model/text.ts";
 import type { Problem } from "../radio/problem.ts";
 
 export function mbps(rateBps: number): string {
-  return Number.isFinite(rateBps)
-    ? `${(rateBps / 1e6).toFixed(rateBps > 0 && rateBps < 1e6 ? 6 : 1)} Mbit/s`
-    : "unlimited";
+  if (!Number.isFinite(rateBps)) return "unlimited";
+  return `${rateBps > 0 && rateBps < 1e6 ? Number((rateBps / 1e6).toFixed(6)) : (rateBps / 1e6).toFixed(1)} Mbit/s`;
 }
 
-export function percent(share: number): string {
-  return `${(100 * share).toFixed(1)}%`;
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
-
-/** Right-aligned columns under a heading. */
-export function table(heading: readonly string[], rows: readonly (readonly string[])[]): string {
+/** Columns under a heading. The first `words` of them are aligned left, and the rest right. */
+export function table(heading: readonly string[], rows: readonly (readonly string[])[], words = 0): string {
   const lines = [heading, ...rows];
   const widths = heading.map((_, column) => lines.reduce((widest, line) => Math.max(widest, line[column]!.length), 0));
-  return lines.map((line) => line.map((cell, column) => cell.padStart(widths[column]! + 2)).join(" ")).join("\n");
+  // A last column of words is not padded, since one long cell would pad every line.
+  if (words === heading.length) widths[words - 1] = 0;
+  const padded = (cell: string, column: number): string =>
+    column < words ? cell.padEnd(widths[column]! + 1) : cell.padStart(widths[column]! + 2);
+  return lines.map((line) => line.map(padded).join(" ").trimEnd()).join("\n");
 }
 
 export function labelled(rows: readonly (readonly [label: string, value: string])[]): string {

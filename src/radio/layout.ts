@@ -1,8 +1,11 @@
+import KDBush from "kdbush";
 import type { Random } from "../model/random.ts";
 
 export interface Point {
   readonly xM: number;
   readonly yM: number;
+  /** Above the plane; absent is 0. It keeps distances true where a network follows the Earth's curve. */
+  readonly zM?: number;
 }
 
 export const LAYOUTS = ["edge", "centre"] as const;
@@ -14,7 +17,7 @@ export type Layout = (typeof LAYOUTS)[number];
 const TIE_M = 1e-6;
 
 export function distanceM(a: Point, b: Point): number {
-  return Math.sqrt((a.xM - b.xM) ** 2 + (a.yM - b.yM) ** 2);
+  return Math.sqrt((a.xM - b.xM) ** 2 + (a.yM - b.yM) ** 2 + ((a.zM ?? 0) - (b.zM ?? 0)) ** 2);
 }
 
 /** The first `count` points of a hexagonal grid: the origin, then outward, and anticlockwise at each distance. */
@@ -56,9 +59,36 @@ export function nearest(points: readonly Point[], from: Point, count: number): n
   return best.map(({ index }) => index);
 }
 
+/** `nearest`, for many questions about the same points. Each looks only within a circle that holds its answer. */
+export function nearestAmong(points: readonly Point[]): (from: Point, count: number) => number[] {
+  const tree = new KDBush(points.length);
+  for (const { xM, yM } of points) tree.add(xM, yM);
+  tree.finish();
+  return (from, count) => {
+    if (count >= points.length) return nearest(points, from, count);
+    for (let radiusM = 1; ; radiusM *= 2) {
+      const inside = tree.within(from.xM, from.yM, radiusM + 1).sort((a, b) => a - b);
+      const candidates = inside.map((index) => points[index]!);
+      if (candidates.filter((point) => distanceM(point, from) <= radiusM).length < count) continue;
+      return nearest(candidates, from, count).map((place) => inside[place]!);
+    }
+  };
+}
+
+/** For each point, the indices of the `count` nearest others. */
+export function neighbourLists(points: readonly Point[], count: number): number[][] {
+  const nearestTo = nearestAmong(points);
+  return points.map((point, index) =>
+    nearestTo(point, count + 1)
+      .filter((other) => other !== index)
+      .slice(0, count),
+  );
+}
+
 /** The point `awayM` from `origin`, at an angle anticlockwise from east. */
-export function pointAt(origin: Point, awayM: number, bearingRad: number): Point {
-  return { xM: origin.xM + awayM * Math.cos(bearingRad), yM: origin.yM + awayM * Math.sin(bearingRad) };
+export function pointAt({ xM, yM, zM }: Point, awayM: number, bearingRad: number): Point {
+  const point = { xM: xM + awayM * Math.cos(bearingRad), yM: yM + awayM * Math.sin(bearingRad) };
+  return zM === undefined ? point : { ...point, zM };
 }
 
 /** A RIS at a random bearing from its cell. */

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { Random } from "../../src/model/random.ts";
-import { distanceM, gridPoints, nearest, type Point, placeRis } from "../../src/radio/layout.ts";
+import { distanceM, gridPoints, nearest, nearestAmong, type Point, placeRis } from "../../src/radio/layout.ts";
 
 const ORIGIN = { xM: 0, yM: 0 };
 const ranges = (points: Point[]) => points.map((point) => Math.round(distanceM(ORIGIN, point)));
@@ -33,4 +33,13 @@ it("places a RIS at its distance, on every side", () => {
   const places = Array.from({ length: 40 }, () => placeRis(cell, 50, random));
   for (const place of places) expect(distanceM(cell, place)).toBeCloseTo(50);
   expect(new Set(places.map(({ xM, yM }) => `${xM > cell.xM} ${yM > cell.yM}`)).size).toBe(4);
+});
+
+it("finds the same points with an index, among clusters, ties and heights", () => {
+  const metres = fc.oneof(fc.integer({ min: -3, max: 3 }), fc.integer({ min: -1e7, max: 1e7 }));
+  const point = fc.record({ xM: metres, yM: metres, zM: metres }, { requiredKeys: ["xM", "yM"] });
+  const agrees = (points: Point[], from: Point, count: number) => {
+    expect(nearestAmong(points)(from, count)).toEqual(nearest(points, from, count));
+  };
+  fc.assert(fc.property(fc.array(point, { maxLength: 200, size: "max" }), point, fc.nat(9), agrees));
 });

@@ -1,11 +1,12 @@
 import { Command } from "commander";
 import { readPlan } from "../../files/plan-file.ts";
 import { readProblem } from "../../files/problem-file.ts";
+import { counted, percent } from "../../model/text.ts";
 import { type Evaluation, evaluatePlan, type Score } from "../../radio/evaluate-plan.ts";
 import type { Problem } from "../../radio/problem.ts";
 import { examples } from "../options.ts";
 import { bitsOption, withBits } from "../radio-options.ts";
-import { counted, labelled, mbps, percent, table } from "../radio-text.ts";
+import { labelled, mbps, table } from "../radio-text.ts";
 
 function weightedBps({ weights }: Problem, score: Score | null): number | undefined {
   return weights && score?.helpers.reduce((sum, { cell, rateBps }) => sum + weights[cell]! * rateBps, 0);

@@ -1,12 +1,12 @@
 import { Command, Option } from "commander";
 import { writeProblem } from "../../files/problem-file.ts";
 import type { Complex } from "../../model/complex.ts";
-import { LIMITS } from "../../model/limits.ts";
 import { type Environment, PRESET_NAMES, PRESETS, type PresetName } from "../../radio/environment.ts";
 import { generateProblem, type Scenario } from "../../radio/generate.ts";
 import { LAYOUTS, type Layout } from "../../radio/layout.ts";
 import { hotspot, TRAFFIC_PATTERNS, type Traffic, type TrafficName } from "../../radio/traffic.ts";
-import { examples, integerIn, numberIn, seed } from "../options.ts";
+import { environmentOptions } from "../environment-options.ts";
+import { examples, numberIn, seed } from "../options.ts";
 import { bitsOption, stateList, withBits } from "../radio-options.ts";
 import { describeProblem, mbps } from "../radio-text.ts";
 
@@ -20,37 +20,6 @@ interface Flags extends Partial<Environment>, Partial<Traffic> {
   risBearingDeg?: number;
   bits?: number;
   states?: Complex[];
-}
-
-/** Commander turns each flag into the name of its field in `Environment`. */
-const ENVIRONMENT_FLAGS: readonly (readonly [flag: string, meaning: string, parse: (text: string) => number])[] = [
-  ["--antennas <count>", "N, at every cell", integerIn(1, LIMITS.antennas)],
-  ["--rx-antennas <count>", "Nr, at the neighbours (default: as --antennas)", integerIn(1, LIMITS.antennas)],
-  ["--elements <count>", "M, of the RIS", integerIn(0, LIMITS.elements)],
-  ["--neighbours <count>", "L", integerIn(1, LIMITS.neighbours)],
-  ["--capacity-bps <rate>", "C0, of each cable", numberIn(1, 1e15)],
-  ["--bandwidth-hz <hz>", "B", numberIn(1, 1e12)],
-  ["--power-w <watts>", "Pmax", numberIn(0, 1e6)],
-  ["--noise-w <watts>", "σ²", numberIn(1e-30, 1e6)],
-  ["--carrier-hz <hz>", "fc", numberIn(1e6, 1e13)],
-  ["--rician-db <db>", "κ, to and from the RIS", numberIn(-100, 100)],
-  ["--spacing-m <metres>", "d0, between adjacent cells", numberIn(1, 1e5)],
-  ["--ris-distance-m <metres>", "from the cut cell to the RIS", numberIn(1, 1e5)],
-  ["--extra-loss-db <db>", "between cells, beyond their path loss", numberIn(0, 300)],
-  ["--direct-exponent <n>", "of path loss between cells", numberIn(0, 10)],
-  ["--ris-exponent <n>", "of path loss to and from the RIS", numberIn(0, 10)],
-];
-
-function environmentOption([flag, meaning, parse]: (typeof ENVIRONMENT_FLAGS)[number]): Option {
-  const option = new Option(flag, meaning).argParser(parse);
-  const values = PRESET_NAMES.map((preset) => PRESETS[preset][option.attributeName() as keyof Environment]);
-  const shown = values.map((value) =>
-    value !== undefined && value >= 1e6 ? value.toExponential().replace("+", "") : value,
-  );
-  const byPreset = PRESET_NAMES.map((preset, index) => `${preset}: ${shown[index]}`).join(", ");
-  if (values[0] !== undefined)
-    option.description += ` (${new Set(values).size > 1 ? byPreset : `default: ${shown[0]}`})`;
-  return option.helpGroup("Table I, and what it leaves out:");
 }
 
 function radians(degrees: number): number {
@@ -111,4 +80,4 @@ export const command: Command = new Command("generate")
     console.log(`Saved ${flags.out}: ${describeProblem(problem)}, and a demand of ${mbps(problem.demandBps)}.`);
   });
 
-for (const flag of ENVIRONMENT_FLAGS) command.addOption(environmentOption(flag));
+for (const option of environmentOptions()) command.addOption(option.helpGroup("Table I, and what it leaves out:"));

@@ -3,13 +3,14 @@ import { planToJson } from "../../files/plan-json.ts";
 import { readProblem } from "../../files/problem-file.ts";
 import { isSameFile, writeWhole } from "../../files/write.ts";
 import { InputError } from "../../model/errors.ts";
+import { percent } from "../../model/text.ts";
 import { energy, fromPairs } from "../../radio/complex-array.ts";
 import type { Problem, Solution } from "../../radio/problem.ts";
 import { DEFAULT_ITERATIONS, type Iteration } from "../../solver/paper/algorithm.ts";
 import { ALGORITHMS, type AlgorithmName } from "../../solver/paper/solve.ts";
 import { examples, integerIn, numberIn, seed } from "../options.ts";
 import { algorithmOption, bitsOption, withBits } from "../radio-options.ts";
-import { describeProblem, labelled, mbps, percent, table } from "../radio-text.ts";
+import { describeProblem, labelled, mbps, table } from "../radio-text.ts";
 
 interface Flags {
   json?: true;

@@ -8,6 +8,7 @@ import type { Measurement } from "../../lab/sounding/measurement.ts";
 import { runSweep } from "../../lab/sounding/sweep.ts";
 import { type Complex, evenStates } from "../../model/complex.ts";
 import { InputError } from "../../model/errors.ts";
+import { percent } from "../../model/text.ts";
 import { checkProblem } from "../../radio/check-problem.ts";
 import { zeros } from "../../radio/complex-array.ts";
 import { PRESETS } from "../../radio/environment.ts";
@@ -17,7 +18,7 @@ import { type Schedule, scheduleFor } from "../../radio/sounding-patterns.ts";
 import type { Surface } from "../../ris/controller.ts";
 import { examples, integerIn, numberIn } from "../options.ts";
 import { stateList } from "../radio-options.ts";
-import { describeProblem, labelled, percent } from "../radio-text.ts";
+import { describeProblem, labelled } from "../radio-text.ts";
 import { type ControllerFlags, withControllerOptions, withSurface } from "../ris/controller-options.ts";
 
 interface Flags extends ControllerFlags, Pick<Problem, "spareBps" | "demandBps" | "bandwidthHz" | "powerW" | "noiseW"> {

@@ -1,34 +1,21 @@
 import { join } from "node:path";
-import { SingleBar } from "cli-progress";
 import { Command } from "commander";
 import { prepareFolder, writeWhole } from "../../files/write.ts";
+import { runOnAllCores } from "../../lab/pool.ts";
 import type { Method } from "../../lab/study/measure.ts";
 import { HEADLINE_COLUMNS, HEADLINE_TITLE } from "../../lab/study/page.ts";
-import { runOnAllCores } from "../../lab/study/pool.ts";
 import type { Outcome, Trial } from "../../lab/study/trial.ts";
 import { examples, integerIn, seed } from "../options.ts";
+import { withProgress } from "../progress.ts";
 import { algorithmOption } from "../radio-options.ts";
 import { table } from "../radio-text.ts";
 
 /** As in the paper. */
 const DEFAULT_DRAWS = 20;
 
-async function runWithProgress(trials: readonly Trial[]): Promise<Outcome[]> {
-  const bar = new SingleBar({
-    format: "[{bar}] {percentage}%  {value}/{total} solves  {duration_formatted}, about {eta_formatted} left",
-    barsize: 30,
-    etaBuffer: 500,
-    // Leaves the terminal's line wrapping alone, so that Ctrl-C has nothing to undo.
-    linewrap: true,
-    noTTYOutput: true,
-    notTTYSchedule: 10_000,
-  });
-  bar.start(trials.length, 0);
-  try {
-    return await runOnAllCores(trials, () => bar.increment());
-  } finally {
-    bar.stop();
-  }
+function runWithProgress(trials: readonly Trial[]): Promise<Outcome[]> {
+  const script = new URL("../../lab/study/worker.js", import.meta.url);
+  return withProgress(trials.length, "solves", (advance) => runOnAllCores<Trial, Outcome>(script, trials, advance));
 }
 
 export const command: Command = new Command("study")

@@ -1,10 +1,10 @@
 import { Command } from "commander";
 import { stopSignal } from "../../app/process.ts";
 import { UnavailableError } from "../../model/errors.ts";
+import { counted } from "../../model/text.ts";
 import { checkController, type Finding } from "../../ris/conformance/check.ts";
 import type { Surface } from "../../ris/controller.ts";
 import { examples } from "../options.ts";
-import { counted } from "../radio-text.ts";
 import { type ControllerFlags, UNVERIFIED, withControllerOptions, withSurface } from "./controller-options.ts";
 
 function lineOf({ rule, result, detail }: Finding): string {

@@ -2,8 +2,8 @@ import { styleText } from "node:util";
 import { Command } from "commander";
 import type { Description, Reading } from "../../bus/messages/controller.ts";
 import { someOf } from "../../model/config.ts";
+import { counted } from "../../model/text.ts";
 import { examples } from "../options.ts";
-import { counted } from "../radio-text.ts";
 import { type ControllerFlags, UNVERIFIED, withControllerOptions, withSurface } from "./controller-options.ts";
 
 /** For a controller that does not say: the squarest grid with full rows. */

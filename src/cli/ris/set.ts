@@ -3,10 +3,10 @@ import { readPattern } from "../../files/pattern-file.ts";
 import { someOf } from "../../model/config.ts";
 import { UnavailableError } from "../../model/errors.ts";
 import { withStuck } from "../../model/pattern.ts";
+import { counted } from "../../model/text.ts";
 import { heldError } from "../../ris/conformance/probe.ts";
 import type { Surface } from "../../ris/controller.ts";
 import { examples } from "../options.ts";
-import { counted } from "../radio-text.ts";
 import { type ControllerFlags, UNVERIFIED, withControllerOptions, withSurface } from "./controller-options.ts";
 
 async function setFrom(path: string, surface: Surface): Promise<void> {

@@ -1,13 +1,9 @@
+import { escaped, printable } from "../../model/text.ts";
 import type { Result } from "./runner.ts";
 
 export interface Report extends Result {
   /** The scenario's file. A random schedule has one only if it failed. */
   readonly file?: string;
-}
-
-/** A name from a file must not move a terminal's cursor, nor put into XML what XML cannot hold. */
-function printable(text: string): string {
-  return text.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " ");
 }
 
 function timelineText({ timeline }: Report): string {
@@ -52,7 +48,6 @@ export function reportsJson(reports: readonly Report[]): object {
 }
 
 export function reportsJunit(reports: readonly Report[]): string {
-  const escaped = (text: string): string => text.replace(/[<>&"']/g, (character) => `&#${character.charCodeAt(0)};`);
   const attribute = (text: string): string => `"${escaped(printable(text))}"`;
   const cases = reports.map((report) => {
     const { name, file = "chaos", durationMs, failure } = report;

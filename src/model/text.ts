@@ -1,0 +1,24 @@
+// Words for people, and users' words made safe to show.
+
+export function percent(share: number): string {
+  return `${(100 * share).toFixed(1)}%`;
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** A name from a file must not move a terminal's cursor, turn a line round, or put into XML what XML cannot hold. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}\ufffe\uffff]/gu, " ");
+}
+
+/** For the text or a quoted attribute of HTML or XML. */
+export function escaped(text: string): string {
+  return text.replace(/[<>&"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** A user's value within a one-line message. */
+export function quoted(text: string): string {
+  return `"${printable(text.length > 60 ? `${text.slice(0, 60)}…` : text)}"`;
+}
