@@ -104,6 +104,17 @@ ves:
   # A source that is named like a cell needs no entry.
   # sources:
   #   - { name: o-du-1122, cell: cell-0, interface: eth1 }
+# The near-RT RIC: see docs/ric.md. Without this section, none is called.
+# ric:
+#   app_manager: http://service-ricplt-appmgr-http.ricplt:8080
+#   e2_manager: http://service-ricplt-e2mgr-http.ricplt:3800
+#   subscription_manager: http://service-ricplt-submgr-http.ricplt:8088
+
+# Load from the RAN itself, by way of the RIC: see docs/e2.md.
+e2:
+  period_ms: 1000 # between a node's reports
+  nodes:
+    # - { name: gnbd_001_001_00019b_0, cell: cell-0 } # by default, none
 # What `simulate` makes up. The roles read only the preset and the seed, to place what has no position.
 simulator:
   preset: blocked # or paper

@@ -65,6 +65,22 @@ tests:
           - exp_labels: { severity: warning, cell: b, input: load }
             exp_annotations: { summary: The load of b is 40m 0s old }
 
+  - name: a node that gives no load is named, whatever the reason
+    interval: 1m
+    input_series:
+      - { series: 'backhaul_e2_node_state{node="du", cell="a", state="silent"}', values: 1x5 stale }
+      - { series: 'backhaul_e2_node_state{node="du", cell="a", state="zeros"}', values: _x5 1x9 }
+      - { series: 'backhaul_e2_node_state{node="other", cell="b", state="reporting"}', values: 1x15 }
+    alert_rule_test:
+      - { eval_time: 8m, alertname: BackhaulE2NodeUnused }
+      - eval_time: 12m
+        alertname: BackhaulE2NodeUnused
+        exp_alerts:
+          - {
+              exp_labels: { severity: warning, node: du, cell: a },
+              exp_annotations: { summary: du gives no load for a },
+            }
+
   - name: one actuator that reaches a RIS is enough
     interval: 1m
     input_series:

@@ -41,6 +41,14 @@ groups:
         annotations:
           summary: "The {{ $labels.input }} of {{ $labels.cell }} is {{ $value | humanizeDuration }} old"
 
+      - alert: BackhaulE2NodeUnused
+        # Over every other state, because a node that keeps failing moves between them.
+        expr: count by (namespace, job, node, cell) (backhaul_e2_node_state{state!="reporting"})
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.node }} gives no load for {{ $labels.cell }}"
+
       - alert: BackhaulRisUnreachable
         expr: min by (namespace, job, ris) (backhaul_ris_breaker_open) == 1
         for: 1m

@@ -53,6 +53,7 @@ export function resolveConfig(input: unknown): Config {
   checkSizes(config);
   checkCellsNamed(config);
   checkBfd(config);
+  checkE2(config);
   return config;
 }
 
@@ -169,10 +170,11 @@ function checkSizes({ cells, surfaces, radio }: Config): void {
 }
 
 /** The sections about the outside world name cells, which must exist. */
-function checkCellsNamed({ cells, bfd, ves }: Config): void {
+function checkCellsNamed({ cells, bfd, ves, e2 }: Config): void {
   const lists: [path: string[], entries: readonly { readonly cell: string }[]][] = [
     [["bfd", "sessions"], bfd.sessions],
     [["ves", "sources"], ves.sources],
+    [["e2", "nodes"], e2.nodes],
   ];
   for (const [path, entries] of lists) {
     const index = entries.findIndex(({ cell }) => !cells.has(cell));
@@ -191,5 +193,19 @@ function checkBfd({ bfd }: Config): void {
     const path = `${peer} ${local} ${multihop}`;
     if (paths.has(path)) throw new KeyError(place, `joins ${local} and ${peer} again. BFD has one session for a path`);
     paths.add(path);
+  }
+}
+
+function checkE2({ e2, ric }: Config): void {
+  if (e2.nodes.length > 0 && !(ric?.e2Manager && ric.subscriptionManager)) {
+    throw new KeyError(["e2", "nodes"], "need the RIC's URLs. Give ric.e2_manager and ric.subscription_manager");
+  }
+  for (const key of ["name", "cell"] as const) {
+    const seen = new Set<string>();
+    for (const [index, node] of e2.nodes.entries()) {
+      if (seen.has(node[key]))
+        throw new KeyError(["e2", "nodes", index, key], `is "${node[key]}" again. Map one node to each cell`);
+      seen.add(node[key]);
+    }
   }
 }

@@ -12,6 +12,7 @@ import {
   type NumericArray,
   printable,
   type Reals,
+  startingAt,
   toRowMajor,
   widthOf,
 } from "./numeric-array.ts";
@@ -197,5 +198,9 @@ export function openMat(bytes: Buffer): ArrayFile {
     }
   }
   // MATLAB keeps the insides of objects in a variable with no name.
-  return new Map(variables.filter(({ name }) => name).map((variable) => [variable.name, () => readNumbers(variable)]));
+  return new Map(
+    variables
+      .filter(({ name }) => name)
+      .map((variable) => [variable.name, () => startingAt(variable.offset, () => readNumbers(variable))]),
+  );
 }

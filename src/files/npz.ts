@@ -4,7 +4,7 @@ import { crc32, inflateRawSync } from "node:zlib";
 import { InputError, messageOf } from "../model/errors.ts";
 import { LIMITS } from "../model/limits.ts";
 import { decodeNpy, encodeNpy } from "./npy.ts";
-import { type ArrayFile, damaged, type NumericArray, printable } from "./numeric-array.ts";
+import { type ArrayFile, damaged, type NumericArray, printable, startingAt } from "./numeric-array.ts";
 
 const LOCAL_HEADER = 0x04034b50;
 const DIRECTORY_ENTRY = 0x02014b50;
@@ -128,7 +128,12 @@ function readEntry(bytes: Buffer, { key, encrypted, method, crc, size, packedSiz
 
 /** Of two arrays with one name, the later counts, as it does in NumPy. */
 export function openNpz(bytes: Buffer): ArrayFile {
-  return new Map(Array.from(readDirectory(bytes), (entry) => [entry.key, () => readEntry(bytes, entry)]));
+  return new Map(
+    Array.from(readDirectory(bytes), (entry) => [
+      entry.key,
+      () => startingAt(entry.offset, () => readEntry(bytes, entry)),
+    ]),
+  );
 }
 
 export async function encodeNpz(arrays: Readonly<Record<string, NumericArray>>): Promise<Uint8Array> {

@@ -57,6 +57,16 @@ export function damaged(what: string, offset: number, fault: string): InputError
   return new InputError(`${what} is damaged at byte ${offset}: ${fault}. Save or copy the file again.`);
 }
 
+/** Reads one array. A refusal that does not place itself is told where the array starts. */
+export function startingAt(offset: number, read: () => NumericArray): NumericArray {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof InputError) || / at byte \d/.test(error.message)) throw error;
+    throw new InputError(`${error.message} It starts at byte ${offset}.`);
+  }
+}
+
 /** Single precision stays single, and every other type becomes double. */
 export function decodeNumbers(bytes: Uint8Array, type: NumberType, littleEndian: boolean): Reals {
   // The copy is aligned, which a slice of a file is not.

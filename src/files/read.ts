@@ -50,3 +50,15 @@ export function decodeText(bytes: Uint8Array): string {
 export async function readText(path: string, maxBytes: number): Promise<string> {
   return decodeText(await readBytes(path, maxBytes));
 }
+
+/** Standard input as text. It may be a socket or a terminal, which cannot be opened by a path. */
+export async function readInput(maxBytes: number): Promise<string> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of process.stdin) {
+    bytes += chunk.length;
+    if (bytes > maxBytes) throw new InputError(`the input is larger than the limit of ${maxBytes / MIB} MiB.`);
+    chunks.push(chunk);
+  }
+  return decodeText(Buffer.concat(chunks));
+}

@@ -4,14 +4,18 @@ import { every } from "../model/clock.ts";
 import { InputError } from "../model/errors.ts";
 import { ABSURD_LOAD } from "../model/limits.ts";
 
+interface Measured {
+  readonly loadBps: number;
+  readonly atMs: number;
+  readonly validForMs: number;
+  expiresAtMs: number;
+}
+
 /** The loads that one outside source has measured. Each is repeated, with its age, for as long as it is valid. */
 export class LoadReports {
   readonly #context: Context;
   readonly #source: string;
-  readonly #latest = new Map<
-    string,
-    { readonly loadBps: number; readonly validForMs: number; readonly atMs: number }
-  >();
+  readonly #latest = new Map<string, Measured>();
 
   constructor(context: Context, source: string) {
     this.#context = context;
@@ -29,20 +33,23 @@ export class LoadReports {
         `${cell} would have a load of ${loadBps} bit/s on a cable of ${capacityBps} bit/s. Check the unit`,
       );
     }
-    this.#latest.set(cell, { loadBps, validForMs, atMs: this.#context.clock.now() });
+    const atMs = this.#context.clock.now();
+    this.#latest.set(cell, { loadBps, atMs, validForMs, expiresAtMs: atMs + validForMs });
     this.#publish(cell);
   }
 
-  /** Keeps the last load valid for as long again, where a new measurement says nothing of the cell's demand. */
+  /** Keeps the last load valid for as long again, while nothing says what the cell's demand is. It goes on ageing. */
   prolong(cell: string): void {
     const last = this.#latest.get(cell);
-    if (last) this.report(cell, last.loadBps, last.validForMs);
+    if (last === undefined) return;
+    last.expiresAtMs = this.#context.clock.now() + last.validForMs;
+    this.#publish(cell);
   }
 
   #publish(cell: string): void {
     const { clock, bus } = this.#context;
-    const { loadBps, validForMs, atMs } = this.#latest.get(cell)!;
-    const ageMs = clock.now() - atMs;
+    const { loadBps, atMs, expiresAtMs } = this.#latest.get(cell)!;
+    const [ageMs, validForMs] = [clock.now() - atMs, expiresAtMs - atMs];
     if (ageMs > validForMs) this.#latest.delete(cell);
     else bus.publish(topics.load, cell, { loadBps, source: this.#source, validForMs, ageMs });
   }

@@ -25,6 +25,8 @@ const keys = z.strictObject({
   app_manager: serviceUrl,
   alarm_manager: serviceUrl,
   a1_mediator: serviceUrl,
+  e2_manager: serviceUrl,
+  subscription_manager: serviceUrl,
   unarmed_grace_ms: delayMs.default(30_000),
 });
 

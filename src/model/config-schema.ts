@@ -125,6 +125,14 @@ const ves = section({
     .default([]),
 });
 
+/** RMR carries a node's name in 32 bytes. */
+const e2Node = z.strictObject({ name: z.string().min(1).max(32), cell: nameSchema });
+
+const e2 = section({
+  period_ms: z.int().min(10).max(3_600_000).default(1000),
+  nodes: z.preprocess((value) => value ?? [], z.array(e2Node).max(LIMITS.cells)),
+});
+
 const simulator = section({
   preset: z.enum(["paper", "blocked"]).default("blocked"),
   seed: z.int().min(0).default(1),
@@ -158,6 +166,7 @@ const keys = z.strictObject({
   bfd,
   ves,
   ric,
+  e2,
   simulator,
 });
 

@@ -110,7 +110,7 @@ test("in an incident, a helper's load leaves out what it was granted to carry, a
   await count("cell-0", 0);
   expect(loads.slice(-2)).toMatchObject([
     { id: "cell-2", loadBps: 3e8 },
-    { id: "cell-0", loadBps: 8e8, ageMs: 0 },
+    { id: "cell-0", loadBps: 8e8, ageMs: expect.closeTo(5000, -2) },
   ]);
 });
 

@@ -50,6 +50,8 @@ http_endpoint: {{ $xapp }}-http.{{ .Release.Namespace }}:8080
 app_manager: http://service-{{ $platform }}-appmgr-http.{{ $platform }}:8080
 alarm_manager: http://service-{{ $platform }}-alarmmanager-http.{{ $platform }}:8080
 a1_mediator: http://service-{{ $platform }}-a1mediator-http.{{ $platform }}:10000
+e2_manager: http://service-{{ $platform }}-e2mgr-http.{{ $platform }}:3800
+subscription_manager: http://service-{{ $platform }}-submgr-http.{{ $platform }}:8088
 {{- end -}}
 
 {{/* What is mounted at /etc/ris-backhaul. */}}
@@ -73,8 +75,8 @@ one-cut.yaml: |
 {{- with .Values -}}
 {{- if and .ric.enabled (gt (int $gateways) 1) -}}
 {{- fail "The RIC knows an xApp by one address, so ric.enabled takes one gateway. For replicas of the other roles, set layout to per-role." -}}
-{{- else if and .config.ric (not .ric.enabled) -}}
-{{- fail "config.ric is set, but nothing would reach its ports. Set ric.enabled too." -}}
+{{- else if and (or .config.ric .config.e2) (not .ric.enabled) -}}
+{{- fail "config.ric and config.e2 are for a RIC, which could not reach the gateway. Set ric.enabled too." -}}
 {{- else if or .config.http (dig "bus" "servers" "" .config) -}}
 {{- fail "The chart sets config.http and config.bus.servers. Remove them, and give your own NATS as nats.servers." -}}
 {{- else if and (not .nats.servers) (or .secrets.natsCreds .secrets.natsTls) -}}

@@ -18,7 +18,7 @@ const MAX_BODY_BYTES = 2 ** 20;
 const PER_SECOND = 200;
 
 /** The RIC's subscription manager cannot send credentials. This route's own are the ids that only it was told. */
-const CALLBACK = "/ric/v1/subscriptions/response";
+export const CALLBACK = "/ric/v1/subscriptions/response";
 
 export function refusal(status: ContentfulStatusCode, message: string): HTTPException {
   return new HTTPException(status, { message });

@@ -11,7 +11,7 @@ import type { MESSAGE_TYPES } from "../rmr/frame.ts";
 export const CONFIG_PATH = "/ric/v1/config";
 
 /** The app manager reads these from `CONFIG_PATH`, and the routing manager makes the xApp's routes from them. */
-const RECEIVED: readonly (keyof typeof MESSAGE_TYPES)[] = ["RIC_HEALTH_CHECK_REQ", "A1_POLICY_REQ"];
+const RECEIVED: readonly (keyof typeof MESSAGE_TYPES)[] = ["RIC_HEALTH_CHECK_REQ", "A1_POLICY_REQ", "RIC_INDICATION"];
 const SENT: typeof RECEIVED = ["RIC_HEALTH_CHECK_RESP", "A1_POLICY_RESP", "A1_POLICY_QUERY"];
 
 /** The onboarder's chart makes its services from the ports' names. */
