@@ -89,6 +89,14 @@ surfaces:
 #   bits: 2
 #   controller: 127.0.0.1:50051
 
+# Or a planner's file does, by its path from this one: see docs/audit.md. `sites: sites.csv` is enough.
+# sites:
+#   file: sites.csv
+#   capacity_bps: 1e9 # of a cell that states none
+#   elements: 512
+#   bits: 2
+#   controller: 127.0.0.1:50051 # of every RIS, in place of the file's own column
+
 # BFD sessions that the gateway role keeps. One that was up and fails confirms that its cell is cut.
 bfd:
   interval_ms: 50 # between packets, both ways; a slower peer has its way

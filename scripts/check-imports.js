@@ -24,7 +24,7 @@ function faultOf(file, target) {
   return undefined;
 }
 
-const files = readdirSync(root, { recursive: true }).filter((file) => file.endsWith(".ts"));
+const files = readdirSync(root, { recursive: true }).filter((file) => /\.tsx?$/.test(file));
 for (const file of files) {
   for (const [, target] of readFileSync(join(root, file), "utf8").matchAll(IMPORT)) {
     const fault = faultOf(file, target);

@@ -11,7 +11,7 @@ import { fileURLToPath } from "node:url";
 import { findOnPath, startNatsServer } from "../../dist/app/nats-server.js";
 import { parseConfig } from "../../dist/files/config.js";
 
-const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
+export const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 
 async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");

@@ -10,6 +10,8 @@ imagePullSecrets: []
 # The keys of examples/config.yaml. The chart sets `http` and `bus.servers`, and file names from `secrets`.
 # With no cells, it is a grid of eight.
 config: {}
+# The text of a sites file, in place of config.cells: --set-file sites=sites.csv
+sites: ""
 
 observe: false # plan and report, but command no cell and no RIS
 logLevel: info

@@ -55,7 +55,9 @@ export const address: (text: string) => string = accepting(
 );
 
 export function httpOption(): Option {
-  return new Option("--http <host:port>", "where to serve health and metrics").argParser(address);
+  return new Option("--http <host:port>", "where to serve health, metrics and a gateway's dashboard").argParser(
+    address,
+  );
 }
 
 export function logLevelOption(level: LogLevel): Option {

@@ -24,6 +24,10 @@ function isKeys(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
+export function controlsIn(file: unknown): unknown {
+  return isKeys(file) && "controls" in file ? file.controls : file;
+}
+
 /** Hands `resolve` a descriptor's controls, or else the whole of a plain config. */
 export function resolveControls(file: unknown, resolve: (input: unknown) => Config): Config {
   if (!isKeys(file) || !("controls" in file || "containers" in file)) return resolve(file);

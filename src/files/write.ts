@@ -1,4 +1,5 @@
 import { access, constants, mkdir, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
 import { InputError, messageOf, UnavailableError } from "../model/errors.ts";
 
 const WRONG_PATH: Readonly<Record<string, string>> = {
@@ -31,6 +32,17 @@ export async function writeWhole(path: string, content: string | Uint8Array): Pr
     } finally {
       await rm(draft, { force: true });
     }
+  } catch (error) {
+    throw cannotWrite(path, error);
+  }
+}
+
+/** Makes sure that a file could be written, before any work is spent on what goes there. */
+export async function checkWritable(path: string): Promise<void> {
+  try {
+    const old = await stat(path).catch(() => undefined);
+    if (old?.isDirectory()) throw Object.assign(new Error(), { code: "EISDIR" });
+    await access(old ? path : `${dirname(path)}/`, constants.W_OK);
   } catch (error) {
     throw cannotWrite(path, error);
   }

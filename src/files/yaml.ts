@@ -18,7 +18,10 @@ function offsetOf(document: Document, path: readonly PropertyKey[]): number {
 }
 
 /** Reads a YAML or JSON file, and hands it to `interpret`. A `KeyError` from there is reported with its line. */
-export async function readYaml<T>(path: string, interpret: (value: unknown, lineOf: LineOf) => T): Promise<T> {
+export async function readYaml<T>(
+  path: string,
+  interpret: (value: unknown, lineOf: LineOf) => T | Promise<T>,
+): Promise<T> {
   // Text copied from a page brings no-break spaces, which YAML would not count as indentation.
   const text = (await readText(path, MAX_BYTES)).replace(/\r\n?/g, "\n").replaceAll("\u00a0", " ");
   const lineCounter = new LineCounter();
@@ -39,7 +42,7 @@ export async function readYaml<T>(path: string, interpret: (value: unknown, line
     throw new InputError(`${path} is not valid YAML: ${messageOf(error)}.`);
   }
   try {
-    return interpret(value, (at) => lineCounter.linePos(offsetOf(document, at)).line);
+    return await interpret(value, (at) => lineCounter.linePos(offsetOf(document, at)).line);
   } catch (error) {
     throw error instanceof KeyError ? faultAt(offsetOf(document, error.lookAt), error.message) : error;
   }

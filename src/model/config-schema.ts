@@ -92,6 +92,13 @@ const grid = z.strictObject({
   bits: count(LIMITS.bits).default(2),
 });
 
+const sites = z.preprocess(
+  (value) => (typeof value === "string" ? { file: value } : value),
+  grid
+    .pick({ capacity_bps: true, elements: true, bits: true })
+    .extend({ file: file.unwrap(), controller: address.optional() }),
+);
+
 /** A URL spells an IPv6 address as a socket reports it: short, and in lower case. */
 const ipAddress = z
   .string()
@@ -163,6 +170,7 @@ const keys = z.strictObject({
   cells: z.array(cell).min(1).max(LIMITS.cells).optional(),
   surfaces: z.array(surface).max(LIMITS.cells).nullish(),
   grid: grid.optional(),
+  sites: sites.optional(),
   bfd,
   ves,
   ric,

@@ -24,7 +24,7 @@ export interface SurfaceConfig {
   readonly states: readonly Complex[];
 }
 
-export interface Config extends Omit<ConfigFile, "version" | "grid" | "cells" | "surfaces"> {
+export interface Config extends Omit<ConfigFile, "version" | "grid" | "sites" | "cells" | "surfaces"> {
   /** Plan and report, and command nothing. From `run --observe`, and not from the file. */
   readonly observe: boolean;
   readonly cells: ReadonlyMap<string, CellConfig>;

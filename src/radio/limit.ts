@@ -3,6 +3,12 @@ import { sum } from "../model/plan.ts";
 export const LIMIT_KINDS = ["none", "spare", "antennas", "radio"] as const;
 export type Limit = (typeof LIMIT_KINDS)[number];
 
+export const LIMIT_MEANINGS: Readonly<Record<Exclude<Limit, "none">, string>> = {
+  spare: "its neighbours have no more spare to lend",
+  antennas: "more neighbours have spare, but it can use only one for each antenna",
+  radio: "its neighbours have spare, but the air links cannot fill it",
+};
+
 /** A plan this close to a ceiling counts as held down by it. */
 const CLOSE = 0.95;
 

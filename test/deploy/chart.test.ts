@@ -1,6 +1,9 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect } from "vitest";
 import { parse } from "yaml";
-import { parseConfig } from "../../src/files/config.ts";
+import { parseConfig, readConfig } from "../../src/files/config.ts";
+import { scratchFile } from "../support/cli.ts";
 import { CHART, EVERYTHING, EXTERNAL, helm, ofKind, render } from "../support/helm.ts";
 import { testWith } from "../support/programs.ts";
 
@@ -125,4 +128,15 @@ test("wrong values are refused by name", async () => {
   ]) {
     await expect(render(values)).rejects.toThrow(cause);
   }
+});
+
+test("a sites file reaches the pods as it was, and is their network", async () => {
+  const sites = "\ufeffid;x_m;y_m;kind\r\n  nörth;0;0,5;\r\nwall;5;5;ris\r\n";
+  const files = filesIn(await render({ sites, simulator: { enabled: true }, config: { sites: { bits: 1 } } }));
+  expect(files.sites).toBe(sites);
+  const path = scratchFile("config.yaml", files["config.yaml"]);
+  writeFileSync(join(path, "../sites"), files.sites);
+  const { cells, surfaces } = await readConfig(path);
+  expect([...cells.keys()]).toEqual(["north"]);
+  expect(surfaces.get("wall")).toMatchObject({ controller: "lab-ris-backhaul-simulator:50051", states: { length: 2 } });
 });

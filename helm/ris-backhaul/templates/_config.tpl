@@ -18,11 +18,13 @@
 {{- $_ := set $config "controllers" (dict "tls" (include "backhaul.tlsFiles" "controllers-tls" | fromYaml)) -}}
 {{- end -}}
 
-{{- if not (or $config.cells $config.grid) -}}
+{{- if .Values.sites -}}
+{{- $_ := set $config "sites" (mergeOverwrite (default dict $config.sites) (dict "file" "sites")) -}}
+{{- else if not (or $config.cells $config.grid) -}}
 {{- $_ := set $config "grid" (dict "cells" 8) -}}
 {{- end -}}
 {{- if include "backhaul.simulated" . -}}
-{{- range append (default list $config.surfaces) (default dict $config.grid) -}}
+{{- range concat (default list $config.surfaces) (list (default dict $config.grid) (default dict $config.sites)) -}}
 {{- $_ := set . "controller" (printf "%s-simulator:50051" $name) -}}
 {{- end -}}
 {{- end -}}
@@ -58,7 +60,9 @@ subscription_manager: http://service-{{ $platform }}-submgr-http.{{ $platform }}
 {{- define "backhaul.files" -}}
 config.yaml: |
   {{- include "backhaul.config" . | nindent 2 }}
-{{- if include "backhaul.simulated" . }}
+{{- if .Values.sites }}
+sites: {{ toJson .Values.sites }}
+{{- else if include "backhaul.simulated" . }}
 {{- $cell := get (first (default (list (dict "id" "cell-0")) .Values.config.cells)) "id" }}
 one-cut.yaml: |
   name: one cut
@@ -77,6 +81,8 @@ one-cut.yaml: |
 {{- fail "The RIC knows an xApp by one address, so ric.enabled takes one gateway. For replicas of the other roles, set layout to per-role." -}}
 {{- else if and (or .config.ric .config.e2) (not .ric.enabled) -}}
 {{- fail "config.ric and config.e2 are for a RIC, which could not reach the gateway. Set ric.enabled too." -}}
+{{- else if and .config.sites (not .sites) -}}
+{{- fail "A pod cannot read your files. Give the sites file with --set-file sites=FILE." -}}
 {{- else if or .config.http (dig "bus" "servers" "" .config) -}}
 {{- fail "The chart sets config.http and config.bus.servers. Remove them, and give your own NATS as nats.servers." -}}
 {{- else if and (not .nats.servers) (or .secrets.natsCreds .secrets.natsTls) -}}

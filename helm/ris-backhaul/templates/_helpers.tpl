@@ -46,7 +46,7 @@ labels:
 {{/* Not empty if the simulator runs. */}}
 {{- define "backhaul.simulated" -}}
 {{- if eq (toString .Values.simulator.enabled) "auto" -}}
-{{- if not (or .Values.config.cells .Values.ric.enabled .Values.observe) }}true{{ end -}}
+{{- if not (or .Values.config.cells .Values.sites .Values.ric.enabled .Values.observe) }}true{{ end -}}
 {{- else if .Values.simulator.enabled -}}
 true
 {{- end -}}

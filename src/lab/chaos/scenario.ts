@@ -1,5 +1,7 @@
 import { z } from "zod";
 import { resolveConfig } from "../../files/config.ts";
+import { sitesNamedBy } from "../../files/config-sites.ts";
+import type { Sites } from "../../files/sites/sites.ts";
 import { type LineOf, readYaml } from "../../files/yaml.ts";
 import type { Config } from "../../model/config.ts";
 import { CONFIG_VERSION } from "../../model/config-schema.ts";
@@ -40,7 +42,8 @@ const outline = z.strictObject({
       eta: anything,
       switch_ms: anything,
       csi_error: anything,
-      cells: anything.default(8),
+      cells: anything,
+      sites: anything,
       surfaces: anything,
       capacity_bps: anything,
       elements: anything,
@@ -63,12 +66,15 @@ function relocated<T>(move: (path: readonly PropertyKey[]) => PropertyKey[], run
   }
 }
 
-function configOf({ network, radio, timers, policy }: z.output<typeof outline>): Config {
-  const { cells, surfaces, capacity_bps, elements, bits, priorities, ...simulator } = network;
-  const grid = { cells, surfaces, capacity_bps, elements, bits, controller: "127.0.0.1:0" };
+function configOf({ network, radio, timers, policy }: z.output<typeof outline>, sites: Sites | undefined): Config {
+  const { cells, sites: file, surfaces, capacity_bps, elements, bits, priorities, ...simulator } = network;
+  if (file !== undefined && (cells ?? surfaces) !== undefined) {
+    throw new KeyError(["network", "sites"], "has its own cells and surfaces. Remove it, or remove their counts");
+  }
+  const shared = { capacity_bps, elements, bits, controller: "127.0.0.1:0" };
   const input = {
     version: CONFIG_VERSION,
-    grid,
+    ...(file === undefined ? { grid: { cells: cells ?? 8, surfaces, ...shared } } : { sites: { file, ...shared } }),
     simulator,
     radio,
     policy,
@@ -76,9 +82,9 @@ function configOf({ network, radio, timers, policy }: z.output<typeof outline>):
   };
   const inNetwork = ([first, ...rest]: readonly PropertyKey[]): PropertyKey[] => [
     first === "radio" || first === "timers" || first === "policy" ? first : "network",
-    ...rest,
+    ...rest.map((key) => (first === "sites" && key === "file" ? "sites" : key)),
   ];
-  const config = relocated(inNetwork, () => resolveConfig(input));
+  const config = relocated(inNetwork, () => resolveConfig(input, sites));
   const stranger = Object.keys(priorities).find((cell) => !config.cells.has(cell));
   if (stranger !== undefined) throw new KeyError(["network", "priorities", stranger], "is an unknown cell");
   return {
@@ -116,9 +122,15 @@ function deedsOf(
 }
 
 /** Throws a `KeyError`. */
-export function interpretScenario(value: unknown, lineOf: LineOf, fallbackName: string, attached?: Attached): Scenario {
+export function interpretScenario(
+  value: unknown,
+  lineOf: LineOf,
+  fallbackName: string,
+  attached?: Attached,
+  sites?: Sites,
+): Scenario {
   const file = check(outline, value);
-  const config = configOf(file);
+  const config = configOf(file, sites);
   const own = { cells: new Set(config.cells.keys()), surfaces: new Set(config.surfaces.keys()) };
   const schemas = stepSchemas(attached ? attached.names : own);
   const cues: Cue[] = [];
@@ -139,5 +151,8 @@ export function interpretScenario(value: unknown, lineOf: LineOf, fallbackName: 
 }
 
 export function readScenario(path: string, attached?: Attached): Promise<Scenario> {
-  return readYaml(path, (value, lineOf) => interpretScenario(value, lineOf, path, attached));
+  return readYaml(path, async (value, lineOf) => {
+    const sites = await sitesNamedBy(keys.safeParse(value).data?.network, path);
+    return interpretScenario(value, lineOf, path, attached, sites);
+  });
 }

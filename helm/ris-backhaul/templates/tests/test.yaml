@@ -1,5 +1,5 @@
 {{- /* Only a simulated cable is ever cut. On a real network the test looks, and changes nothing. */}}
-{{- $cuts := and (include "backhaul.simulated" .) (not .Values.observe) }}
+{{- $cuts := and (include "backhaul.simulated" .) (not .Values.observe) (not .Values.sites) }}
 apiVersion: v1
 kind: Pod
 metadata:

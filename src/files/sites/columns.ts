@@ -1,0 +1,93 @@
+// Which column is which, under the names that people and their tools give them.
+import { someOf } from "../../model/config.ts";
+import { InputError } from "../../model/errors.ts";
+import { quoted } from "../../model/text.ts";
+import type { Table } from "./table.ts";
+
+export interface Column {
+  readonly index: number;
+  readonly header: string;
+  /** From the column's unit to degrees, metres or bit/s. */
+  readonly scale: number;
+}
+
+type Units = Readonly<Record<string, number>>;
+
+const PLAIN: Units = { "": 1 };
+const DEGREES: Units = { "": 1, deg: 1, degrees: 1, dd: 1, decimal: 1, decimaldegrees: 1, wgs84: 1 };
+const METRES: Units = { m: 1, metres: 1, meters: 1, km: 1e3, ft: 0.3048, "": 1 };
+/** The longer names come first, since a value's unit is found by its ending. */
+export const RATES: Units = Object.fromEntries([
+  ...Object.entries({ m: 1e6, g: 1e9, k: 1e3, "": 1 }).flatMap(([prefix, scale]) =>
+    ["bps", "bits", "bitps", "bit"].map((unit) => [prefix + unit, scale]),
+  ),
+  ["", 1e6],
+]);
+
+/** Each with its names, the likeliest first, and the units that may follow a name. */
+const ROLES = {
+  lat: ["lat latitude latitud breite breitengrad", DEGREES],
+  lon: ["lon lng long longitude longitud lange laenge langengrad laengengrad", DEGREES],
+  x: ["x easting east xcoord xcoordinate xpos posx", METRES],
+  y: ["y northing north ycoord ycoordinate ypos posy", METRES],
+  capacity: ["capacity backhaulcapacity cablecapacity linkcapacity cap backhaul", RATES],
+  load: ["load traffic demand trafficload peakload peaktraffic busyhourload usage used throughput", RATES],
+  antennas: ["antennas antennacount numantennas numberofantennas nantennas noofantennas antenna ant", PLAIN],
+  kind: ["kind type sitetype nodetype role category", PLAIN],
+  controller: ["controller", PLAIN],
+} as const;
+
+type Role = keyof typeof ROLES;
+export type Columns = { readonly [Key in Role]?: Column };
+
+/** "Capacity (Mbit/s)" becomes "capacitymbits". */
+export function plain(text: string): string {
+  return text
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}%]/gu, "");
+}
+
+function candidatesFor(role: Role, headers: readonly string[]): Column[][] {
+  const [names, units] = ROLES[role];
+  const keys = headers.map((header) => plain(header).replace(/^(site|cell|gps)(?=l[ao]|cap)/, ""));
+  return names.split(" ").map((name) =>
+    keys.flatMap((key, index) => {
+      const unit = key.slice(name.length);
+      return key.startsWith(name) && Object.hasOwn(units, unit)
+        ? { index, header: headers[index]!, scale: units[unit]! }
+        : [];
+    }),
+  );
+}
+
+export function hasPosition(headers: readonly string[]): boolean {
+  const has = (role: Role): boolean => candidatesFor(role, headers).some((found) => found.length > 0);
+  return (has("lat") && has("lon")) || (has("x") && has("y"));
+}
+
+export function noPosition(headers: readonly string[]): InputError {
+  const found = someOf(headers.filter(Boolean).map(quoted));
+  return new InputError(`no header names lat and lon, or x_m and y_m. The first row has ${found}.`);
+}
+
+export function findColumns({ headers, rows }: Table): Columns {
+  const entries = (Object.keys(ROLES) as Role[]).map((role) => {
+    const [first, ...rivals] = candidatesFor(role, headers).find((found) => found.length > 0) ?? [];
+    const differs = ({ index, scale }: Column): boolean =>
+      scale !== first!.scale || rows.some(({ values }) => values[index] !== values[first!.index]);
+    const rival = rivals.find(differs);
+    if (rival) {
+      const both = [first!, rival].map(({ header, index }) => `${quoted(header)} (column ${index + 1})`).join(" and ");
+      throw new InputError(`${both} could each be the ${role}, and they differ. Remove or rename one.`);
+    }
+    return [role, first];
+  });
+  const columns: Columns = Object.fromEntries(entries);
+  // Passing over such a column would put the default in place of the planner's own figures.
+  for (const role of ["capacity", "load"] as const) {
+    const odd = columns[role] ? undefined : headers.find((header) => plain(header).startsWith(role));
+    if (odd) throw new InputError(`the column ${quoted(odd)} is in no known unit. Give ${role}_mbps, or rename it.`);
+  }
+  return columns;
+}

@@ -1,0 +1,109 @@
+// Numbers as people write them. The hard case is 1,000 or 1.000, which only the rest of the file can settle.
+import { InputError } from "../../model/errors.ts";
+import { quoted } from "../../model/text.ts";
+import { type Column, plain, RATES } from "./columns.ts";
+import type { Row, Table } from "./table.ts";
+
+export type Quantity = "degrees" | "metres" | "rate" | "count";
+type Mark = "." | ",";
+
+const MISSING = /^(|-+|[–—?]|#?n\/?a|null|none|nan|unknown|tbd|\\n)$/i;
+const NUMBER = /^([+-]?)([\d.,]*\d[.,]?)(e[+-]?\d+)?(\D*)$/i;
+const EITHER = /^[1-9]\d{0,2}[.,]\d{3}$/;
+const FORMS: Readonly<Record<Mark, RegExp>> = {
+  ".": /^(\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?$/,
+  ",": /^(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?$/,
+};
+const SIGNS: Readonly<Record<string, number>> = { "": 1, n: 1, e: 1, s: -1, w: -1 };
+
+export function isMissing(value: string | number | undefined): boolean {
+  return typeof value !== "number" && MISSING.test(value ?? "");
+}
+
+/** The sign, the digits, the exponent and the unit, without a spreadsheet's guards and with no spaces in thousands. */
+function partsOf(text: string): string[] | undefined {
+  const bare = text
+    .normalize("NFKC")
+    .replace(/^=?"(.*)"$|^'/, "$1")
+    .replace(/^[−–]/, "-")
+    .replace(/(?<=\d)[ '’_](?=\d{3}(\D|$))/g, "");
+  return text.length > 100 ? undefined : NUMBER.exec(bare)?.slice(1);
+}
+
+/** The decimal mark, where a number can be read in only one way. */
+function markIn(digits: string, quantity: Quantity): Mark | undefined {
+  if (EITHER.test(digits)) return quantity === "degrees" ? (digits.includes(",") ? "," : ".") : undefined;
+  const [dot, comma] = [FORMS["."].test(digits), FORMS[","].test(digits)];
+  return dot === comma ? undefined : dot ? "." : ",";
+}
+
+function scaleOf(unit: string, quantity: Quantity, column: Column): number | undefined {
+  const key = plain(unit);
+  if (key === "" && !/[^\s°]/.test(unit)) return column.scale;
+  const units = { degrees: SIGNS, metres: { m: 1, km: 1e3 }, rate: RATES, count: {} }[quantity];
+  // A capital B is bytes.
+  return key !== "" && Object.hasOwn(units, key) && !/B(ps|\/s)/.test(unit)
+    ? units[key as keyof typeof units]
+    : undefined;
+}
+
+/** Reads the columns of one table, each as a quantity. */
+export class Numbers {
+  readonly #semicolons: boolean;
+  readonly #quantities: ReadonlyMap<Column, Quantity>;
+  readonly #marks: Record<Quantity, Set<Mark>> = {
+    degrees: new Set(),
+    metres: new Set(),
+    rate: new Set(),
+    count: new Set(),
+  };
+
+  constructor({ rows, semicolons }: Table, quantities: ReadonlyMap<Column, Quantity>) {
+    this.#semicolons = semicolons;
+    this.#quantities = quantities;
+    for (const [{ index }, quantity] of quantities) {
+      for (const { values } of rows) {
+        const value = values[index];
+        const mark = typeof value === "string" && markIn(partsOf(value)?.[1] ?? "", quantity);
+        if (mark) this.#marks[quantity].add(mark);
+      }
+    }
+  }
+
+  /** In degrees, metres or bit/s. Undefined where the field is empty or the column absent. */
+  at({ place, values }: Row, column: Column | undefined): number | undefined {
+    const value = column && values[column.index];
+    if (column === undefined || isMissing(value)) return undefined;
+    if (typeof value === "number") return value * column.scale;
+    const fault = (complaint: string): InputError =>
+      new InputError(`${place}: ${column.header} is ${quoted(value!)}, ${complaint}.`);
+    const quantity = this.#quantities.get(column)!;
+    const [sign, digits = "", exponent = "", unit = ""] = partsOf(value!) ?? [];
+    const mark = markIn(digits, quantity) ?? (EITHER.test(digits) ? this.#usualMark(digits, quantity) : ".");
+    if (mark === undefined) {
+      const [small, large] = [Number(digits.replace(",", ".")), digits.replace(/[.,]/, "")];
+      throw fault(
+        `which could be ${small} or ${large}. Write it with no thousands mark, or with more or fewer decimals`,
+      );
+    }
+    const scale = scaleOf(unit, quantity, column);
+    if (sign === undefined || scale === undefined || !FORMS[mark].test(digits)) {
+      throw fault(
+        quantity === "degrees" ? "which is not in decimal degrees" : "which is no number, or has an unknown unit",
+      );
+    }
+    const bare = digits.replaceAll(mark === "." ? "," : ".", "").replace(",", ".");
+    return Number(sign + bare + exponent) * scale;
+  }
+
+  /** Like figures settle it first, and then the whole file. */
+  #usualMark(digits: string, quantity: Quantity): Mark | undefined {
+    const own = this.#marks[quantity];
+    if (own.size > 0) return own.size === 1 ? [...own][0] : undefined;
+    const all = new Set(Object.values(this.#marks).flatMap((marks) => [...marks]));
+    // Coordinates keep their points in many a file whose other figures follow the country's custom.
+    if (all.has(",")) return all.size === 1 ? "," : undefined;
+    if (this.#semicolons) return undefined;
+    return all.has(".") || digits.includes(".") ? "." : undefined;
+  }
+}
