@@ -23,6 +23,7 @@ test-system: build nats-server
 lint: node_modules/.package-lock.json
 	$(BIN)/biome ci --error-on-warnings .
 	$(BIN)/tsc --noEmit
+	$(BIN)/tsc --project src/gateway/dashboard/page
 	$(BIN)/buf lint
 	node scripts/check-imports.js
 

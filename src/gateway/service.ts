@@ -1,4 +1,5 @@
 import { startBfd } from "./bfd/service.ts";
+import { serveDashboard } from "./dashboard/service.ts";
 import type { Gateway } from "./gateway.ts";
 import { guardRoutes } from "./http/guard.ts";
 import { serveDescriptor } from "./ric/descriptor.ts";
@@ -9,6 +10,7 @@ import { startVes } from "./ves/service.ts";
 const PARTS: readonly ((gateway: Gateway) => void | Promise<void>)[] = [
   guardRoutes,
   startVes,
+  serveDashboard,
   serveDescriptor,
   startBfd,
   startXapp,

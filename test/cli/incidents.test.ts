@@ -19,6 +19,7 @@ testWithNats("version 1's records are listed as JSON and as a table, and a newer
       id: "20260301T120000000Z-cell-0",
       cell: "cell-0",
       open: false,
+      limit: null,
       stage: "restored",
       detected_at: "2026-03-01T12:00:00.000Z",
       granted_at: "2026-03-01T12:00:00.001Z",

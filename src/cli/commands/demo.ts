@@ -48,8 +48,9 @@ async function demo(flags: Flags, bus: ChosenBus, signal: AbortSignal): Promise<
     console.log(flags.json ? JSON.stringify(storyJson(story, busUrl !== undefined)) : timeline(story, config));
     if (story.restoredMs === undefined) process.exitCode = 1;
     if (!flags.serve) return;
-    say(`\nServing on ${system.url} until Ctrl-C.`);
-    if (busUrl) say(`Try: ris-backhaul cut ${CUT_CELL} --bus ${busUrl} --cluster ${config.cluster}`);
+    say(`\nThe dashboard is at ${system.url} until Ctrl-C.`);
+    if (busUrl)
+      say(`Click a cable there, or try: ris-backhaul cut ${CUT_CELL} --bus ${busUrl} --cluster ${config.cluster}`);
     await aborted(signal);
   } catch (error) {
     if (!(signal.aborted && flags.serve)) throw error;
@@ -65,7 +66,7 @@ export const command: Command = new Command("demo")
   .addOption(new Option("--preset <name>", "the radio surroundings").choices(PRESET_NAMES).default("blocked"))
   .option("--seed <n>", "draws the channels and loads", seed, 1)
   .option("--heartbeat-ms <ms>", "time between heartbeats; three misses are a cut", numberIn(1, 10_000), 10)
-  .option("--serve", "keep the system running afterwards")
+  .option("--serve", "keep the system and its dashboard running afterwards")
   .addOption(httpOption())
   .addOption(logLevelOption("error"))
   .addHelpText("after", examples("demo", "demo --json --seed 7", "demo --serve --http 127.0.0.1:8080"))
