@@ -51,14 +51,24 @@ export async function readText(path: string, maxBytes: number): Promise<string> 
   return decodeText(await readBytes(path, maxBytes));
 }
 
-/** Standard input as text. It may be a socket or a terminal, which cannot be opened by a path. */
-export async function readInput(maxBytes: number): Promise<string> {
-  const chunks: Buffer[] = [];
+/** A whole stream, or nothing as soon as it passes `maxBytes`. */
+export async function readAtMost(
+  stream: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  maxBytes: number,
+): Promise<Buffer | undefined> {
+  const chunks: Uint8Array[] = [];
   let bytes = 0;
-  for await (const chunk of process.stdin) {
+  for await (const chunk of stream) {
     bytes += chunk.length;
-    if (bytes > maxBytes) throw new InputError(`the input is larger than the limit of ${maxBytes / MIB} MiB.`);
+    if (bytes > maxBytes) return undefined;
     chunks.push(chunk);
   }
-  return decodeText(Buffer.concat(chunks));
+  return Buffer.concat(chunks);
+}
+
+/** Standard input as text. It may be a socket or a terminal, which cannot be opened by a path. */
+export async function readInput(maxBytes: number): Promise<string> {
+  const bytes = await readAtMost(process.stdin, maxBytes);
+  if (bytes === undefined) throw new InputError(`the input is larger than the limit of ${maxBytes / MIB} MiB.`);
+  return decodeText(bytes);
 }

@@ -1,12 +1,12 @@
 // What every request to the gateway must pass. A refusal is `{ "error": "the cause" }`.
 import { hash, timingSafeEqual } from "node:crypto";
 import type { HonoRequest, Context as Request } from "hono";
-import { bodyLimit } from "hono/body-limit";
 import { HTTPException } from "hono/http-exception";
 import type { ContentfulStatusCode } from "hono/utils/http-status";
 import { Counter } from "prom-client";
 import type { z } from "zod";
 import { Allowance } from "../../bus/allowance.ts";
+import { readAtMost } from "../../files/read.ts";
 import { isLoopback, parseAddress } from "../../model/address.ts";
 import { InputError, messageOf, UnavailableError } from "../../model/errors.ts";
 import { check, KeyError } from "../../model/schema-issue.ts";
@@ -90,14 +90,6 @@ export function guardRoutes({ routes, config, clock, log, metrics }: Gateway): v
     allowance.spend();
     await next();
   });
-  routes.use(
-    bodyLimit({
-      maxSize: MAX_BODY_BYTES,
-      onError: () => {
-        throw refusal(413, "the body is larger than the limit of 1 MiB");
-      },
-    }),
-  );
   routes.notFound((c) => c.json({ error: `there is no route for ${c.req.method} ${c.req.path.slice(0, 200)}` }, 404));
   routes.onError((error, c) => {
     const status = statusOf(error);
@@ -111,8 +103,14 @@ export function guardRoutes({ routes, config, clock, log, metrics }: Gateway): v
 
 /** The request's body, checked. What this throws becomes a 400 that names the key. */
 export async function jsonBody<T>({ req }: Request, schema: z.ZodType<T>): Promise<T> {
-  const value = await req.json().catch((error) => {
-    throw error instanceof HTTPException ? error : new InputError(`the body is not JSON: ${messageOf(error)}`);
-  });
+  const declared = Number(req.header("content-length"));
+  const body = declared > MAX_BODY_BYTES ? undefined : await readAtMost(req.raw.body ?? [], MAX_BODY_BYTES);
+  if (body === undefined) throw refusal(413, "the body is larger than the limit of 1 MiB");
+  let value: unknown;
+  try {
+    value = JSON.parse(new TextDecoder().decode(body));
+  } catch (error) {
+    throw new InputError(`the body is not JSON: ${messageOf(error)}`);
+  }
   return check(schema, value);
 }

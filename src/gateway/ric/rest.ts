@@ -4,6 +4,7 @@ import { request as http, type IncomingMessage } from "node:http";
 import { request as https } from "node:https";
 import { z } from "zod";
 import type { Context } from "../../bus/context.ts";
+import { readAtMost } from "../../files/read.ts";
 import { messageOf, UnavailableError } from "../../model/errors.ts";
 
 const TIMEOUT_MS = 5000;
@@ -27,14 +28,9 @@ async function exchange(method: string, url: string, body: unknown, signal: Abor
   const request = (url.startsWith("https:") ? https : http)(url, { method, headers, signal, agent: false });
   // Once the answer has begun, its stream reports the same errors.
   const [response] = (await once(request.on("error", () => {}).end(text), "response")) as [IncomingMessage];
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  for await (const chunk of response) {
-    bytes += chunk.length;
-    if (bytes > MAX_ANSWER_BYTES) throw new Error("the answer is larger than the limit of 8 MiB");
-    chunks.push(chunk);
-  }
-  return [response.statusCode!, Buffer.concat(chunks).toString()];
+  const answer = await readAtMost(response, MAX_ANSWER_BYTES);
+  if (answer === undefined) throw new Error("the answer is larger than the limit of 8 MiB");
+  return [response.statusCode!, answer.toString()];
 }
 
 function jsonIn(text: string): unknown {
