@@ -1,10 +1,20 @@
 #!/usr/bin/env node
 import { readdirSync, readFileSync } from "node:fs";
+import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf, UnavailableError } from "../model/errors.ts";
 
 const BAD_INPUT = 2;
 const FAILED = 1;
+
+/** The commands that are on the path of a recovery. */
+const URGENT = ["run", "cell", "simulate", "demo"];
+
+/** V8 compiles a function at its first call, and forgets it when long unused. For a recovery, that is at every cut. */
+function compileAhead(): void {
+  setFlagsFromString("--no-lazy");
+  setFlagsFromString("--no-flush-bytecode");
+}
 
 /** Each file of commands/ exports one command. Only the one asked for is loaded, or all of them for the help. */
 async function loadCommands(wanted: string | undefined): Promise<Command[]> {
@@ -42,5 +52,6 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 
 const { version, description } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
 const program = new Command("ris-backhaul").description(description).version(version);
+if (URGENT.includes(process.argv[2]!)) compileAhead();
 for (const command of await loadCommands(process.argv[2])) program.addCommand(command);
 await throwOnMisuse(program).parseAsync().catch(report);
