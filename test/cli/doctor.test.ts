@@ -58,3 +58,15 @@ testWithNats("it passes a healthy cluster, and then finds old CSI, a silent cell
       "ris-0: its controller has 16 elements of 4 states, and the config 64 of 4",
     ]);
 });
+
+testWithNats("under --observe, a cell that is not armed is no problem", async () => {
+  const { url } = await natsServer();
+  const config = [
+    "--config",
+    configFile({ bus: { servers: url }, timers: { heartbeat_ms: 100 }, grid: { cells: 2, surfaces: 0 } }),
+  ];
+  await Promise.all([startCommand(["run", "--observe", ...config]), startCommand(["simulate", ...config])]);
+  await expect
+    .poll(() => cli(["doctor", ...config]), { timeout: 60_000 })
+    .toMatchObject({ code: 0, stdout: expect.stringMatching(/warning +cell-0 .* only observed/) });
+});

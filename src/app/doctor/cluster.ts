@@ -11,12 +11,23 @@ interface Overheard {
   readonly heartbeats: Map<string, Heartbeat>;
   readonly inputs: Map<string, Inputs>;
   readonly armed: Set<string>;
+  observing: boolean;
 }
 
 async function overhear({ bus, clock, config }: Context): Promise<Overheard> {
-  const heard: Overheard = { roles: new Set(), heartbeats: new Map(), inputs: new Map(), armed: new Set() };
+  const heard: Overheard = {
+    roles: new Set(),
+    heartbeats: new Map(),
+    inputs: new Map(),
+    armed: new Set(),
+    observing: false,
+  };
   bus.subscribe(topics.links, "*", () => heard.roles.add("detector"));
   bus.subscribe(topics.leader, "*", () => heard.roles.add("coordinator"));
+  bus.subscribe(topics.status, "*", ({ observing }) => {
+    heard.roles.add("coordinator");
+    heard.observing = observing;
+  });
   bus.subscribe(topics.risState, "*", () => heard.roles.add("actuator"));
   bus.subscribe(topics.heartbeat, "*", (heartbeat, cell) => heard.heartbeats.set(cell, heartbeat));
   bus.subscribe(topics.heard, "*", ({ heartbeat }, cell) => heard.heartbeats.set(cell, heartbeat));
@@ -50,6 +61,7 @@ function examineCell({ timers }: Config, { id, neighbours }: CellConfig, heard: 
   if (inputs.csi.ageMs > 2 * timers.csiIntervalMs) {
     return problem(id, `${csi}, so its margins are wide`, "Sound its channels again, or raise timers.csi_interval_ms.");
   }
+  if (heard.observing) return warning(id, `${csi}, and only observed`, "To arm it, run without --observe.");
   if (!heard.armed.has(id))
     return problem(id, `${csi}, but not armed`, "Start an optimizer and a coordinator, or read their logs.");
   if (!heartbeat.cableReceives) return warning(id, `its cable is cut; ${csi}`, "Repair the cable.");
