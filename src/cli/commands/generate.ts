@@ -49,7 +49,7 @@ export const command: Command = new Command("generate")
       .choices(PRESET_NAMES)
       .default("blocked"),
   )
-  .option("--seed <number>", "the same seed and flags give the same file", seed, 0)
+  .option("--seed <n>", "the same seed and flags give the same file", seed, 0)
   .addOption(bitsOption().conflicts("states"))
   .option("--states <list>", "an element's states as modulus@degrees, such as 0.55@0,0.58@120", stateList)
   .addOption(

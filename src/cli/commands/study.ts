@@ -23,7 +23,7 @@ export const command: Command = new Command("study")
   .requiredOption("--out <folder>", "where to write index.html, the SVG figures and the CSV files")
   .option("--draws <count>", "random problems for each point", integerIn(1, 1000), DEFAULT_DRAWS)
   .addOption(algorithmOption())
-  .option("--seed <number>", "of the first draw", seed, 0)
+  .option("--seed <n>", "of the first draw", seed, 0)
   .addHelpText("after", examples("study --out study", "study --out study --algorithm paper --draws 2"))
   .action(async ({ out, ...method }: Method & { out: string }) => {
     await prepareFolder(out);

@@ -120,15 +120,14 @@ export function sequenceOf<T>(min: number, max: number, item: Type<T>): Type<rea
   const size = max < 65_536 ? integer(min, max) : undefined;
   return {
     read(reader) {
-      const items: T[] = [];
-      for (let more = true; more; ) {
-        const count = size ? size.read(reader) : reader.length();
-        for (let left = count; left > 0; left--) items.push(readAt(items.length, item, reader));
-        more = size === undefined && count >= BLOCK;
+      let count = size ? size.read(reader) : reader.length();
+      // An array that is pushed to keeps room for 17, which would triple the memory of a report's many short lists.
+      const items = new Array<T>(Math.min(count, 16));
+      for (let index = 0; count > 0; count = size === undefined && count >= BLOCK ? reader.length() : 0) {
+        for (const end = index + count; index < end; index++) items[index] = readAt(index, item, reader);
       }
       if (items.length < min) throw reader.refuse(`has ${items.length} items, and needs at least ${min}`);
-      // An array that was pushed to keeps room for 17, which would triple the memory of a report's many short lists.
-      return items.slice();
+      return items;
     },
     write(writer, items) {
       const writeItems = (start: number, end: number): void => {
