@@ -107,6 +107,12 @@ test("OpenCelliD's cells are named in full, and other names that repeat are numb
   expect(ids("name,x_m,y_m\na,0,0\na,1,0\na-2,2,0\n,3,0")).toEqual(["a", "a-3", "a-2", "site-4"]);
 });
 
+test("a column of words under a figure's other name is not that figure", () => {
+  const { cells, notes } = read("id,x_m,y_m,backhaul,antenna,traffic\na,0,0,fibre,Omni 3,250");
+  expect(cells).toMatchObject([{ capacityBps: undefined, antennas: undefined, loadBps: 250e6 }]);
+  expect(notes).toEqual(['"traffic" is read as Mbit/s.', 'Columns not used: "backhaul", "antenna".']);
+});
+
 test("rows at one position are one cell, and a RIS there is not one of them", () => {
   const rows = [
     "a1,0,0,1000,100,",

@@ -48,8 +48,9 @@ function examineCell({ timers }: Config, { id, neighbours }: CellConfig, heard: 
   const [heartbeat, inputs] = [heard.heartbeats.get(id), heard.inputs.get(id)];
   if (heartbeat === undefined)
     return problem(id, "no heartbeat", 'Start "ris-backhaul cell" on its host, with this config.');
-  if (inputs === undefined) return warning(id, "its CSI cannot be checked without an aggregator", "Start one.");
-  if (inputs.csi === undefined) {
+  if (!heard.roles.has("aggregator"))
+    return warning(id, "its CSI cannot be checked without an aggregator", "Start one.");
+  if (inputs?.csi === undefined) {
     if (neighbours.length === 0) return ok(id, "up, with no neighbours to have CSI of");
     return problem(
       id,

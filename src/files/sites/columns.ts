@@ -38,6 +38,7 @@ const ROLES = {
 } as const;
 
 type Role = keyof typeof ROLES;
+const FIGURES: readonly Role[] = ["capacity", "load", "antennas"];
 export type Columns = { readonly [Key in Role]?: Column };
 
 /** "Capacity (Mbit/s)" becomes "capacitymbits". */
@@ -73,7 +74,13 @@ export function noPosition(headers: readonly string[]): InputError {
 
 export function findColumns({ headers, rows }: Table): Columns {
   const entries = (Object.keys(ROLES) as Role[]).map((role) => {
-    const [first, ...rivals] = candidatesFor(role, headers).find((found) => found.length > 0) ?? [];
+    // Under another name, such as "backhaul", a column of words is about something else.
+    const isLoose = (rank: number): boolean => rank > 0 && FIGURES.includes(role);
+    const hasFigures = ({ index }: Column): boolean => rows.some(({ values }) => /^\W*\d/.test(String(values[index])));
+    const ranked = candidatesFor(role, headers).map((found, rank) =>
+      isLoose(rank) ? found.filter(hasFigures) : found,
+    );
+    const [first, ...rivals] = ranked.find((found) => found.length > 0) ?? [];
     const differs = ({ index, scale }: Column): boolean =>
       scale !== first!.scale || rows.some(({ values }) => values[index] !== values[first!.index]);
     const rival = rivals.find(differs);
