@@ -21,7 +21,7 @@ const ENTER = `set -e
 root=$1
 mount --bind "$root" "$root"
 for folder in usr lib lib64 bin dev proc; do if [ -d "/$folder" ]; then mount --rbind "/$folder" "$root/$folder"; fi; done
-mount --bind -o ro "$2" "$root/app"
+for part in dist node_modules proto examples package.json; do mount --bind -o ro "$2/$part" "$root/app/$part"; done
 mount --bind "$3" "$root/opt/node"
 mount --bind "$4" "$root/opt/nats-server"
 for folder in $6; do mount -t tmpfs -o mode=777 none "$root$folder"; done
@@ -33,8 +33,10 @@ exec chroot --userspec="$user:$user" "$root" /usr/bin/env -i PATH=/opt "$@"`;
 function rootFor({ files, writable }: Container, hosts: string) {
   const root = scratchFolder();
   chmodSync(root, 0o755);
-  const all = { ...files, "/etc/hosts": hosts, "/opt/node": "", "/opt/nats-server": "" };
-  const folders = ["usr", "lib", "lib64", "bin", "dev", "proc", "app", ...writable, ...Object.keys(all).map(dirname)];
+  const all = { ...files, "/etc/hosts": hosts, "/opt/node": "", "/opt/nats-server": "", "/app/package.json": "" };
+  // As in the image. The checkout's own folder may be closed to other users.
+  const app = ["dist", "node_modules", "proto", "examples"].map((part) => `app/${part}`);
+  const folders = ["usr", "lib", "lib64", "bin", "dev", "proc", ...app, ...writable, ...Object.keys(all).map(dirname)];
   for (const folder of folders) mkdirSync(join(root, folder), { recursive: true });
   for (const [path, content] of Object.entries(all)) writeFileSync(join(root, path), content);
   symlinkSync("/app/dist/cli/main.js", join(root, "opt/ris-backhaul"));
