@@ -1,31 +1,14 @@
 // The dashboard's picture, in a terminal.
 import type { CellView, ClusterView, IncidentView } from "../gateway/dashboard/view.ts";
-import {
-  age,
-  headlineOf,
-  megabits,
-  share,
-  shortfallOf,
-  stateOf,
-  timelineOf,
-  weakestFirst,
-} from "../gateway/dashboard/words.ts";
+import { headlineOf, megabits, shortfallOf, timelineOf, weakestFirst, wordsOf } from "../gateway/dashboard/words.ts";
 import { printable } from "../model/text.ts";
 import { table } from "./radio-text.ts";
 
 const HEADING = ["cell", "cable", "limit", "demand, Mbit/s", "survives", "without RIS", "load age", "CSI age"];
 
 function cellRow(cell: CellView): string[] {
-  return [
-    cell.id,
-    stateOf(cell),
-    cell.limit ?? "–",
-    cell.demand_bps === null ? "–" : megabits(cell.demand_bps),
-    share(cell.survivability),
-    share(cell.survivability_no_ris),
-    age(cell.load_age_ms, cell.link === "unknown" ? "–" : "config"),
-    age(cell.csi_age_ms, "none"),
-  ];
+  const { state, limit, demand, survives, withoutRis, loadAge, csiAge } = wordsOf(cell);
+  return [cell.id, state, limit, demand, survives, withoutRis, loadAge, csiAge];
 }
 
 function incidentText(incident: IncidentView): string {

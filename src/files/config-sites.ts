@@ -1,7 +1,7 @@
 // A sites file as a config's cells and surfaces.
 import { dirname, resolve } from "node:path";
 import { z } from "zod";
-import type { ConfigFile } from "../model/config-schema.ts";
+import { type ConfigFile, DEFAULT_CONTROLLER } from "../model/config-schema.ts";
 import { LIMITS } from "../model/limits.ts";
 import { KeyError } from "../model/schema-issue.ts";
 import { madeUnique } from "./sites/names.ts";
@@ -51,7 +51,7 @@ export function listSites(sites: Sites | undefined, keys: NonNullable<ConfigFile
       id: risNames[index]!,
       xM,
       yM,
-      controller: keys.controller ?? controller ?? "127.0.0.1:50051",
+      controller: keys.controller ?? controller ?? DEFAULT_CONTROLLER,
       elements,
       bits,
     })),

@@ -103,7 +103,7 @@ function placeCells({ simulator }: ConfigFile, listed: readonly ListedCell[]): C
     throw new KeyError(["cells", unplaced], "has no x_m and y_m, though others do. Place every cell or none");
   }
   const points = unplaced < 0 ? (stated as Point[]) : gridPoints(listed.length, spacingM);
-  const nearestLists = neighbourLists(points, nearestCount);
+  const nearestLists = listed.every(({ neighbours }) => neighbours) ? [] : neighbourLists(points, nearestCount);
   return listed.map(({ id, capacityBps, loadBps, ris, priority, neighbours }, index) => ({
     id,
     ...points[index]!,

@@ -7,6 +7,7 @@ import { ric } from "./config-ric.ts";
 import { LIMITS } from "./limits.ts";
 
 export const CONFIG_VERSION = 1;
+export const DEFAULT_CONTROLLER = "127.0.0.1:50051";
 
 const file = z.string().min(1).max(4096).optional();
 
@@ -87,7 +88,7 @@ const grid = z.strictObject({
   cells: count(LIMITS.cells),
   surfaces: z.int().min(0).max(LIMITS.cells).optional(),
   capacity_bps: rateBps.default(1e9),
-  controller: address.default("127.0.0.1:50051"),
+  controller: address.default(DEFAULT_CONTROLLER),
   elements: count(LIMITS.elements).default(512),
   bits: count(LIMITS.bits).default(2),
 });

@@ -12,13 +12,18 @@ export const LIMIT_MEANINGS: Readonly<Record<Exclude<Limit, "none">, string>> = 
 /** A plan this close to a ceiling counts as held down by it. */
 const CLOSE = 0.95;
 
+/** The most spare that a cell can take, with one helper for each antenna. */
+export function usableSpareBps(spareBps: readonly number[], antennas: number): number {
+  return sum(spareBps.toSorted((a, b) => b - a).slice(0, antennas));
+}
+
 /**
  * Why a plan carries less than the demand: the neighbours have no more spare; they have, but the cell has too few
  * antennas to use more of them; or the radio cannot fill what it may use.
  */
 export function limitOf(carriedBps: number, demandBps: number, spareBps: readonly number[], antennas: number): Limit {
   if (carriedBps >= Math.floor(demandBps) * (1 - 1e-6)) return "none";
-  const [allBps, usableBps] = [sum(spareBps), sum(spareBps.toSorted((a, b) => b - a).slice(0, antennas))];
+  const [allBps, usableBps] = [sum(spareBps), usableSpareBps(spareBps, antennas)];
   if (usableBps >= demandBps || carriedBps < CLOSE * usableBps) return "radio";
   return usableBps >= CLOSE * allBps && allBps < demandBps ? "spare" : "antennas";
 }

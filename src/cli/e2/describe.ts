@@ -1,7 +1,7 @@
 // An indication for a person, and for a program.
 import type { Label } from "../../gateway/e2/asn/kpm.ts";
 import type { Indication, Measurement, Report } from "../../gateway/e2/indication.ts";
-import { rateOf } from "../../gateway/e2/volumes.ts";
+import { isAbsurd, rateOf } from "../../gateway/e2/volumes.ts";
 import { printable } from "../../model/text.ts";
 import { mbps, table } from "../radio-text.ts";
 
@@ -80,10 +80,7 @@ function notesOn({ reports, collectedAtMs }: Indication, nowMs: number): string[
     [values.includes(null), "- is a period with no value."],
     [reports.some(({ incomplete }) => incomplete.includes(true)), "* is a period that the node calls incomplete."],
     [values.every((value) => !value), "No value is above zero. Some stacks report that while traffic flows."],
-    [
-      values.some((value) => !(Number(value) >= 0 && Number(value) < Infinity)),
-      "Some values are negative or not finite.",
-    ],
+    [values.some(isAbsurd), "Some values are negative or not finite."],
     [
       collectedAtMs < PLAUSIBLE_SINCE_MS || collectedAtMs > nowMs + DAY_MS,
       "The time is implausible. The node's clock is wrong, or does not count seconds since 1900.",

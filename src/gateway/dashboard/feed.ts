@@ -2,7 +2,7 @@
 import { type Clock, every } from "../../model/clock.ts";
 import { refusal } from "../http/guard.ts";
 import type { CellView, Layout, SurfaceView, Update } from "./view.ts";
-import { age, megabits, share, stateOf } from "./words.ts";
+import { wordsOf } from "./words.ts";
 
 const MAX_VIEWERS = 32;
 /** A viewer this many updates behind is let go. Its browser connects again, and starts afresh. */
@@ -12,9 +12,7 @@ const QUIET_MS = 3000;
 
 /** What a person could see of it. Ages and rates move all the time, and most of that is not worth sending. */
 function cellLook(cell: CellView): string {
-  const shares = [cell.survivability, cell.survivability_no_ris].map(share);
-  const ages = [cell.load_age_ms, cell.csi_age_ms].map((ms) => age(ms, ""));
-  return [stateOf(cell), cell.limit, megabits(cell.demand_bps ?? 0), ...shares, ...ages].join();
+  return Object.values(wordsOf(cell)).join();
 }
 
 function surfaceLook({ reachable, held_for, pattern }: SurfaceView): string {

@@ -13,7 +13,7 @@ export function megabits(rateBps: number): string {
 }
 
 /** Coarse, so that it seldom changes. */
-export function age(ms: number | null, absent: string): string {
+function age(ms: number | null, absent: string): string {
   if (ms === null) return absent;
   if (ms < 5000) return "< 5 s";
   return ms < 60_000
@@ -26,6 +26,23 @@ export function age(ms: number | null, absent: string): string {
 export function stateOf({ link, armed, in_maintenance }: CellView): string {
   const state = link === "up" && !armed ? "up, unarmed" : link;
   return in_maintenance ? `${state}, in maintenance` : state;
+}
+
+type CellWords = Readonly<
+  Record<"state" | "limit" | "demand" | "survives" | "withoutRis" | "loadAge" | "csiAge", string>
+>;
+
+/** All that a person is shown of a cell's state. */
+export function wordsOf(cell: CellView): CellWords {
+  return {
+    state: stateOf(cell),
+    limit: cell.limit ?? "–",
+    demand: cell.demand_bps === null ? "–" : megabits(cell.demand_bps),
+    survives: share(cell.survivability),
+    withoutRis: share(cell.survivability_no_ris),
+    loadAge: age(cell.load_age_ms, cell.link === "unknown" ? "–" : "config"),
+    csiAge: age(cell.csi_age_ms, "none"),
+  };
 }
 
 export function isDown({ link }: CellView): boolean {

@@ -4,6 +4,11 @@ import { sum } from "../../model/plan.ts";
 import type { Measurement, Report } from "./indication.ts";
 import type { Offer } from "./offer.ts";
 
+/** Negative, or not finite. */
+export function isAbsurd(value: number | null): boolean {
+  return value !== null && !(value >= 0 && value < Infinity);
+}
+
 /** The mean over the periods that have a reliable value, if any has. */
 export function rateOf({ values }: Measurement, { incomplete }: Report, granularityMs: number): number | undefined {
   const kbits = values.filter((value, period): value is number => value !== null && !incomplete[period]);
@@ -20,9 +25,7 @@ export function loadOf(reports: readonly Report[], { volumes }: Offer, periodMs:
       name !== undefined ? name === volume.name : id !== undefined ? id === volume.id : column === place;
     return reports.flatMap((report) => {
       const columns = report.measurements.filter(isIt);
-      const absurd = columns
-        .flatMap(({ values }) => values)
-        .find((value) => !(Number(value) >= 0 && Number(value) < Infinity));
+      const absurd = columns.flatMap(({ values }) => values).find(isAbsurd);
       if (absurd !== undefined) throw new InputError(`${volume.name} is ${absurd}`);
       const rates = columns.flatMap((column) => rateOf(column, report, report.granularityMs ?? periodMs) ?? []);
       // Labels may overlap, as a slice and a 5QI do, so their columns cannot be added.

@@ -7,7 +7,7 @@ import { checkSize } from "../../radio/check-problem.ts";
 import { block, energy } from "../../radio/complex-array.ts";
 import type { Environment } from "../../radio/environment.ts";
 import type { Point } from "../../radio/layout.ts";
-import { type Limit, limitOf } from "../../radio/limit.ts";
+import { type Limit, limitOf, usableSpareBps } from "../../radio/limit.ts";
 import type { Channels, Problem, Solution } from "../../radio/problem.ts";
 import { solve } from "../../solver/solve.ts";
 
@@ -92,7 +92,7 @@ function drawOnce(cut: Cut, draw: number): Draw {
   const problem = problemOf(cut, undefined, draw);
   const { demandBps, spareBps } = problem;
   const direct = solve(problem, { ris: false });
-  const usableBps = sum(spareBps.toSorted((a, b) => b - a).slice(0, cut.cell.antennas));
+  const usableBps = usableSpareBps(spareBps, cut.cell.antennas);
   const needsRis = cut.ris !== undefined && direct.resolvableBps < (1 - 1e-6) * Math.min(demandBps, usableBps);
   const reflected = needsRis ? solve(problemOf(cut, cut.ris, draw)) : direct;
   const best = reflected.resolvableBps > direct.resolvableBps ? reflected : direct;

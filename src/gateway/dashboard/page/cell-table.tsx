@@ -1,13 +1,14 @@
 import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { CellView } from "../view.ts";
-import { age, isDown, megabits, share, stateOf, weakestFirst } from "../words.ts";
+import { isDown, weakestFirst, wordsOf } from "../words.ts";
 import { actionFor, CableButton, CellButton, type Controls } from "./controls.tsx";
 
 const PAGE_ROWS = 50;
 
 function Row({ cell, controls }: { cell: CellView; controls: Controls }): JSX.Element {
   const row = useRef<HTMLTableRowElement>(null);
+  const { state, limit, demand, survives, withoutRis, loadAge, csiAge } = wordsOf(cell);
   const isSelected = cell.id === controls.selected;
   useEffect(() => void (isSelected && row.current!.scrollIntoView({ block: "nearest" })), [isSelected]);
   return (
@@ -15,15 +16,15 @@ function Row({ cell, controls }: { cell: CellView; controls: Controls }): JSX.El
       <th scope="row">
         <CellButton cell={cell.id} select={controls.select} />
       </th>
-      <td>{stateOf(cell)}</td>
-      <td class="number">{cell.demand_bps === null ? "–" : megabits(cell.demand_bps)}</td>
+      <td>{state}</td>
+      <td class="number">{demand}</td>
       <td class="number">
-        <b>{share(cell.survivability)}</b>
+        <b>{survives}</b>
       </td>
-      <td class="number">{share(cell.survivability_no_ris)}</td>
-      <td>{cell.limit ?? "–"}</td>
-      <td class="number">{age(cell.load_age_ms, cell.link === "unknown" ? "–" : "config")}</td>
-      <td class="number">{age(cell.csi_age_ms, "none")}</td>
+      <td class="number">{withoutRis}</td>
+      <td>{limit}</td>
+      <td class="number">{loadAge}</td>
+      <td class="number">{csiAge}</td>
       <td>
         <CableButton cell={cell.id} action={actionFor(cell)} act={controls.act} />
       </td>
