@@ -1,6 +1,7 @@
 // A sites file as a config's cells and surfaces.
 import { dirname, resolve } from "node:path";
 import { z } from "zod";
+import { NAME } from "../model/config-fields.ts";
 import { type ConfigFile, DEFAULT_CONTROLLER } from "../model/config-schema.ts";
 import { LIMITS } from "../model/limits.ts";
 import { KeyError } from "../model/schema-issue.ts";
@@ -22,14 +23,16 @@ export async function sitesNamedBy(holder: unknown, besidePath: string): Promise
 
 /** Names become parts of NATS subjects, so "Rue Émile 3" is "Rue-Emile-3". Those that fit already stay as they are. */
 function busNames(sites: readonly Site[], fallback: string): string[] {
-  const fitted = ({ id }: Site): string =>
-    id
+  const fitted = ({ id }: Site): string => {
+    if (NAME.test(id)) return id;
+    const plain = id
       .normalize("NFKD")
       .replace(/\p{M}/gu, "")
-      .replace(/[^\w-]+/g, "-")
-      .replace(/^-+$/, fallback)
-      .slice(0, id.length > 64 ? 56 : 64);
-  const inTurn = sites.toSorted((a, b) => Number(fitted(a) !== a.id) - Number(fitted(b) !== b.id));
+      .replace(/[^\w-]+/g, "-");
+    // Short enough for the number that a repeated name is given.
+    return plain.replace(/^-*$/, fallback).slice(0, 56);
+  };
+  const inTurn = sites.toSorted((a, b) => Number(NAME.test(b.id)) - Number(NAME.test(a.id)));
   const names = new Map(madeUnique(inTurn.map(fitted)).map((name, index) => [inTurn[index]!, name]));
   return sites.map((site) => names.get(site)!);
 }

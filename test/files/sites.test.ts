@@ -160,3 +160,14 @@ test("and a scenario's, whose surfaces are always simulated", async () => {
     { controller: "127.0.0.1:0", elements: 64 },
   ]);
 });
+
+test("long names that fit alike still differ, within the bus's 64 characters", async () => {
+  const path = scratchFile("config.yaml", "version: 1\nsites: sites.csv");
+  const rows = ["-", " ", "/"].map((mark, index) => `${"a".repeat(62)}${mark}b,${index},0`);
+  writeFileSync(join(dirname(path), "sites.csv"), ["id,x_m,y_m", ...rows].join("\n"));
+  expect([...(await readConfig(path)).cells.keys()]).toEqual([
+    `${"a".repeat(62)}-b`,
+    "a".repeat(56),
+    `${"a".repeat(56)}-2`,
+  ]);
+});
