@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Random } from "../dist/model/random.js";
+import { Random } from "../dist/support/random.js";
 import { MAIN, report } from "./support/system.js";
 
 const folder = mkdtempSync(join(tmpdir(), "ris-backhaul-bench-"));

@@ -5,11 +5,11 @@ import { findOnPath } from "../dist/app/nats-server.js";
 import { realHost, startProcess } from "../dist/app/process.js";
 import { realOutside, startRoles } from "../dist/app/roles.js";
 import { EmbeddedBroker } from "../dist/bus/embedded.js";
-import { memoryStore } from "../dist/bus/store.js";
 import { topics } from "../dist/bus/topics.js";
-import { parseConfig } from "../dist/files/config.js";
-import { every } from "../dist/model/clock.js";
-import { Random } from "../dist/model/random.js";
+import { parseConfig } from "../dist/config/load.js";
+import { memoryStore } from "../dist/store/store.js";
+import { every } from "../dist/support/clock.js";
+import { Random } from "../dist/support/random.js";
 import { quantile, report } from "./support/system.js";
 
 const FRAMES = 300;

@@ -7,8 +7,8 @@ import { decodeProblem } from "../dist/files/problem-file.js";
 import { decodePacket, encodePacket } from "../dist/gateway/bfd/packet.js";
 import { decodeIndication } from "../dist/gateway/e2/indication.js";
 import { encodeFrame, Framer } from "../dist/gateway/rmr/frame.js";
-import { InputError } from "../dist/model/errors.js";
-import { Random } from "../dist/model/random.js";
+import { InputError } from "../dist/support/errors.js";
+import { Random } from "../dist/support/random.js";
 import { report } from "./support/system.js";
 
 const RUNS = Number(process.env.RUNS ?? 100_000);

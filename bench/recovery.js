@@ -4,12 +4,12 @@ import { fileURLToPath } from "node:url";
 import { createLog } from "../dist/app/log.js";
 import { connectBus, realHost } from "../dist/app/process.js";
 import { topics } from "../dist/bus/topics.js";
-import { serveSimulator } from "../dist/lab/simulator/serve.js";
-import { SimulatedRis } from "../dist/lab/simulator/simulated-ris.js";
-import { Simulator } from "../dist/lab/simulator/simulator.js";
-import { formatAddress } from "../dist/model/address.js";
-import { Random } from "../dist/model/random.js";
 import { serveSurfaces } from "../dist/ris/server.js";
+import { serveSimulator } from "../dist/simulation/simulator/serve.js";
+import { SimulatedRis } from "../dist/simulation/simulator/simulated-ris.js";
+import { Simulator } from "../dist/simulation/simulator/simulator.js";
+import { formatAddress } from "../dist/support/address.js";
+import { Random } from "../dist/support/random.js";
 import { cluster, quantile, report, startNode, until } from "./support/system.js";
 
 const CUTS = Number(process.env.CUTS ?? 200);

@@ -2,8 +2,8 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createLog } from "../dist/app/log.js";
-import { attachedStage } from "../dist/lab/chaos/stage.js";
-import { Random } from "../dist/model/random.js";
+import { attachedStage } from "../dist/simulation/chaos/stage.js";
+import { Random } from "../dist/support/random.js";
 import { cluster, quantile, report, until } from "./support/system.js";
 
 const MINUTES = Number(process.env.MINUTES ?? 10);

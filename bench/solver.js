@@ -1,19 +1,19 @@
 // The solver's figures in docs/performance.md. Times are CPU time, and each target is a ratio within this run.
 import { cpus } from "node:os";
 import { evenStates, polar } from "../dist/model/complex.js";
-import { Random } from "../dist/model/random.js";
 import { block, energy } from "../dist/radio/complex-array.js";
 import { PRESETS } from "../dist/radio/environment.js";
 import { generateProblem } from "../dist/radio/generate.js";
 import { hotspot, uniform } from "../dist/radio/traffic.js";
 import { bestFirst } from "../dist/solver/candidate.js";
+import { openOn } from "../dist/solver/initial-points.js";
 import { reserveKernel } from "../dist/solver/kernel.js";
 import { refinePattern, roundToPattern } from "../dist/solver/patterns.js";
 import { planOf } from "../dist/solver/plans.js";
-import { improve, polish, race } from "../dist/solver/race.js";
 import { solve } from "../dist/solver/solve.js";
-import { openOn } from "../dist/solver/starts.js";
+import { improve, polish, race } from "../dist/solver/successive-halving.js";
 import { Workspace } from "../dist/solver/workspace.js";
+import { Random } from "../dist/support/random.js";
 
 /** None of these draws was used to tune the search. */
 const FIRST_SEED = 2000;

@@ -1,12 +1,12 @@
 // What plans from a sounding carry on the true channels, as a share of what plans from true CSI carry.
 // node bench/sounding.js [SEEDS]
 import { percent, table } from "../dist/cli/radio-text.js";
-import { REALISTIC, soundingTrial } from "../dist/lab/sounding/trial.js";
 import { evenStates, polar } from "../dist/model/complex.js";
 import { sum } from "../dist/model/plan.js";
 import { PRESETS } from "../dist/radio/environment.js";
 import { generateProblem } from "../dist/radio/generate.js";
 import { hotspot } from "../dist/radio/traffic.js";
+import { REALISTIC, soundingTrial } from "../dist/ris/sounding/trial.js";
 
 const TARGET = 0.95;
 const seeds = Number(process.argv[2] ?? 10);

@@ -2,8 +2,8 @@
 import { z } from "zod";
 import { LOG_LEVELS } from "../dist/app/log.js";
 import { ROLES } from "../dist/app/roles.js";
+import { configSchema } from "../dist/config/schema.js";
 import { POLICY_TYPE_ID, policySchema } from "../dist/gateway/a1/policy.js";
-import { configSchema } from "../dist/model/config-schema.js";
 
 /** Helm, the onboarder and the A1 mediator all read draft 7. */
 function jsonSchemaOf(schema) {

@@ -2,9 +2,28 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
 
-const LAYERS = ["model", "radio", "solver", "files", "bus", "ris", "cell", "roles", "gateway", "app", "lab", "cli"];
+const LAYERS = [
+  "support",
+  "model",
+  "radio",
+  "solver",
+  "files",
+  "config",
+  "bus",
+  "store",
+  "ris",
+  "dataplane",
+  "agents",
+  "roles",
+  "gateway",
+  "app",
+  "simulation",
+  "testbed",
+  "planning",
+  "cli",
+];
 /** Packages that one folder wraps for all the others. */
-const CONFINED = { nats: "bus", "@grpc/grpc-js": "ris", opossum: "roles" };
+const CONFINED = { nats: ["bus", "store"], "@grpc/grpc-js": ["ris"], opossum: ["roles"] };
 const IMPORT = /(?:\bfrom|\bimport)\s*\(?\s*"([^"]+)"/g;
 
 const root = process.argv[2] ?? "src";
@@ -12,7 +31,8 @@ const root = process.argv[2] ?? "src";
 function faultOf(file, target) {
   const [layer, part] = file.split(sep);
   if (!target.startsWith(".")) {
-    return (CONFINED[target] ?? layer) === layer ? undefined : `only ${CONFINED[target]}/ may import it`;
+    const allowed = CONFINED[target] ?? [layer];
+    return allowed.includes(layer) ? undefined : `only ${allowed.join("/ and ")}/ may import it`;
   }
   const [targetLayer, targetPart] = relative(root, join(root, dirname(file), target)).split(sep);
   if (file === "index.ts") return undefined;

@@ -9,7 +9,7 @@ import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { findOnPath, startNatsServer } from "../../dist/app/nats-server.js";
-import { parseConfig } from "../../dist/files/config.js";
+import { parseConfig } from "../../dist/config/load.js";
 
 export const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 

@@ -3,9 +3,9 @@ import { Counter, Gauge, Registry } from "prom-client";
 import type { Bus } from "../bus/bus.ts";
 import type { Context } from "../bus/context.ts";
 import { Messenger, type MessengerOptions } from "../bus/messenger.ts";
-import { type Cancel, type Clock, delay } from "../model/clock.ts";
-import type { Config } from "../model/config.ts";
-import { messageOf } from "../model/errors.ts";
+import type { Config } from "../config/config.ts";
+import { type Cancel, type Clock, delay } from "../support/clock.ts";
+import { messageOf } from "../support/errors.ts";
 
 export interface HostParts {
   readonly bootId: string;

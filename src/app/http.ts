@@ -6,8 +6,8 @@ import { Hono } from "hono";
 import { TrieRouter } from "hono/router/trie-router";
 import { collectDefaultMetrics } from "prom-client";
 import type { Context } from "../bus/context.ts";
-import { type Address, formatAddress } from "../model/address.ts";
-import { messageOf, UnavailableError } from "../model/errors.ts";
+import { type Address, formatAddress } from "../support/address.ts";
+import { messageOf, UnavailableError } from "../support/errors.ts";
 
 /** Gauges named like counters, which `promtool check metrics` rejects. */
 const MISNAMED = ["nodejs_active_handles_total", "nodejs_active_requests_total", "nodejs_active_resources_total"];

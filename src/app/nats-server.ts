@@ -5,7 +5,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
-import { UnavailableError } from "../model/errors.ts";
+import { UnavailableError } from "../support/errors.ts";
 
 const START_TIMEOUT_MS = 10_000;
 

@@ -5,14 +5,15 @@ import type { Bus } from "../bus/bus.ts";
 import { warmCodecs } from "../bus/codec.ts";
 import type { Context } from "../bus/context.ts";
 import { NatsBus } from "../bus/nats.ts";
-import { memoryStore, type Store } from "../bus/store.ts";
-import { parseAddress } from "../model/address.ts";
-import { delay } from "../model/clock.ts";
-import type { Config } from "../model/config.ts";
-import { UnavailableError } from "../model/errors.ts";
+import type { Config } from "../config/config.ts";
+import { storeOn } from "../store/jetstream.ts";
+import { memoryStore, type Store } from "../store/store.ts";
+import { parseAddress } from "../support/address.ts";
+import { delay } from "../support/clock.ts";
+import { UnavailableError } from "../support/errors.ts";
+import { systemClock } from "../support/system-clock.ts";
 import { Host } from "./host.ts";
 import { processRoutes, serveHttp } from "./http.ts";
-import { systemClock } from "./system-clock.ts";
 
 const RETRY_MS = 500;
 
@@ -46,7 +47,7 @@ export async function awaitBus(config: Config, log: Logger, signal: AbortSignal)
 
 /** JetStream where the bus has it. Without it one coordinator still works, and forgets its incidents when it ends. */
 export function storeOf(bus: Bus, { config, log }: Context): Store {
-  const store = bus instanceof NatsBus ? bus.store(config.cluster) : memoryStore();
+  const store = bus instanceof NatsBus ? storeOn(bus, config.cluster) : memoryStore();
   if (store === undefined) {
     log.warn("the bus has no JetStream, so the lease and the incident log last only as long as this process");
   }

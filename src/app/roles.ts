@@ -1,8 +1,6 @@
 import { Hono } from "hono";
 import type { Context } from "../bus/context.ts";
-import type { Store } from "../bus/store.ts";
 import { startGateway } from "../gateway/service.ts";
-import type { TlsFiles } from "../model/tls.ts";
 import { GrpcRisClient, type RisClient } from "../ris/client.ts";
 import { type Breaker, opossumBreaker } from "../roles/actuator/breaker.ts";
 import { startActuator } from "../roles/actuator/service.ts";
@@ -11,6 +9,8 @@ import { startCoordinator } from "../roles/coordinator/service.ts";
 import { startDetector } from "../roles/detector/service.ts";
 import { startOptimizer } from "../roles/optimizer/service.ts";
 import { type Solver, SolverThread } from "../roles/optimizer/solver-thread.ts";
+import type { Store } from "../store/store.ts";
+import type { TlsFiles } from "../support/tls.ts";
 
 /** The roles that recover a cell. They open no socket of their own, and so also run in virtual time. */
 export const CORE_ROLES = ["detector", "aggregator", "optimizer", "coordinator", "actuator"] as const;

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { InputError, UnavailableError } from "../model/errors.ts";
+import { InputError, UnavailableError } from "../support/errors.ts";
 import type { Context } from "./context.ts";
 import { type Fault, faultDoneTopic, faultTopic } from "./faults.ts";
 import type { Topic } from "./topics.ts";

@@ -1,4 +1,4 @@
-import type { Cancel } from "../model/clock.ts";
+import type { Cancel } from "../support/clock.ts";
 
 /** Urgent messages never queue behind bulk ones. Order holds within a lane, and not between the two. */
 export type Lane = "urgent" | "bulk";

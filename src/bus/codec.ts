@@ -2,8 +2,8 @@ import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import protobuf from "protobufjs";
 import type { z } from "zod";
-import { InputError, messageOf } from "../model/errors.ts";
-import { check } from "../model/schema-issue.ts";
+import { InputError, messageOf } from "../support/errors.ts";
+import { check } from "../support/schema-issue.ts";
 
 export const PROTO_FOLDER: string = fileURLToPath(new URL("../../proto/", import.meta.url));
 

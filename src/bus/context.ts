@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
 import type { Registry } from "prom-client";
-import type { Clock } from "../model/clock.ts";
-import type { Config } from "../model/config.ts";
+import type { Config } from "../config/config.ts";
+import type { Clock } from "../support/clock.ts";
 import type { Messenger } from "./messenger.ts";
 
 /** What a process gives each service in it. Its timers and subscriptions end when the process stops. */

@@ -1,9 +1,9 @@
 // A cell's CSI on its way: one versioned set of float32, cut into chunks and put together again.
-import { type Config, surfaceOf } from "../model/config.ts";
-import { InputError } from "../model/errors.ts";
-import { Recent } from "../model/recent.ts";
+import { type Config, surfaceOf } from "../config/config.ts";
 import type { ComplexArray } from "../radio/complex-array.ts";
 import type { Channels } from "../radio/problem.ts";
+import { InputError } from "../support/errors.ts";
+import { Recent } from "../support/lru-cache.ts";
 import type { CsiChunk, CsiHeader } from "./messages/telemetry.ts";
 
 const CHUNK_BYTES = 262_144;

@@ -1,4 +1,4 @@
-import type { Cancel } from "../model/clock.ts";
+import type { Cancel } from "../support/clock.ts";
 import { type Bus, MAX_PAYLOAD_BYTES, type Receiver } from "./bus.ts";
 
 interface Subscription {

@@ -1,9 +1,10 @@
-import type { Cancel, Clock } from "../model/clock.ts";
-import { type Config, someOf } from "../model/config.ts";
-import { NAME } from "../model/config-fields.ts";
-import { InputError, messageOf } from "../model/errors.ts";
+import type { Config } from "../config/config.ts";
+import { NAME } from "../model/fields.ts";
+import type { Cancel, Clock } from "../support/clock.ts";
+import { InputError, messageOf } from "../support/errors.ts";
+import { someOf } from "../support/text.ts";
 import type { Bus } from "./bus.ts";
-import { Floodgate } from "./floodgate.ts";
+import { Floodgate } from "./load-shedder.ts";
 import { type Sender, Senders } from "./senders.ts";
 import { subjectOf, type Topic } from "./topics.ts";
 

@@ -2,9 +2,9 @@
 import { readFileSync } from "node:fs";
 import { checkServerIdentity, type PeerCertificate } from "node:tls";
 import { type ConnectionOptions, credsAuthenticator, type NatsError, nkeyAuthenticator } from "nats";
+import type { Config } from "../config/config.ts";
 import { readAuthority, readIdentity } from "../files/pem.ts";
-import type { Config } from "../model/config.ts";
-import { InputError, messageOf } from "../model/errors.ts";
+import { InputError, messageOf } from "../support/errors.ts";
 
 type BusSettings = Config["bus"];
 

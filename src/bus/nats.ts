@@ -1,13 +1,11 @@
 import type { Socket } from "node:net";
 import { connect, DebugEvents, Events, type NatsConnection } from "nats";
-import { withoutCredentials } from "../model/address.ts";
-import type { Cancel } from "../model/clock.ts";
-import type { Config } from "../model/config.ts";
-import { UnavailableError } from "../model/errors.ts";
+import type { Config } from "../config/config.ts";
+import { withoutCredentials } from "../support/address.ts";
+import type { Cancel } from "../support/clock.ts";
+import { UnavailableError } from "../support/errors.ts";
 import type { Bus, Lane, Receiver, SubscribeOptions } from "./bus.ts";
 import { accessOptions, explainRefusal } from "./nats-options.ts";
-import { jetStreamStore } from "./nats-store.ts";
-import type { Store } from "./store.ts";
 
 export type BusSettings = Config["bus"];
 export type OnNews = (message: string) => void;
@@ -67,9 +65,9 @@ export class NatsBus implements Bus {
     return this.#up.urgent;
   }
 
-  /** The cluster's buckets, or nothing where the server has JetStream turned off. */
-  store(cluster: string): Store | undefined {
-    return this.#replicas === undefined ? undefined : jetStreamStore(this.#connections.bulk, cluster, this.#replicas);
+  /** What the store is built on; nothing where the server has JetStream turned off. */
+  get jetStream(): { readonly connection: NatsConnection; readonly replicas: number } | undefined {
+    return this.#replicas === undefined ? undefined : { connection: this.#connections.bulk, replicas: this.#replicas };
   }
 
   publish(subject: string, payload: Uint8Array, lane: Lane): void {

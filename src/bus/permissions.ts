@@ -1,4 +1,4 @@
-import type { Config } from "../model/config.ts";
+import type { Config } from "../config/config.ts";
 import { subjectOf, topics } from "./topics.ts";
 
 /** No cell's name has a dot, so no cell can have this one. */

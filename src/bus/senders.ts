@@ -1,4 +1,4 @@
-import { Allowance } from "./allowance.ts";
+import { Allowance } from "../support/token-bucket.ts";
 
 export interface Sender {
   readonly allowance: Allowance;

@@ -3,8 +3,8 @@
 //   0 version   1 sender (8)   9 datagram number (6)   15 wall clock in ms (6)   21 message number (4)
 //   25 index (2)   27 count (2)   29 a part of "SUBJECT PAYLOAD"   then, with a key, HMAC-SHA-256 of it all (16)
 import { createHmac, randomBytes, timingSafeEqual } from "node:crypto";
-import { InputError } from "../model/errors.ts";
-import { Recent } from "../model/recent.ts";
+import { InputError } from "../support/errors.ts";
+import { Recent } from "../support/lru-cache.ts";
 import { MAX_PAYLOAD_BYTES } from "./bus.ts";
 
 const VERSION = { plain: 1, signed: 0x81 } as const;

@@ -2,9 +2,9 @@
 import { createSocket, type Socket } from "node:dgram";
 import { once } from "node:events";
 import { isIPv6 } from "node:net";
-import { type Address, formatAddress } from "../model/address.ts";
-import type { Clock } from "../model/clock.ts";
-import { messageOf, UnavailableError } from "../model/errors.ts";
+import { type Address, formatAddress } from "../support/address.ts";
+import type { Clock } from "../support/clock.ts";
+import { messageOf, UnavailableError } from "../support/errors.ts";
 
 const COMPLAIN_MS = 10_000;
 

@@ -1,9 +1,9 @@
 import type { RemoteInfo, Socket } from "node:dgram";
 import { lookup } from "node:dns/promises";
 import { isIPv6 } from "node:net";
-import { type Address, formatAddress } from "../model/address.ts";
-import type { Cancel, Clock } from "../model/clock.ts";
-import { InputError, messageOf } from "../model/errors.ts";
+import { type Address, formatAddress } from "../support/address.ts";
+import type { Cancel, Clock } from "../support/clock.ts";
+import { InputError, messageOf } from "../support/errors.ts";
 import type { Bus, Lane, Receiver, SubscribeOptions } from "./bus.ts";
 import { EmbeddedBroker } from "./embedded.ts";
 import { Framer, type Part } from "./udp-frame.ts";

@@ -1,10 +1,10 @@
 // The flags of a cell's control link.
 import { InvalidArgumentError, Option } from "commander";
-import { systemClock } from "../app/system-clock.ts";
 import { UdpBus } from "../bus/udp.ts";
 import { readText } from "../files/read.ts";
-import { type Address, parseAddress } from "../model/address.ts";
-import { InputError } from "../model/errors.ts";
+import { type Address, parseAddress } from "../support/address.ts";
+import { InputError } from "../support/errors.ts";
+import { systemClock } from "../support/system-clock.ts";
 
 export interface AirFlags {
   readonly airListen?: Address;

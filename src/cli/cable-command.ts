@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { sendFault } from "../bus/ask-simulator.ts";
-import { NAME } from "../model/config-fields.ts";
-import { InputError } from "../model/errors.ts";
+import { NAME } from "../model/fields.ts";
+import { InputError } from "../support/errors.ts";
 import { visit } from "./on-bus.ts";
 import { examples } from "./options.ts";
 import { busOption, clusterOption, configOption, type SystemFlags } from "./system-options.ts";

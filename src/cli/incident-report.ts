@@ -1,7 +1,7 @@
 // How `incidents` shows the log to a person.
 import type { Incident } from "../bus/messages/recovery.ts";
 import { grantedShare } from "../gateway/dashboard/view.ts";
-import { counted, duration, percent, printable } from "../model/text.ts";
+import { counted, duration, percent, printable } from "../support/text.ts";
 import { mbps, table } from "./radio-text.ts";
 
 function since({ detectedAtMs }: Incident, atMs: number | undefined): string {

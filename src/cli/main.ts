@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
-import { InputError, messageOf, UnavailableError } from "../model/errors.ts";
+import { InputError, messageOf, UnavailableError } from "../support/errors.ts";
 
 const BAD_INPUT = 2;
 const FAILED = 1;

@@ -1,6 +1,7 @@
 // How the researcher's commands show rates, shares and tables to a person.
-import { counted } from "../model/text.ts";
+
 import type { Problem } from "../radio/problem.ts";
+import { counted } from "../support/text.ts";
 
 export function mbps(rateBps: number): string {
   if (!Number.isFinite(rateBps)) return "unlimited";

@@ -1,7 +1,7 @@
 // The dashboard's picture, in a terminal.
 import type { CellView, ClusterView, IncidentView } from "../gateway/dashboard/view.ts";
 import { headlineOf, megabits, shortfallOf, timelineOf, weakestFirst, wordsOf } from "../gateway/dashboard/words.ts";
-import { printable } from "../model/text.ts";
+import { printable } from "../support/text.ts";
 import { table } from "./radio-text.ts";
 
 const HEADING = ["cell", "cable", "limit", "demand, Mbit/s", "survives", "without RIS", "load age", "CSI age"];

@@ -1,11 +1,11 @@
 // The flags that every command of the live system shares.
 import { InvalidArgumentError, Option } from "commander";
 import { LOG_LEVELS, type LogLevel } from "../app/log.ts";
-import { parseConfig, readConfig } from "../files/config.ts";
-import { isNatsUrl, parseAddress } from "../model/address.ts";
-import type { Config } from "../model/config.ts";
-import { NAME } from "../model/config-fields.ts";
-import { CONFIG_VERSION } from "../model/config-schema.ts";
+import type { Config } from "../config/config.ts";
+import { parseConfig, readConfig } from "../config/load.ts";
+import { CONFIG_VERSION } from "../config/schema.ts";
+import { NAME } from "../model/fields.ts";
+import { isNatsUrl, parseAddress } from "../support/address.ts";
 
 export interface SystemFlags {
   readonly config?: string;

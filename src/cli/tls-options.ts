@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { InputError } from "../model/errors.ts";
-import type { TlsFiles } from "../model/tls.ts";
+import { InputError } from "../support/errors.ts";
+import type { TlsFiles } from "../support/tls.ts";
 
 export interface TlsFlags {
   readonly tlsCa?: string;

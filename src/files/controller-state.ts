@@ -3,10 +3,10 @@ import { existsSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { dirname } from "node:path";
 import { z } from "zod";
-import { InputError, messageOf } from "../model/errors.ts";
 import { LIMITS } from "../model/limits.ts";
 import { type Pattern, patternFault } from "../model/pattern.ts";
-import { check } from "../model/schema-issue.ts";
+import { InputError, messageOf } from "../support/errors.ts";
+import { check } from "../support/schema-issue.ts";
 import { readText } from "./read.ts";
 import { writeWhole } from "./write.ts";
 

@@ -1,5 +1,5 @@
-import { InputError } from "../model/errors.ts";
-import { quoted } from "../model/text.ts";
+import { InputError } from "../support/errors.ts";
+import { quoted } from "../support/text.ts";
 
 /** What logs and tools put between bytes, and before them. */
 const SEPARATOR = /0x|\\x|[\s,:;"'[\]{}-]/gi;

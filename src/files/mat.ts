@@ -1,6 +1,6 @@
 // MATLAB's Level 5 MAT-file format: what `save -v6`, `save -v7` and scipy.io.savemat write.
 import { constants, inflateSync } from "node:zlib";
-import { InputError, messageOf } from "../model/errors.ts";
+import { InputError, messageOf } from "../support/errors.ts";
 import {
   type ArrayFile,
   checkEntries,

@@ -1,6 +1,6 @@
 // One array in NumPy's .npy format, versions 1 to 3 (numpy.lib.format).
 import { endianness } from "node:os";
-import { InputError } from "../model/errors.ts";
+import { InputError } from "../support/errors.ts";
 import {
   checkEntries,
   decodeNumbers,

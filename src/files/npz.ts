@@ -1,8 +1,8 @@
 // NumPy's .npz: a zip archive (PKWARE's APPNOTE, section 4) of .npy files. The directory is read here because fflate
 // checks no CRC, so that a flipped bit would become a wrong channel, and it cannot say where a fault lies.
 import { crc32, inflateRawSync } from "node:zlib";
-import { InputError, messageOf } from "../model/errors.ts";
 import { LIMITS } from "../model/limits.ts";
+import { InputError, messageOf } from "../support/errors.ts";
 import { decodeNpy, encodeNpy } from "./npy.ts";
 import { type ArrayFile, damaged, type NumericArray, printable, startingAt } from "./numeric-array.ts";
 

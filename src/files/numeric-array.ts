@@ -1,7 +1,7 @@
 // What NumPy's and MATLAB's files have in common: typed numbers with a shape.
 import { endianness } from "node:os";
-import { InputError } from "../model/errors.ts";
 import { LIMITS } from "../model/limits.ts";
+import { InputError } from "../support/errors.ts";
 
 export type Reals = Float32Array | Float64Array;
 

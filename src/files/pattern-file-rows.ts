@@ -1,7 +1,8 @@
 // Rows of digits, as editors, spreadsheets, NumPy, pandas and MATLAB save them. Whatever is skipped or split here,
 // exactly one state for each element must remain, so a wrong guess ends in an error and not in a wrong pattern.
-import { InputError } from "../model/errors.ts";
+
 import type { Pattern } from "../model/pattern.ts";
+import { InputError } from "../support/errors.ts";
 
 export interface Shape {
   readonly elements: number;

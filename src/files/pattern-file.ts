@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { InputError, messageOf } from "../model/errors.ts";
 import { LIMITS } from "../model/limits.ts";
 import { type Pattern, patternFault } from "../model/pattern.ts";
+import { InputError, messageOf } from "../support/errors.ts";
 import { patternOfRows, type Shape } from "./pattern-file-rows.ts";
 import { readText } from "./read.ts";
 

@@ -1,7 +1,7 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { InputError } from "../model/errors.ts";
-import type { TlsFiles } from "../model/tls.ts";
+import { InputError } from "../support/errors.ts";
+import type { TlsFiles } from "../support/tls.ts";
 
 interface Identity {
   readonly cert: Buffer;

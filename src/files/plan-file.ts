@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { InputError, messageOf } from "../model/errors.ts";
 import { LIMITS } from "../model/limits.ts";
 import type { ClaimedPlan } from "../radio/evaluate-plan.ts";
+import { InputError, messageOf } from "../support/errors.ts";
 import { readText } from "./read.ts";
 
 const MAX_FILE_BYTES = 16 * 2 ** 20;

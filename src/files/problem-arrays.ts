@@ -1,9 +1,10 @@
 // A problem as the named arrays of a file, whatever the file's format.
-import { InputError } from "../model/errors.ts";
+
 import { LIMITS } from "../model/limits.ts";
 import { checkProblem, checkSize } from "../radio/check-problem.ts";
 import { type ComplexArray, fromPairs, toPairs } from "../radio/complex-array.ts";
 import type { Channels, Problem } from "../radio/problem.ts";
+import { InputError } from "../support/errors.ts";
 import { type ArrayFile, describeShape, type NumericArray, printable, type Reals } from "./numeric-array.ts";
 
 const REQUIRED = [

@@ -1,7 +1,7 @@
 import { extname } from "node:path";
-import { InputError } from "../model/errors.ts";
 import { checkProblem } from "../radio/check-problem.ts";
 import type { Problem } from "../radio/problem.ts";
+import { InputError } from "../support/errors.ts";
 import { isMat, openMat } from "./mat.ts";
 import { encodeMat } from "./mat-writer.ts";
 import { encodeNpz, openNpz } from "./npz.ts";

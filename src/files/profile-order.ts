@@ -1,4 +1,4 @@
-import { KeyError } from "../model/schema-issue.ts";
+import { KeyError } from "../support/schema-issue.ts";
 
 type Grid = readonly (readonly number[])[];
 

@@ -1,10 +1,10 @@
 // A device profile, version 1: what a surface is made of, and what was measured of it. docs/controllers.md has the keys.
 import { z } from "zod";
-import { camelCased } from "../model/camel-case.ts";
 import { type Complex, polar } from "../model/complex.ts";
 import { LIMITS } from "../model/limits.ts";
 import type { StuckElement } from "../model/pattern.ts";
-import { check, KeyError } from "../model/schema-issue.ts";
+import { camelCased } from "../support/camel-case.ts";
+import { check, KeyError } from "../support/schema-issue.ts";
 import { ORDER_STEPS, wireOrder } from "./profile-order.ts";
 import { readYaml } from "./yaml.ts";
 

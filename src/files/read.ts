@@ -1,5 +1,5 @@
 import { open } from "node:fs/promises";
-import { InputError, messageOf } from "../model/errors.ts";
+import { InputError, messageOf } from "../support/errors.ts";
 
 const MIB = 2 ** 20;
 

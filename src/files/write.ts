@@ -1,6 +1,6 @@
 import { access, constants, mkdir, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
-import { InputError, messageOf, UnavailableError } from "../model/errors.ts";
+import { InputError, messageOf, UnavailableError } from "../support/errors.ts";
 
 const WRONG_PATH: Readonly<Record<string, string>> = {
   ENOENT: "its folder does not exist. Create it first",

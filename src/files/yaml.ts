@@ -1,6 +1,6 @@
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
-import { InputError, messageOf } from "../model/errors.ts";
-import { KeyError } from "../model/schema-issue.ts";
+import { InputError, messageOf } from "../support/errors.ts";
+import { KeyError } from "../support/schema-issue.ts";
 import { readText } from "./read.ts";
 
 const MAX_BYTES = 4 * 2 ** 20;

@@ -1,7 +1,7 @@
 import type { Hono } from "hono";
 import type { Context } from "../bus/context.ts";
-import type { Store } from "../bus/store.ts";
-import type { RicConfig } from "../model/config-ric.ts";
+import type { RicConfig } from "../config/ric.ts";
+import type { Store } from "../store/store.ts";
 import type { Rest } from "./ric/rest.ts";
 import type { Rmr } from "./rmr/endpoint.ts";
 

@@ -1,8 +1,8 @@
 import type { Context } from "../bus/context.ts";
 import { topics } from "../bus/topics.ts";
-import { every } from "../model/clock.ts";
-import { InputError } from "../model/errors.ts";
 import { ABSURD_LOAD } from "../model/limits.ts";
+import { every } from "../support/clock.ts";
+import { InputError } from "../support/errors.ts";
 
 interface Measured {
   readonly loadBps: number;

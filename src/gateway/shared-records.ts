@@ -1,9 +1,9 @@
 import { hash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
-import type { Bucket } from "../bus/store.ts";
-import { every } from "../model/clock.ts";
-import { InputError, messageOf } from "../model/errors.ts";
+import type { Bucket } from "../store/store.ts";
+import { every } from "../support/clock.ts";
+import { InputError, messageOf } from "../support/errors.ts";
 import type { Gateway } from "./gateway.ts";
 
 const VERSION = 1;

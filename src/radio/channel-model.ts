@@ -1,5 +1,5 @@
 // The paper's section IV: Rayleigh fading between cells, Rician fading to and from a RIS, close-in path loss.
-import type { Random } from "../model/random.ts";
+import type { Random } from "../support/random.ts";
 import { block, type ComplexArray, energy } from "./complex-array.ts";
 import type { Environment } from "./environment.ts";
 import { distanceM, type Point } from "./layout.ts";

@@ -1,7 +1,7 @@
 // Messages name each value by its key in a problem file.
 import type { Complex } from "../model/complex.ts";
-import { InputError } from "../model/errors.ts";
 import { LIMITS } from "../model/limits.ts";
+import { InputError } from "../support/errors.ts";
 import { type ComplexArray, energy } from "./complex-array.ts";
 import type { Channels, Problem } from "./problem.ts";
 

@@ -1,5 +1,5 @@
 import type { Complex } from "../model/complex.ts";
-import { Random } from "../model/random.ts";
+import { Random } from "../support/random.ts";
 import { drawChannels } from "./channel-model.ts";
 import { checkSize } from "./check-problem.ts";
 import type { Environment } from "./environment.ts";

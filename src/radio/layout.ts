@@ -1,5 +1,5 @@
 import KDBush from "kdbush";
-import type { Random } from "../model/random.ts";
+import type { Random } from "../support/random.ts";
 
 export interface Point {
   readonly xM: number;

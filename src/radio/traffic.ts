@@ -1,4 +1,4 @@
-import type { Random } from "../model/random.ts";
+import type { Random } from "../support/random.ts";
 
 /** The parameters of equation 19. */
 export interface Traffic {

@@ -1,8 +1,8 @@
 import { Client, type ServiceError, status } from "@grpc/grpc-js";
 import { MAX_SWITCH_MS } from "../files/profile.ts";
-import { formatAddress, parseAddress } from "../model/address.ts";
-import { UnavailableError } from "../model/errors.ts";
-import type { TlsFiles } from "../model/tls.ts";
+import { formatAddress, parseAddress } from "../support/address.ts";
+import { UnavailableError } from "../support/errors.ts";
+import type { TlsFiles } from "../support/tls.ts";
 import type { Surface } from "./controller.ts";
 import { clientSecuring, type Securing } from "./credentials.ts";
 import { MAX_MESSAGE_BYTES, type Method, methods, toBuffer } from "./methods.ts";

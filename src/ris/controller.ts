@@ -1,9 +1,9 @@
 import type { Description, Outcome, Reading } from "../bus/messages/controller.ts";
-import { InputError } from "../model/errors.ts";
 import { type Fence, obeys } from "../model/fence.ts";
 import { type Pattern, patternFault, samePattern, withStuck } from "../model/pattern.ts";
+import { InputError } from "../support/errors.ts";
+import { Turns } from "../support/serial-queue.ts";
 import type { Driver } from "./driver.ts";
-import { Turns } from "./turns.ts";
 
 /** One surface, as its controller offers it: here in the process, or at the far end of a gRPC call. */
 export interface Surface {

@@ -2,8 +2,8 @@ import { isIP } from "node:net";
 import { checkServerIdentity } from "node:tls";
 import { type ChannelCredentials, type ChannelOptions, credentials, ServerCredentials } from "@grpc/grpc-js";
 import { readAuthority, readIdentity } from "../files/pem.ts";
-import { InputError } from "../model/errors.ts";
-import type { TlsFiles } from "../model/tls.ts";
+import { InputError } from "../support/errors.ts";
+import type { TlsFiles } from "../support/tls.ts";
 
 /** How to secure a channel to one host. */
 export type Securing = (host: string) => { credentials: ChannelCredentials; options: ChannelOptions };

@@ -1,8 +1,8 @@
 import { type handleUnaryCall, logVerbosity, Server, setLogVerbosity, status } from "@grpc/grpc-js";
-import { type Address, formatAddress } from "../model/address.ts";
-import { someOf } from "../model/config.ts";
-import { InputError, messageOf, UnavailableError } from "../model/errors.ts";
-import type { TlsFiles } from "../model/tls.ts";
+import { type Address, formatAddress } from "../support/address.ts";
+import { InputError, messageOf, UnavailableError } from "../support/errors.ts";
+import { someOf } from "../support/text.ts";
+import type { TlsFiles } from "../support/tls.ts";
 import type { Surface } from "./controller.ts";
 import { serverCredentials } from "./credentials.ts";
 import { MAX_MESSAGE_BYTES, type Method, methods, toBuffer } from "./methods.ts";

@@ -1,7 +1,7 @@
 import type { Description } from "../bus/messages/controller.ts";
-import { type Clock, delay } from "../model/clock.ts";
-import { UnavailableError } from "../model/errors.ts";
 import { type Pattern, type StuckElement, withStuck } from "../model/pattern.ts";
+import { type Clock, delay } from "../support/clock.ts";
+import { UnavailableError } from "../support/errors.ts";
 import type { Driver } from "./driver.ts";
 
 export interface BoardFaults {

@@ -1,8 +1,8 @@
 // On a RIS of a few elements each switch is a large step, so gradients mislead. Patterns are tried outright.
-import type { Random } from "../model/random.ts";
+import type { Random } from "../support/random.ts";
 import { bestFirst, better, type Candidate } from "./candidate.ts";
-import { improve, isOver, polish } from "./race.ts";
-import { openOn } from "./starts.ts";
+import { openOn } from "./initial-points.ts";
+import { improve, isOver, polish } from "./successive-halving.ts";
 import type { Climb, Workspace } from "./workspace.ts";
 
 /** With more patterns than this, rounding is as good as trying them. */

@@ -1,8 +1,8 @@
 // From angles to a pattern of states, and from one pattern to a better one.
 import type { Complex } from "../model/complex.ts";
 import { type Candidate, ENOUGH } from "./candidate.ts";
-import { isOver, polish } from "./race.ts";
 import { furthestState, nearestState } from "./states.ts";
+import { isOver, polish } from "./successive-halving.ts";
 import type { Climb, Workspace } from "./workspace.ts";
 
 const REFIT: Climb = { softness: 0.02, maxSteps: 6, tolerance: 1e-5, settled: true };

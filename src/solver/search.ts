@@ -1,10 +1,10 @@
 // The search as a whole, from cold and from an earlier plan.
-import type { Random } from "../model/random.ts";
+import type { Random } from "../support/random.ts";
 import { better, type Candidate } from "./candidate.ts";
 import { hasFewPatterns, searchFewPatterns } from "./few-elements.ts";
+import { aimedOpening, openOn, randomOpening, sharedOpening, swaps, targets } from "./initial-points.ts";
 import { refinePattern, roundToPattern } from "./patterns.ts";
-import { improve, isOver, leaders, polish, race } from "./race.ts";
-import { aimedOpening, openOn, randomOpening, sharedOpening, swaps, targets } from "./starts.ts";
+import { improve, isOver, leaders, polish, race } from "./successive-halving.ts";
 import type { Climb, Workspace } from "./workspace.ts";
 
 const OPENING_ENTRANTS = [8, 5, 3];

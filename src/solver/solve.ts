@@ -1,7 +1,7 @@
-import { InputError } from "../model/errors.ts";
-import { Random } from "../model/random.ts";
 import { checkProblem } from "../radio/check-problem.ts";
 import { type Plan, type Problem, type Solution, survivability } from "../radio/problem.ts";
+import { InputError } from "../support/errors.ts";
+import { Random } from "../support/random.ts";
 import { candidateOf, emptyPlan, planOf } from "./plans.ts";
 import { searchCold, searchWarm } from "./search.ts";
 import { Workspace } from "./workspace.ts";

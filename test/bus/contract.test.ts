@@ -1,8 +1,10 @@
 // One contract, for both buses and both stores.
+
 import { describe, expect, onTestFinished, test } from "vitest";
 import { EmbeddedBroker } from "../../src/bus/embedded.ts";
 import { NatsBus } from "../../src/bus/nats.ts";
-import { memoryStore } from "../../src/bus/store.ts";
+import { storeOn } from "../../src/store/jetstream.ts";
+import { memoryStore } from "../../src/store/store.ts";
 import { natsServer, testWithNats } from "../support/programs.ts";
 
 async function natsConnector() {
@@ -92,7 +94,7 @@ describe.each([
 
 describe.each([
   ["the memory store", test, async () => memoryStore()],
-  ["JetStream", testWithNats, async () => (await (await natsConnector())()).store("test")],
+  ["JetStream", testWithNats, async () => storeOn(await (await natsConnector())(), "test")],
 ])("%s", (_, it, open) => {
   it("lets exactly one of two swaps win", async () => {
     const { state } = await open();

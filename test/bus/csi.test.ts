@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { CsiAssembler, channelsOf, chunksOf, csiShapeOf, packCsi } from "../../src/bus/csi.ts";
 import { topics } from "../../src/bus/topics.ts";
-import { TrueChannels } from "../../src/lab/simulator/true-channels.ts";
+import { TrueChannels } from "../../src/simulation/simulator/true-channels.ts";
 import { testConfig } from "../support/rig.ts";
 
 const configOf = (seed) => testConfig({ grid: { cells: 8, elements: 2048 }, simulator: { seed } });

@@ -3,8 +3,8 @@ import { expect, test } from "vitest";
 import { EmbeddedBroker } from "../../src/bus/embedded.ts";
 import { Messenger } from "../../src/bus/messenger.ts";
 import { topics } from "../../src/bus/topics.ts";
-import { InputError } from "../../src/model/errors.ts";
 import { methods } from "../../src/ris/methods.ts";
+import { InputError } from "../../src/support/errors.ts";
 import { testConfig } from "../support/rig.ts";
 
 function setUp() {

@@ -1,8 +1,10 @@
 // Credentials, TLS and permissions, against a real nats-server.
+
 import { nkeys } from "nats";
 import { afterEach, expect, onTestFinished, vi } from "vitest";
 import { NatsBus } from "../../src/bus/nats.ts";
 import { natsPermissions } from "../../src/bus/permissions.ts";
+import { storeOn } from "../../src/store/jetstream.ts";
 import { certificateAuthority } from "../support/certificates.ts";
 import { cli, scratchFile } from "../support/cli.ts";
 import { configFile, startCommand } from "../support/processes.ts";
@@ -153,13 +155,13 @@ testWithNats("the roles' user may do all that the store needs, in its own cluste
     NATS_PASSWORD: "secret-roles",
     onNews: (each) => news.push(each),
   });
-  for (const bucket of Object.values(bus.store("default"))) {
+  for (const bucket of Object.values(storeOn(bus, "default"))) {
     await bucket.swap("k.1", Uint8Array.of(1), 0);
     await bucket.put("k.2", Uint8Array.of(2));
     await bucket.delete("k.1");
     expect((await bucket.list("k")).map(({ key }) => key)).toEqual(["k.2"]);
   }
   expect(news).toEqual([]);
-  await expect(bus.store("other").state.get("lease")).rejects.toThrow("not available");
+  await expect(storeOn(bus, "other").state.get("lease")).rejects.toThrow("not available");
   expect(news[0]).toMatch(/denies this user a publish on .*backhaul-other-state/);
 });

@@ -1,7 +1,8 @@
 import { connect } from "nats";
 import { expect, onTestFinished } from "vitest";
 import { NatsBus } from "../../src/bus/nats.ts";
-import { fillWithVersion1, NEWER } from "../bus/version-1.ts";
+import { storeOn } from "../../src/store/jetstream.ts";
+import { fillWithVersion1, NEWER } from "../store/version-1.ts";
 import { cli } from "../support/cli.ts";
 import { natsServer, testWithNats } from "../support/programs.ts";
 
@@ -9,7 +10,7 @@ testWithNats("version 1's records are listed as JSON and as a table, and a newer
   const { url } = await natsServer();
   const bus = await NatsBus.connect({ servers: [url] });
   onTestFinished(() => bus.close());
-  const { log } = await fillWithVersion1(bus.store("east"));
+  const { log } = await fillWithVersion1(storeOn(bus, "east"));
   await log.put("incident.later", NEWER);
   const incidents = (...flags) => cli(["incidents", "--bus", url, "--cluster", "east", ...flags]);
   const [json, text] = await Promise.all([incidents("--json", "--cell", "cell-0"), incidents()]);

@@ -1,6 +1,8 @@
 // The built command, over a real nats-server and real gRPC.
+
 import { expect, test } from "vitest";
 import { NatsBus } from "../../src/bus/nats.ts";
+import { storeOn } from "../../src/store/jetstream.ts";
 import { cli, scratchFile } from "../support/cli.ts";
 import { busyPort, configFile, freePort, startCommand } from "../support/processes.ts";
 import { natsServer, testWithNats } from "../support/programs.ts";
@@ -94,7 +96,7 @@ testWithNats("a process outlives its bus, and is not ready meanwhile", async () 
 testWithNats("one coordinator leads on a bus without JetStream, and says what is lost", async () => {
   const { url } = await natsServer("-js=false");
   const bus = await NatsBus.connect({ servers: [url] });
-  expect(bus.store("default")).toBeUndefined();
+  expect(storeOn(bus, "default")).toBeUndefined();
   await bus.close();
   const { logs, metric } = await startCommand([
     "run",

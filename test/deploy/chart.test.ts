@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { parse } from "yaml";
-import { parseConfig, readConfig } from "../../src/files/config.ts";
+import { parseConfig, readConfig } from "../../src/config/load.ts";
 import { scratchFile } from "../support/cli.ts";
 import { CHART, EVERYTHING, EXTERNAL, helm, ofKind, render } from "../support/helm.ts";
 import { testWith } from "../support/programs.ts";

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { SCHEMAS } from "../../deploy/schemas.js";
-import { productVersion } from "../../src/files/descriptor.ts";
+import { productVersion } from "../../src/config/descriptor.ts";
 
 test.each(Object.entries(SCHEMAS))("%s is current (run deploy/generate.js if not)", (path, schema) => {
   expect(JSON.parse(readFileSync(path, "utf8"))).toEqual(schema);

@@ -2,10 +2,10 @@ import { writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { readConfig } from "../../src/files/config.ts";
+import { readConfig } from "../../src/config/load.ts";
 import { decodeSites, readSites } from "../../src/files/sites/sites.ts";
-import { readScenario } from "../../src/lab/chaos/scenario.ts";
 import { distanceM } from "../../src/radio/layout.ts";
+import { readScenario } from "../../src/simulation/chaos/scenario.ts";
 import { scratchFile } from "../support/cli.ts";
 
 const read = (content: string | Buffer) => decodeSites(Buffer.from(content));

@@ -1,6 +1,5 @@
 import { SingularValueDecomposition } from "ml-matrix";
 import { expect, it } from "vitest";
-import { Random } from "../../src/model/random.ts";
 import {
   drawCellToRis,
   drawChannels,
@@ -12,6 +11,7 @@ import {
 import { block, type ComplexArray, energy } from "../../src/radio/complex-array.ts";
 import { embed } from "../../src/radio/complex-matrix.ts";
 import { PRESETS } from "../../src/radio/environment.ts";
+import { Random } from "../../src/support/random.ts";
 
 const at = (xM: number, yM = 0) => ({ xM, yM });
 const decibels = (ratio: number) => 10 * Math.log10(ratio);

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { Random } from "../../src/model/random.ts";
 import { distanceM, gridPoints, nearest, nearestAmong, type Point, placeRis } from "../../src/radio/layout.ts";
+import { Random } from "../../src/support/random.ts";
 
 const ORIGIN = { xM: 0, yM: 0 };
 const ranges = (points: Point[]) => points.map((point) => Math.round(distanceM(ORIGIN, point)));

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { Random } from "../../src/model/random.ts";
 import { drawLoads, hotspot, type Traffic, uniform } from "../../src/radio/traffic.ts";
+import { Random } from "../../src/support/random.ts";
 
 const meanLoads = (traffic: Traffic, distancesM: number[]) =>
   drawLoads({ ...traffic, sigma: 0 }, distancesM, new Random(0)).map((load) => Number(load.toFixed(6)));

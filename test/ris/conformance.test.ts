@@ -1,11 +1,11 @@
 import { expect, onTestFinished, test } from "vitest";
 import { topics } from "../../src/bus/topics.ts";
-import { formatAddress } from "../../src/model/address.ts";
-import { InputError } from "../../src/model/errors.ts";
 import { GrpcRisClient, RejectedError } from "../../src/ris/client.ts";
 import { checkController } from "../../src/ris/conformance/check.ts";
 import { Controller } from "../../src/ris/controller.ts";
 import { serveSurfaces } from "../../src/ris/server.ts";
+import { formatAddress } from "../../src/support/address.ts";
+import { InputError } from "../../src/support/errors.ts";
 import { armedRig } from "../support/rig.ts";
 
 const METHODS = ["describe", "read", "hold", "release", "setDayPattern"];

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { systemClock } from "../../src/app/system-clock.ts";
 import { Controller } from "../../src/ris/controller.ts";
+import { systemClock } from "../../src/support/system-clock.ts";
 import { panelOf, patternWith, tcpBoard } from "./stand-ins.ts";
 
 /** A frame in which these of the 512 bits are set. */

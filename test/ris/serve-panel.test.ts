@@ -1,14 +1,14 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { systemClock } from "../../src/app/system-clock.ts";
 import { topics } from "../../src/bus/topics.ts";
-import { virtualMedium } from "../../src/lab/rig/medium.ts";
-import { Rig } from "../../src/lab/rig/rig.ts";
-import { formatAddress } from "../../src/model/address.ts";
 import { GrpcRisClient } from "../../src/ris/client.ts";
 import { Controller } from "../../src/ris/controller.ts";
 import { servePanel } from "../../src/ris/serve-panel.ts";
+import { Rig } from "../../src/simulation/rig/rig.ts";
+import { virtualMedium } from "../../src/simulation/rig/runtime.ts";
+import { formatAddress } from "../../src/support/address.ts";
+import { systemClock } from "../../src/support/system-clock.ts";
 import { scratchFolder } from "../support/cli.ts";
 import { testWith } from "../support/programs.ts";
 import { testConfig } from "../support/rig.ts";

@@ -1,12 +1,12 @@
 // The controller, its gRPC server and the client, over a real socket.
 import { expect, onTestFinished, test } from "vitest";
-import { systemClock } from "../../src/app/system-clock.ts";
-import { VirtualClock } from "../../src/lab/rig/virtual-clock.ts";
-import { formatAddress } from "../../src/model/address.ts";
 import { GrpcRisClient } from "../../src/ris/client.ts";
 import { Controller } from "../../src/ris/controller.ts";
 import { serveSurfaces } from "../../src/ris/server.ts";
 import { SimulatedBoard } from "../../src/ris/simulated-board.ts";
+import { VirtualClock } from "../../src/simulation/rig/virtual-clock.ts";
+import { formatAddress } from "../../src/support/address.ts";
+import { systemClock } from "../../src/support/system-clock.ts";
 import { busyPort } from "../support/processes.ts";
 
 const description = { elements: 4, stateCount: 4, states: [], stuck: [], switchMs: 1 };

@@ -7,9 +7,9 @@ import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import { pino } from "pino";
 import { expect, onTestFinished } from "vitest";
-import { systemClock } from "../../src/app/system-clock.ts";
 import { resolveProfile } from "../../src/files/profile.ts";
 import { Panel } from "../../src/ris/boards/panel.ts";
+import { systemClock } from "../../src/support/system-clock.ts";
 import { scratchFolder } from "../support/cli.ts";
 
 export const silentLog = pino({ level: "silent" });

@@ -1,10 +1,10 @@
 import { expect, onTestFinished } from "vitest";
-import { systemClock } from "../../src/app/system-clock.ts";
-import { formatAddress } from "../../src/model/address.ts";
 import { GrpcRisClient } from "../../src/ris/client.ts";
 import { Controller } from "../../src/ris/controller.ts";
 import { serveSurfaces } from "../../src/ris/server.ts";
 import { SimulatedBoard } from "../../src/ris/simulated-board.ts";
+import { formatAddress } from "../../src/support/address.ts";
+import { systemClock } from "../../src/support/system-clock.ts";
 import { certificateAuthority } from "../support/certificates.ts";
 import { testWith } from "../support/programs.ts";
 

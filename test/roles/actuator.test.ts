@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
 import { opossumBreaker } from "../../src/roles/actuator/breaker.ts";
-import { Steering } from "../../src/roles/actuator/steering.ts";
+import { Steering } from "../../src/roles/actuator/ris-reconciler.ts";
 
 const surface = {
   id: "r",

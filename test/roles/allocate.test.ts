@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { sum, totalBps } from "../../src/model/plan.ts";
-import { allocate } from "../../src/roles/coordinator/allocate.ts";
-import { groupsOf, splitBand } from "../../src/roles/coordinator/rivals.ts";
-import { share } from "../../src/roles/coordinator/share.ts";
+import { allocate } from "../../src/roles/coordinator/allocation/allocate.ts";
+import { groupsOf, splitBand } from "../../src/roles/coordinator/allocation/conflict-groups.ts";
+import { share } from "../../src/roles/coordinator/allocation/max-min-fair.ts";
 
 const HELPERS = ["w", "x", "y", "z"];
 const linksOf = (rates) => Object.entries(rates).map(([cell, rateBps]) => ({ cell, rateBps, precoder: [] }));

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { memoryStore } from "../../src/bus/store.ts";
-import { readIncidents } from "../../src/bus/stored.ts";
-import { intercepted } from "../../src/lab/rig/lifeline.ts";
-import { openIncident } from "../../src/roles/coordinator/incident.ts";
 import { Journal } from "../../src/roles/coordinator/journal.ts";
+import { openIncident } from "../../src/roles/coordinator/state/incident.ts";
+import { intercepted } from "../../src/simulation/rig/fault-injector.ts";
+import { readIncidents } from "../../src/store/records.ts";
+import { memoryStore } from "../../src/store/store.ts";
 
 const opened = openIncident("a", 1000);
 const closed = { ...opened, stage: "restored", restoredAtMs: 2000 };

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Leadership } from "../../src/roles/coordinator/leadership.ts";
+import { Leadership } from "../../src/roles/coordinator/election/leadership.ts";
 
 const LEASE_MS = 1200;
 

@@ -1,15 +1,15 @@
 import { expect, onTestFinished, test } from "vitest";
 import { csiShapeOf, packCsi } from "../../src/bus/csi.ts";
-import { TrueChannels } from "../../src/lab/simulator/true-channels.ts";
 import { evenStates } from "../../src/model/complex.ts";
 import { patternId, withStuck } from "../../src/model/pattern.ts";
 import { pairUp, totalBps } from "../../src/model/plan.ts";
-import { Random } from "../../src/model/random.ts";
 import { perturb } from "../../src/radio/channel-model.ts";
 import { linkRatesBps } from "../../src/radio/rates.ts";
 import { Backlog } from "../../src/roles/optimizer/backlog.ts";
 import { SolverThread } from "../../src/roles/optimizer/solver-thread.ts";
 import { standbyPlans } from "../../src/roles/optimizer/standby.ts";
+import { TrueChannels } from "../../src/simulation/simulator/true-channels.ts";
+import { Random } from "../../src/support/random.ts";
 import { testConfig } from "../support/rig.ts";
 
 const states = evenStates(2);

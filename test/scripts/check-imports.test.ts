@@ -8,7 +8,7 @@ test.each([
   ["bus/a.ts", 'import { x } from "../model/x.ts";', ""],
   ["model/a.ts", 'export type { X } from "../bus/x.ts";', "model/ comes before bus/"],
   ["roles/detector/a.ts", 'await import("../actuator/x.ts");', "roles meet only on the bus"],
-  ["app/a.ts", 'import { connect } from "nats";', "only bus/ may import it"],
+  ["app/a.ts", 'import { connect } from "nats";', "only bus/ and store/ may import it"],
 ])("%s with %s", (file, source, fault) => {
   const root = scratchFolder();
   mkdirSync(dirname(join(root, file)), { recursive: true });

@@ -1,10 +1,10 @@
 import { SingularValueDecomposition } from "ml-matrix";
 import { describe, expect, test } from "vitest";
-import { Random } from "../../src/model/random.ts";
 import { embed } from "../../src/radio/complex-matrix.ts";
 import type { Problem } from "../../src/radio/problem.ts";
 import { effectiveChannel, linkRatesBps, reflectionOf } from "../../src/radio/rates.ts";
 import { load } from "../../src/solver/load.ts";
+import { Random } from "../../src/support/random.ts";
 import { rayleigh } from "./problems.ts";
 
 const SOFTNESS = 0.3;

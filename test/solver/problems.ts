@@ -1,8 +1,8 @@
 import { expect } from "vitest";
-import { Random } from "../../src/model/random.ts";
 import { type ComplexArray, energy, fromPairs } from "../../src/radio/complex-array.ts";
 import type { Plan, Problem, Solution } from "../../src/radio/problem.ts";
 import { linkRatesBps } from "../../src/radio/rates.ts";
+import { Random } from "../../src/support/random.ts";
 
 export function gaussian(random: Random, length: number, size = 1): ComplexArray {
   const part = () => Float64Array.from({ length }, () => (size * random.normal()) / Math.SQRT2);

@@ -1,14 +1,14 @@
 import fc from "fast-check";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { evenStates, polar } from "../../src/model/complex.ts";
-import { InputError } from "../../src/model/errors.ts";
 import { LIMITS } from "../../src/model/limits.ts";
-import { Random } from "../../src/model/random.ts";
 import { type ComplexArray, energy, zeros } from "../../src/radio/complex-array.ts";
 import type { Problem } from "../../src/radio/problem.ts";
 import { reserveKernel } from "../../src/solver/kernel.ts";
 import { solve } from "../../src/solver/solve.ts";
 import { Workspace } from "../../src/solver/workspace.ts";
+import { InputError } from "../../src/support/errors.ts";
+import { Random } from "../../src/support/random.ts";
 import { drawn } from "../support/drawn.ts";
 import { expectValid, gaussian, rayleigh, weightedBps } from "./problems.ts";
 

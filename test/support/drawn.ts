@@ -1,11 +1,11 @@
 import { polar } from "../../src/model/complex.ts";
-import { Random } from "../../src/model/random.ts";
 import { fromPairs } from "../../src/radio/complex-array.ts";
 import { type Environment, PRESETS } from "../../src/radio/environment.ts";
 import { generateProblem } from "../../src/radio/generate.ts";
 import type { Problem } from "../../src/radio/problem.ts";
 import { hotspot } from "../../src/radio/traffic.ts";
 import { updateReceivers } from "../../src/solver/paper/transform.ts";
+import { Random } from "../../src/support/random.ts";
 
 /** A draw of the `blocked` preset, with these changes. */
 export function drawn(seed: number, changes: Partial<Environment> = {}, traffic = hotspot(0.8)) {

@@ -3,9 +3,9 @@ import { pino } from "pino";
 import { onTestFinished } from "vitest";
 import { Host } from "../../src/app/host.ts";
 import { EmbeddedBroker } from "../../src/bus/embedded.ts";
-import { memoryStore } from "../../src/bus/store.ts";
 import { guardRoutes } from "../../src/gateway/http/guard.ts";
-import { VirtualClock } from "../../src/lab/rig/virtual-clock.ts";
+import { VirtualClock } from "../../src/simulation/rig/virtual-clock.ts";
+import { memoryStore } from "../../src/store/store.ts";
 import { testConfig } from "./rig.ts";
 
 /** A bus and a store in virtual time, on which gateways can be started with some of their parts. */

@@ -9,7 +9,7 @@ import { pino } from "pino";
 import { onTestFinished, vi } from "vitest";
 import { startXapp } from "../../src/gateway/ric/service.ts";
 import { encodeFrame, Framer, textOf } from "../../src/gateway/rmr/frame.ts";
-import { parseAddress } from "../../src/model/address.ts";
+import { parseAddress } from "../../src/support/address.ts";
 import { gatewayBench } from "./gateway.ts";
 
 export const eventually = (check) => vi.waitFor(check, { timeout: 20_000, interval: 5 });

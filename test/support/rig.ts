@@ -1,9 +1,9 @@
 import { pino } from "pino";
 import { expect, onTestFinished } from "vitest";
 import { topics } from "../../src/bus/topics.ts";
-import { parseConfig } from "../../src/files/config.ts";
-import { virtualMedium } from "../../src/lab/rig/medium.ts";
-import { Rig } from "../../src/lab/rig/rig.ts";
+import { parseConfig } from "../../src/config/load.ts";
+import { Rig } from "../../src/simulation/rig/rig.ts";
+import { virtualMedium } from "../../src/simulation/rig/runtime.ts";
 
 export function testConfig(keys = {}) {
   const grid = "cells" in keys ? undefined : { cells: 8 };

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect } from "vitest";
-import { InputError } from "../../src/model/errors.ts";
 import { fromPairs, toPairs } from "../../src/radio/complex-array.ts";
 import type { Problem } from "../../src/radio/problem.ts";
+import { InputError } from "../../src/support/errors.ts";
 
 /** A file that make.py or make.m saved. */
 export const savedPath = (name: string) =>

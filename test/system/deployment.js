@@ -8,7 +8,7 @@ import { createLog } from "../../dist/app/log.js";
 import { connectBus, realHost } from "../../dist/app/process.js";
 import { sendFault } from "../../dist/bus/ask-simulator.js";
 import { topics } from "../../dist/bus/topics.js";
-import { parseConfig } from "../../dist/files/config.js";
+import { parseConfig } from "../../dist/config/load.js";
 import { launch, sparePorts, until } from "./processes.js";
 import { natsCluster } from "./servers.js";
 

@@ -2,8 +2,8 @@
 import type { Context } from "../../bus/context.ts";
 import type { Heartbeat, Inputs } from "../../bus/messages/telemetry.ts";
 import { topics } from "../../bus/topics.ts";
-import { delay } from "../../model/clock.ts";
-import { type CellConfig, type Config, staleMs } from "../../model/config.ts";
+import { type CellConfig, type Config, staleMs } from "../../config/config.ts";
+import { delay } from "../../support/clock.ts";
 import { type Finding, ok, problem, warning } from "./finding.ts";
 
 interface Overheard {

@@ -1,5 +1,6 @@
-import { isLoopback, parseAddress } from "../../model/address.ts";
-import { type Config, someOf } from "../../model/config.ts";
+import type { Config } from "../../config/config.ts";
+import { isLoopback, parseAddress } from "../../support/address.ts";
+import { someOf } from "../../support/text.ts";
 import { type Finding, ok, warning } from "./finding.ts";
 
 /** What is valid, and still unlikely to be what was meant. */

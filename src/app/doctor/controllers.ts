@@ -1,8 +1,8 @@
-import type { Config, SurfaceConfig } from "../../model/config.ts";
-import { messageOf } from "../../model/errors.ts";
+import type { Config, SurfaceConfig } from "../../config/config.ts";
 import { GrpcRisClient } from "../../ris/client.ts";
 import type { Surface } from "../../ris/controller.ts";
 import { descriptionFault } from "../../roles/actuator/description.ts";
+import { messageOf } from "../../support/errors.ts";
 import { type Finding, ok, problem, warning } from "./finding.ts";
 
 const DEADLINE_MS = 3000;

@@ -1,7 +1,8 @@
 import type { NatsBus } from "../../bus/nats.ts";
-import { withoutCredentials } from "../../model/address.ts";
-import type { Config } from "../../model/config.ts";
-import { UnavailableError } from "../../model/errors.ts";
+import type { Config } from "../../config/config.ts";
+import { storeOn } from "../../store/jetstream.ts";
+import { withoutCredentials } from "../../support/address.ts";
+import { UnavailableError } from "../../support/errors.ts";
 import { createLog } from "../log.ts";
 import { connectBus, realHost } from "../process.ts";
 import { examineCluster } from "./cluster.ts";
@@ -11,7 +12,7 @@ import { type Finding, ok, problem, warning } from "./finding.ts";
 
 function examineBus(bus: NatsBus, config: Config): Finding {
   const where = config.bus.servers.map(withoutCredentials).join(", ");
-  if (bus.store(config.cluster) !== undefined) return ok("bus", `${where}, with JetStream`);
+  if (storeOn(bus, config.cluster) !== undefined) return ok("bus", `${where}, with JetStream`);
   return warning("bus", `${where} has no JetStream, so incidents are not kept`, "Start nats-server with -js.");
 }
 

@@ -1,7 +1,7 @@
 // The limits that every message is held to. Each file here checks the .proto file of the same name.
 import { z } from "zod";
-import { NAME } from "../../model/config-fields.ts";
 import type { Epoch, Fence } from "../../model/fence.ts";
+import { NAME } from "../../model/fields.ts";
 import { LIMITS } from "../../model/limits.ts";
 
 export const name = z.string().regex(NAME, "must be 1 to 64 letters, digits, - or _");

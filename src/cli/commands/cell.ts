@@ -1,12 +1,12 @@
 import { Command } from "commander";
+import { type HostCell, startHostCell } from "../../agents/cell/linux/service.ts";
 import { createLog } from "../../app/log.ts";
 import { aborted, connectBus, startProcess, stopSignal } from "../../app/process.ts";
-import { systemClock } from "../../app/system-clock.ts";
+import { PatientBus } from "../../bus/lazy-bus.ts";
 import { endSlowDials } from "../../bus/slow-dials.ts";
-import { type HostCell, startHostCell } from "../../cell/linux/service.ts";
-import { PatientBus } from "../../cell/patient-bus.ts";
-import { someOf } from "../../model/config.ts";
-import { InputError } from "../../model/errors.ts";
+import { InputError } from "../../support/errors.ts";
+import { systemClock } from "../../support/system-clock.ts";
+import { someOf } from "../../support/text.ts";
 import { type AirFlags, airOptions, openAir } from "../air-options.ts";
 import { examples, integerIn, numberIn } from "../options.ts";
 import { busOption, configOf, configOption, httpOption, logLevelOption, type SystemFlags } from "../system-options.ts";

@@ -1,9 +1,9 @@
 import { Command, Option } from "commander";
 import { createLog, type LogLevel } from "../../app/log.ts";
 import { writeWhole } from "../../files/write.ts";
-import { runAttached, runFiles, runRandom } from "../../lab/chaos/campaign.ts";
-import { type Report, reportsJson, reportsJunit, reportText, summaryText } from "../../lab/chaos/report.ts";
-import { InputError } from "../../model/errors.ts";
+import { runAttached, runFiles, runRandom } from "../../simulation/chaos/campaign.ts";
+import { type Report, reportsJson, reportsJunit, reportText, summaryText } from "../../simulation/chaos/report.ts";
+import { InputError } from "../../support/errors.ts";
 import { examples, integerIn, seed } from "../options.ts";
 import {
   busOption,

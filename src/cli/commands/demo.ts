@@ -1,14 +1,14 @@
 import { Command, Option } from "commander";
 import { createLog, type LogLevel } from "../../app/log.ts";
 import { aborted, newBootId, stopSignal } from "../../app/process.ts";
-import { parseConfig } from "../../files/config.ts";
-import { type ChosenBus, chooseBus } from "../../lab/bus-choice.ts";
-import { introduction, storyJson, timeline } from "../../lab/demo/report.ts";
-import { CUT_CELL, playStory } from "../../lab/demo/story.ts";
-import { startDemoSystem } from "../../lab/demo/system.ts";
-import { withoutCredentials } from "../../model/address.ts";
-import type { Config } from "../../model/config.ts";
+import type { Config } from "../../config/config.ts";
+import { parseConfig } from "../../config/load.ts";
 import { PRESET_NAMES, type PresetName } from "../../radio/environment.ts";
+import { type ChosenBus, chooseBus } from "../../simulation/bus-choice.ts";
+import { introduction, storyJson, timeline } from "../../simulation/demo/report.ts";
+import { CUT_CELL, playStory } from "../../simulation/demo/story.ts";
+import { startDemoSystem } from "../../simulation/demo/system.ts";
+import { withoutCredentials } from "../../support/address.ts";
 import { examples, numberIn, seed } from "../options.ts";
 import { busOption, httpOption, logLevelOption } from "../system-options.ts";
 

@@ -1,9 +1,9 @@
 import { Command } from "commander";
 import { readPlan } from "../../files/plan-file.ts";
 import { readProblem } from "../../files/problem-file.ts";
-import { counted, percent } from "../../model/text.ts";
 import { type Evaluation, evaluatePlan, type Score } from "../../radio/evaluate-plan.ts";
 import type { Problem } from "../../radio/problem.ts";
+import { counted, percent } from "../../support/text.ts";
 import { examples } from "../options.ts";
 import { bitsOption, withBits } from "../radio-options.ts";
 import { labelled, mbps, table } from "../radio-text.ts";

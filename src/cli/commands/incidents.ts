@@ -1,12 +1,13 @@
 import { Command } from "commander";
 import type { Context } from "../../bus/context.ts";
 import type { Incident } from "../../bus/messages/recovery.ts";
-import type { Store } from "../../bus/store.ts";
-import { readAllIncidents, readLease } from "../../bus/stored.ts";
 import { incidentView } from "../../gateway/dashboard/view.ts";
-import { delay } from "../../model/clock.ts";
-import { NAME } from "../../model/config-fields.ts";
-import { InputError, UnavailableError } from "../../model/errors.ts";
+import { NAME } from "../../model/fields.ts";
+import { storeOn } from "../../store/jetstream.ts";
+import { readAllIncidents, readLease } from "../../store/records.ts";
+import type { Store } from "../../store/store.ts";
+import { delay } from "../../support/clock.ts";
+import { InputError, UnavailableError } from "../../support/errors.ts";
 import { incidentTable } from "../incident-report.ts";
 import { visit } from "../on-bus.ts";
 import { examples } from "../options.ts";
@@ -57,7 +58,7 @@ export const command: Command = new Command("incidents")
       throw new InputError(`${JSON.stringify(cell)} is no cell's name. Give one such as cell-0.`);
     }
     const { incidents, notes } = await visit(flags, (context, bus) =>
-      readPatiently(context, bus.store(context.config.cluster)),
+      readPatiently(context, storeOn(bus, context.config.cluster)),
     );
     const shown = incidents.filter((incident) => cell === undefined || incident.cell === cell);
     for (const note of notes) console.error(`ris-backhaul: ${note}`);

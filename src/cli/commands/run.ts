@@ -1,7 +1,7 @@
 import { Command, InvalidArgumentError } from "commander";
 import { storeOf } from "../../app/process.ts";
 import { ROLES, type Role, realOutside, startRoles } from "../../app/roles.ts";
-import { findDescriptor } from "../../files/descriptor.ts";
+import { findDescriptor } from "../../config/descriptor.ts";
 import { stay } from "../on-bus.ts";
 import { examples } from "../options.ts";
 import {

@@ -1,6 +1,6 @@
 import { Command } from "commander";
-import { serveSimulator } from "../../lab/simulator/serve.ts";
-import { Simulator } from "../../lab/simulator/simulator.ts";
+import { serveSimulator } from "../../simulation/simulator/serve.ts";
+import { Simulator } from "../../simulation/simulator/simulator.ts";
 import { stay } from "../on-bus.ts";
 import { examples } from "../options.ts";
 import {

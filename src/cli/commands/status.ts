@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { overhear, overhearUnknown } from "../../app/overhear.ts";
+import { overhear, overhearUnknown } from "../../app/snapshot.ts";
 import { visit } from "../on-bus.ts";
 import { examples } from "../options.ts";
 import { statusText } from "../status-report.ts";

@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { Command } from "commander";
 import { prepareFolder, writeWhole } from "../../files/write.ts";
-import { runOnAllCores } from "../../lab/pool.ts";
-import type { Method } from "../../lab/study/measure.ts";
-import { HEADLINE_COLUMNS, HEADLINE_TITLE } from "../../lab/study/page.ts";
-import type { Outcome, Trial } from "../../lab/study/trial.ts";
+import type { Method } from "../../planning/study/measure.ts";
+import { HEADLINE_COLUMNS, HEADLINE_TITLE } from "../../planning/study/page.ts";
+import type { Outcome, Trial } from "../../planning/study/trial.ts";
+import { runOnAllCores } from "../../support/worker-pool.ts";
 import { examples, integerIn, seed } from "../options.ts";
 import { withProgress } from "../progress.ts";
 import { algorithmOption } from "../radio-options.ts";
@@ -14,7 +14,7 @@ import { table } from "../radio-text.ts";
 const DEFAULT_DRAWS = 20;
 
 function runWithProgress(trials: readonly Trial[]): Promise<Outcome[]> {
-  const script = new URL("../../lab/study/worker.js", import.meta.url);
+  const script = new URL("../../planning/study/worker.js", import.meta.url);
   return withProgress(trials.length, "solves", (advance) => runOnAllCores<Trial, Outcome>(script, trials, advance));
 }
 
@@ -28,7 +28,7 @@ export const command: Command = new Command("study")
   .action(async ({ out, ...method }: Method & { out: string }) => {
     await prepareFolder(out);
     // Vega takes most of a second to load, which `--help` should not wait for.
-    const { runStudy } = await import("../../lab/study/study.ts");
+    const { runStudy } = await import("../../planning/study/study.ts");
     const { files, headline } = await runStudy(method, runWithProgress);
     for (const [name, content] of files) await writeWhole(join(out, name), content);
     console.log(`${HEADLINE_TITLE}\n${table(HEADLINE_COLUMNS, headline)}\n\nOpen ${join(out, "index.html")}`);

@@ -2,7 +2,7 @@
 import type { Label } from "../../gateway/e2/asn/kpm.ts";
 import type { Indication, Measurement, Report } from "../../gateway/e2/indication.ts";
 import { isAbsurd, rateOf } from "../../gateway/e2/volumes.ts";
-import { printable } from "../../model/text.ts";
+import { printable } from "../../support/text.ts";
 import { mbps, table } from "../radio-text.ts";
 
 /** Before any E2 node was built. */

@@ -1,9 +1,9 @@
 import { Command } from "commander";
 import { stopSignal } from "../../app/process.ts";
-import { UnavailableError } from "../../model/errors.ts";
-import { counted } from "../../model/text.ts";
 import { checkController, type Finding } from "../../ris/conformance/check.ts";
 import type { Surface } from "../../ris/controller.ts";
+import { UnavailableError } from "../../support/errors.ts";
+import { counted } from "../../support/text.ts";
 import { examples } from "../options.ts";
 import { type ControllerFlags, UNVERIFIED, withControllerOptions, withSurface } from "./controller-options.ts";
 

@@ -1,8 +1,7 @@
 import { styleText } from "node:util";
 import { Command } from "commander";
 import type { Description, Reading } from "../../bus/messages/controller.ts";
-import { someOf } from "../../model/config.ts";
-import { counted } from "../../model/text.ts";
+import { counted, someOf } from "../../support/text.ts";
 import { examples } from "../options.ts";
 import { type ControllerFlags, UNVERIFIED, withControllerOptions, withSurface } from "./controller-options.ts";
 

@@ -1,11 +1,10 @@
 import { Command } from "commander";
 import { readPattern } from "../../files/pattern-file.ts";
-import { someOf } from "../../model/config.ts";
-import { UnavailableError } from "../../model/errors.ts";
 import { withStuck } from "../../model/pattern.ts";
-import { counted } from "../../model/text.ts";
 import { heldError } from "../../ris/conformance/probe.ts";
 import type { Surface } from "../../ris/controller.ts";
+import { UnavailableError } from "../../support/errors.ts";
+import { counted, someOf } from "../../support/text.ts";
 import { examples } from "../options.ts";
 import { type ControllerFlags, UNVERIFIED, withControllerOptions, withSurface } from "./controller-options.ts";
 

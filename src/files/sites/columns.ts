@@ -1,7 +1,7 @@
 // Which column is which, under the names that people and their tools give them.
-import { someOf } from "../../model/config.ts";
-import { InputError } from "../../model/errors.ts";
-import { quoted } from "../../model/text.ts";
+
+import { InputError } from "../../support/errors.ts";
+import { quoted, someOf } from "../../support/text.ts";
 import type { Table } from "./table.ts";
 
 export interface Column {

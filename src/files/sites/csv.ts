@@ -1,5 +1,5 @@
 import { parse } from "csv-parse/sync";
-import { InputError, messageOf } from "../../model/errors.ts";
+import { InputError, messageOf } from "../../support/errors.ts";
 import { hasPosition, noPosition } from "./columns.ts";
 import { checkRowCount, MAX_ROWS, type Row, type Table } from "./table.ts";
 

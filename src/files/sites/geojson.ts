@@ -1,8 +1,8 @@
 // GeoJSON (RFC 7946), as a table: a point's longitude and latitude, and then its properties.
 import { z } from "zod";
-import { InputError, messageOf } from "../../model/errors.ts";
-import { check, KeyError } from "../../model/schema-issue.ts";
-import { counted, printable, quoted } from "../../model/text.ts";
+import { InputError, messageOf } from "../../support/errors.ts";
+import { check, KeyError } from "../../support/schema-issue.ts";
+import { counted, printable, quoted } from "../../support/text.ts";
 import { hasPosition } from "./columns.ts";
 import { checkRowCount, type Row, type Table } from "./table.ts";
 

@@ -1,6 +1,6 @@
 // What to call each site, in a file that may have no plain id.
-import { InputError } from "../../model/errors.ts";
-import { quoted } from "../../model/text.ts";
+import { InputError } from "../../support/errors.ts";
+import { quoted } from "../../support/text.ts";
 import { plain } from "./columns.ts";
 import type { Row } from "./table.ts";
 

@@ -1,6 +1,6 @@
 // Numbers as people write them. The hard case is 1,000 or 1.000, which only the rest of the file can settle.
-import { InputError } from "../../model/errors.ts";
-import { quoted } from "../../model/text.ts";
+import { InputError } from "../../support/errors.ts";
+import { quoted } from "../../support/text.ts";
 import { type Column, plain, RATES } from "./columns.ts";
 import type { Row, Table } from "./table.ts";
 

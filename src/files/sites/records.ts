@@ -1,8 +1,9 @@
 // One checked record for each row of a table.
-import { parseAddress } from "../../model/address.ts";
-import { InputError } from "../../model/errors.ts";
+
 import { LIMITS } from "../../model/limits.ts";
-import { quoted } from "../../model/text.ts";
+import { parseAddress } from "../../support/address.ts";
+import { InputError } from "../../support/errors.ts";
+import { quoted } from "../../support/text.ts";
 import { type Column, type Columns, findColumns, plain } from "./columns.ts";
 import { isMissing, Numbers, type Quantity } from "./numbers.ts";
 import type { Row, Table } from "./table.ts";

@@ -1,12 +1,11 @@
 // A planner's list of cells and surfaces.
 import { gunzipSync } from "node:zlib";
-import { someOf } from "../../model/config.ts";
-import { InputError } from "../../model/errors.ts";
 import { sum } from "../../model/plan.ts";
-import { KeyError } from "../../model/schema-issue.ts";
-import { counted, quoted } from "../../model/text.ts";
 import { middleOf, type Place, seenFrom } from "../../radio/globe.ts";
 import { distanceM, nearestAmong, type Point } from "../../radio/layout.ts";
+import { InputError } from "../../support/errors.ts";
+import { KeyError } from "../../support/schema-issue.ts";
+import { counted, quoted, someOf } from "../../support/text.ts";
 import { decodeText, readBytes } from "../read.ts";
 import { plain } from "./columns.ts";
 import { parseCsv } from "./csv.ts";

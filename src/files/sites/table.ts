@@ -1,4 +1,4 @@
-import { InputError } from "../../model/errors.ts";
+import { InputError } from "../../support/errors.ts";
 
 /** Past this, a file is a whole country's export and no network to plan. */
 export const MAX_ROWS = 100_000;

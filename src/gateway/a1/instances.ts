@@ -1,6 +1,6 @@
 import { topics } from "../../bus/topics.ts";
-import { every } from "../../model/clock.ts";
-import { InputError } from "../../model/errors.ts";
+import { every } from "../../support/clock.ts";
+import { InputError } from "../../support/errors.ts";
 import type { Gateway } from "../gateway.ts";
 import { SharedRecords } from "../shared-records.ts";
 import { cellsInMaintenance, mergePolicies, type Policy, policySchema } from "./policy.ts";

@@ -1,9 +1,10 @@
 // The A1 policy type: what one instance may say, and what several say together.
 import { z } from "zod";
 import type { PolicyUpdate } from "../../bus/messages/recovery.ts";
-import { type Config, someOf } from "../../model/config.ts";
-import { NAME, share } from "../../model/config-fields.ts";
-import { check, KeyError } from "../../model/schema-issue.ts";
+import type { Config } from "../../config/config.ts";
+import { NAME, share } from "../../model/fields.ts";
+import { check, KeyError } from "../../support/schema-issue.ts";
+import { someOf } from "../../support/text.ts";
 
 export const POLICY_TYPE_ID = 21_001;
 

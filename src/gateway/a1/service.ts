@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import { Gauge } from "prom-client";
 import { z } from "zod";
-import { Allowance } from "../../bus/allowance.ts";
-import { every } from "../../model/clock.ts";
-import { InputError, messageOf } from "../../model/errors.ts";
-import { check, KeyError } from "../../model/schema-issue.ts";
+import { every } from "../../support/clock.ts";
+import { InputError, messageOf } from "../../support/errors.ts";
+import { check, KeyError } from "../../support/schema-issue.ts";
+import { Allowance } from "../../support/token-bucket.ts";
 import type { Xapp } from "../gateway.ts";
 import { listing, persistent } from "../ric/rest.ts";
 import type { Reply } from "../rmr/endpoint.ts";

@@ -1,5 +1,5 @@
 // The BFD control packet of RFC 5880, section 4.1, without authentication.
-import { InputError } from "../../model/errors.ts";
+import { InputError } from "../../support/errors.ts";
 
 export const STATES = ["admin-down", "down", "init", "up"] as const;
 export type State = (typeof STATES)[number];

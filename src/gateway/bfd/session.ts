@@ -1,5 +1,5 @@
 // One BFD session in asynchronous mode and the active role. Section numbers are those of RFC 5880.
-import type { Random } from "../../model/random.ts";
+import type { Random } from "../../support/random.ts";
 import { DIAGNOSTIC, type Packet, type State } from "./packet.ts";
 
 export interface SessionOptions {

@@ -2,7 +2,7 @@
 import { randomInt } from "node:crypto";
 import type { Socket } from "node:dgram";
 import { bindUdp } from "../../bus/udp-socket.ts";
-import type { Config } from "../../model/config.ts";
+import type { Config } from "../../config/config.ts";
 import { encodePacket, type Packet } from "./packet.ts";
 
 export type Path = Config["bfd"]["sessions"][number];

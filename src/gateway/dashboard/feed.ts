@@ -1,5 +1,5 @@
 // Pushes the overview to browsers, as server-sent events.
-import { type Clock, every } from "../../model/clock.ts";
+import { type Clock, every } from "../../support/clock.ts";
 import { refusal } from "../http/guard.ts";
 import type { CellView, Layout, SurfaceView, Update } from "./view.ts";
 import { wordsOf } from "./words.ts";

@@ -1,7 +1,7 @@
 import type { Context } from "../../bus/context.ts";
 import type { CellStatus, Incident, RisState } from "../../bus/messages/recovery.ts";
 import { topics } from "../../bus/topics.ts";
-import { staleMs } from "../../model/config.ts";
+import { staleMs } from "../../config/config.ts";
 import { survivability } from "../../radio/problem.ts";
 import { type CellView, type ClusterView, grantedShare, incidentView, type SurfaceView } from "./view.ts";
 

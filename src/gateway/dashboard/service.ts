@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
 import { sendFault, simulatorAnswers } from "../../bus/ask-simulator.ts";
-import { every } from "../../model/clock.ts";
-import { type Config, someOf } from "../../model/config.ts";
-import { quoted } from "../../model/text.ts";
+import type { Config } from "../../config/config.ts";
+import { every } from "../../support/clock.ts";
+import { quoted, someOf } from "../../support/text.ts";
 import type { Gateway } from "../gateway.ts";
 import { refusal } from "../http/guard.ts";
 import { Feed } from "./feed.ts";

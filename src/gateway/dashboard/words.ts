@@ -1,6 +1,7 @@
 // What the page and `status` both say.
-import { counted, duration } from "../../model/text.ts";
+
 import { LIMIT_MEANINGS } from "../../radio/limit.ts";
+import { counted, duration } from "../../support/text.ts";
 import type { CellView, ClusterView, IncidentView } from "./view.ts";
 
 /** Rounded down, so that 100% means all of it. */

@@ -1,8 +1,8 @@
 // The REST interfaces of the RIC's E2 manager and subscription manager.
 import { z } from "zod";
-import { parseAddress } from "../../model/address.ts";
-import { UnavailableError } from "../../model/errors.ts";
-import { check } from "../../model/schema-issue.ts";
+import { parseAddress } from "../../support/address.ts";
+import { UnavailableError } from "../../support/errors.ts";
+import { check } from "../../support/schema-issue.ts";
 import type { Xapp } from "../gateway.ts";
 import { StatusError } from "../ric/rest.ts";
 import { chooseOffer, encodeActionDefinition, encodeEventTrigger, nodeDetails, type Offer } from "./offer.ts";

@@ -1,6 +1,7 @@
 // One E2 node: what to do next about its subscription, and whether its reports can be believed.
-import { InputError } from "../../model/errors.ts";
+
 import { ABSURD_LOAD } from "../../model/limits.ts";
+import { InputError } from "../../support/errors.ts";
 import type { Indication } from "./indication.ts";
 import type { Offer } from "./offer.ts";
 import { loadOf } from "./volumes.ts";

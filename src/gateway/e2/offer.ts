@@ -1,7 +1,7 @@
 // What a node offers over KPM, and the subscription that asks for its traffic volumes.
 import { z } from "zod";
-import { someOf } from "../../model/config.ts";
-import { InputError } from "../../model/errors.ts";
+import { InputError } from "../../support/errors.ts";
+import { someOf } from "../../support/text.ts";
 import {
   ActionDefinition,
   EventTriggerDefinition,

@@ -1,9 +1,9 @@
 // Keeps each configured node subscribed to, and publishes the loads that they report.
 import { Gauge } from "prom-client";
 import { topics } from "../../bus/topics.ts";
-import { every } from "../../model/clock.ts";
-import { someOf } from "../../model/config.ts";
-import { InputError, messageOf } from "../../model/errors.ts";
+import { every } from "../../support/clock.ts";
+import { InputError, messageOf } from "../../support/errors.ts";
+import { someOf } from "../../support/text.ts";
 import type { Xapp } from "../gateway.ts";
 import { CALLBACK, jsonBody, refusal } from "../http/guard.ts";
 import { LoadReports } from "../load-reports.ts";

@@ -1,6 +1,7 @@
 // From traffic volumes to load.
-import { InputError } from "../../model/errors.ts";
+
 import { sum } from "../../model/plan.ts";
+import { InputError } from "../../support/errors.ts";
 import type { Measurement, Report } from "./indication.ts";
 import type { Offer } from "./offer.ts";
 

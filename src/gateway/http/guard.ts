@@ -5,11 +5,11 @@ import { HTTPException } from "hono/http-exception";
 import type { ContentfulStatusCode } from "hono/utils/http-status";
 import { Counter } from "prom-client";
 import type { z } from "zod";
-import { Allowance } from "../../bus/allowance.ts";
 import { readAtMost } from "../../files/read.ts";
-import { isLoopback, parseAddress } from "../../model/address.ts";
-import { InputError, messageOf, UnavailableError } from "../../model/errors.ts";
-import { check, KeyError } from "../../model/schema-issue.ts";
+import { isLoopback, parseAddress } from "../../support/address.ts";
+import { InputError, messageOf, UnavailableError } from "../../support/errors.ts";
+import { check, KeyError } from "../../support/schema-issue.ts";
+import { Allowance } from "../../support/token-bucket.ts";
 import type { Gateway } from "../gateway.ts";
 
 export const TOKEN_VARIABLE = "RIS_BACKHAUL_TOKEN";

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { topics } from "../../bus/topics.ts";
-import { every } from "../../model/clock.ts";
+import { every } from "../../support/clock.ts";
 import type { Xapp } from "../gateway.ts";
+import { type TroubleKind, Troubles } from "./alarm-conditions.ts";
 import { listing, persistent } from "./rest.ts";
-import { type TroubleKind, Troubles } from "./troubles.ts";
 
 /** How often what we believe to be raised is checked against the manager's own list. */
 const CHECK_MS = 10_000;

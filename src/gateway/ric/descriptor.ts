@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { controlsOf, productVersion } from "../../files/descriptor.ts";
-import { parseAddress } from "../../model/address.ts";
-import type { Config } from "../../model/config.ts";
-import { XAPP_NAME } from "../../model/config-ric.ts";
+import type { Config } from "../../config/config.ts";
+import { controlsOf, productVersion } from "../../config/descriptor.ts";
+import { XAPP_NAME } from "../../config/ric.ts";
+import { parseAddress } from "../../support/address.ts";
 import { POLICY_TYPE_ID } from "../a1/policy.ts";
 import type { Gateway } from "../gateway.ts";
 import { jsonBody, refusal } from "../http/guard.ts";

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { productVersion } from "../../files/descriptor.ts";
-import { every } from "../../model/clock.ts";
+import { productVersion } from "../../config/descriptor.ts";
+import { every } from "../../support/clock.ts";
 import type { Xapp } from "../gateway.ts";
 import { CONFIG_PATH } from "./descriptor.ts";
 import { listing, persistent } from "./rest.ts";

@@ -5,7 +5,7 @@ import { request as https } from "node:https";
 import { z } from "zod";
 import type { Context } from "../../bus/context.ts";
 import { readAtMost } from "../../files/read.ts";
-import { messageOf, UnavailableError } from "../../model/errors.ts";
+import { messageOf, UnavailableError } from "../../support/errors.ts";
 
 const TIMEOUT_MS = 5000;
 const MAX_ANSWER_BYTES = 8 * 2 ** 20;

@@ -1,5 +1,5 @@
-import { parseAddress } from "../../model/address.ts";
-import { InputError } from "../../model/errors.ts";
+import { parseAddress } from "../../support/address.ts";
+import { InputError } from "../../support/errors.ts";
 import { startA1 } from "../a1/service.ts";
 import { startE2 } from "../e2/service.ts";
 import type { Gateway, Xapp } from "../gateway.ts";

@@ -1,10 +1,10 @@
 // RMR's TCP connections. Messages flow both ways on each, whichever side opened it.
 import { once } from "node:events";
 import { type AddressInfo, connect, createServer, type Socket } from "node:net";
-import { Allowance } from "../../bus/allowance.ts";
 import type { Context } from "../../bus/context.ts";
-import { type Address, formatAddress, parseAddress } from "../../model/address.ts";
-import { messageOf, UnavailableError } from "../../model/errors.ts";
+import { type Address, formatAddress, parseAddress } from "../../support/address.ts";
+import { messageOf, UnavailableError } from "../../support/errors.ts";
+import { Allowance } from "../../support/token-bucket.ts";
 import { Framer, MAX_FRAME_BYTES, type RmrMessage } from "./frame.ts";
 
 /** For each listener, and for those that are dialled. */

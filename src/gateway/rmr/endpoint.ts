@@ -1,12 +1,12 @@
 import type { Socket } from "node:net";
 import { hostname } from "node:os";
 import { Counter } from "prom-client";
-import { Allowance } from "../../bus/allowance.ts";
 import type { Context } from "../../bus/context.ts";
-import { type Address, formatAddress } from "../../model/address.ts";
-import { every } from "../../model/clock.ts";
-import type { RicConfig } from "../../model/config-ric.ts";
-import { InputError } from "../../model/errors.ts";
+import type { RicConfig } from "../../config/ric.ts";
+import { type Address, formatAddress } from "../../support/address.ts";
+import { every } from "../../support/clock.ts";
+import { InputError } from "../../support/errors.ts";
+import { Allowance } from "../../support/token-bucket.ts";
 import { Connections, write } from "./connections.ts";
 import { encodeFrame, MESSAGE_TYPES, NO_SUBSCRIPTION, type Outgoing, type RmrMessage, textOf } from "./frame.ts";
 import { RouteTable } from "./route-table.ts";

@@ -1,5 +1,5 @@
 // RMR's wire format, version 3, as librmr's TCP transport has it on 64-bit hosts.
-import { InputError } from "../../model/errors.ts";
+import { InputError } from "../../support/errors.ts";
 
 /** Named as in librmr's RIC_message_types.h, which is how a descriptor lists them. */
 export const MESSAGE_TYPES = {

@@ -1,7 +1,7 @@
 import type { Incident } from "../../bus/messages/recovery.ts";
 import { topics } from "../../bus/topics.ts";
-import { InputError } from "../../model/errors.ts";
 import { sum, totalBps } from "../../model/plan.ts";
+import { InputError } from "../../support/errors.ts";
 import type { Gateway } from "../gateway.ts";
 import { LoadReports } from "../load-reports.ts";
 

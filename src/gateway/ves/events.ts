@@ -1,7 +1,7 @@
 // VES 7 events (common event format 30.2.1), read as far as they bear on a cable. Other keys may be anything.
 import { z } from "zod";
-import type { Config } from "../../model/config.ts";
-import { nested } from "../../model/schema-issue.ts";
+import type { Config } from "../../config/config.ts";
+import { nested } from "../../support/schema-issue.ts";
 
 /** The schema says number, and the templates in use put quotes around many of them. */
 const amount = z.preprocess(

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { topics } from "../../bus/topics.ts";
-import { every } from "../../model/clock.ts";
+import { every } from "../../support/clock.ts";
 import type { Gateway } from "../gateway.ts";
 import { SharedRecords } from "../shared-records.ts";
 

@@ -1,7 +1,7 @@
 import { Counter } from "prom-client";
 import { z } from "zod";
-import { someOf } from "../../model/config.ts";
-import { InputError } from "../../model/errors.ts";
+import { InputError } from "../../support/errors.ts";
+import { someOf } from "../../support/text.ts";
 import type { Gateway } from "../gateway.ts";
 import { jsonBody } from "../http/guard.ts";
 import { Counters } from "./counters.ts";

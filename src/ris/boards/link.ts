@@ -1,5 +1,5 @@
-import { messageOf, UnavailableError } from "../../model/errors.ts";
-import { Turns } from "../turns.ts";
+import { messageOf, UnavailableError } from "../../support/errors.ts";
+import { Turns } from "../../support/serial-queue.ts";
 
 export interface Connection {
   send(text: string): void;

@@ -1,8 +1,8 @@
 // OpenRIS (github.com/jimrains/OpenRIS): frames of 1,025 characters to a TCP server on the tiles' Raspberry Pi.
 import { connect, isIPv6 } from "node:net";
-import { type Address, formatAddress, parseAddress } from "../../model/address.ts";
-import { InputError } from "../../model/errors.ts";
 import type { Pattern } from "../../model/pattern.ts";
+import { type Address, formatAddress, parseAddress } from "../../support/address.ts";
+import { InputError } from "../../support/errors.ts";
 import type { Make } from "./device.ts";
 import { type Connection, Link, type Listener } from "./link.ts";
 

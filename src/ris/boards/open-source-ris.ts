@@ -1,7 +1,7 @@
 // OpenSourceRIS (github.com/mheinri/OpenSourceRIS): lines of ASCII on a serial port.
 import { isatty } from "node:tty";
-import { messageOf } from "../../model/errors.ts";
 import type { Pattern } from "../../model/pattern.ts";
+import { messageOf } from "../../support/errors.ts";
 import type { Make } from "./device.ts";
 import { type Connection, Link, type Listener } from "./link.ts";
 

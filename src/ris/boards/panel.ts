@@ -1,8 +1,8 @@
 import type { Logger } from "pino";
 import type { Description } from "../../bus/messages/controller.ts";
 import type { Profile } from "../../files/profile.ts";
-import { type Clock, delay } from "../../model/clock.ts";
 import type { Pattern } from "../../model/pattern.ts";
+import { type Clock, delay } from "../../support/clock.ts";
 import type { Driver } from "../driver.ts";
 import type { Device } from "./device.ts";
 import { type DriverName, MAKES } from "./makes.ts";

@@ -1,5 +1,5 @@
 import type { Profile } from "../../files/profile.ts";
-import { InputError } from "../../model/errors.ts";
+import { InputError } from "../../support/errors.ts";
 import { type DriverName, MAKES } from "./makes.ts";
 
 export interface WiredBoard {

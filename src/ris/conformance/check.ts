@@ -1,4 +1,4 @@
-import { messageOf } from "../../model/errors.ts";
+import { messageOf } from "../../support/errors.ts";
 import type { Surface } from "../controller.ts";
 import { InUseError, Probe } from "./probe.ts";
 import { checkDescription, checkReading, LAST_RULE, RULES, type Rule } from "./rules.ts";

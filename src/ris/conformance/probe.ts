@@ -1,8 +1,8 @@
 // The conformance test's only way to a surface. What keeps the test harmless to a live cluster is all here.
 import type { Description, Outcome, Reading } from "../../bus/messages/controller.ts";
-import { UnavailableError } from "../../model/errors.ts";
 import { type Fence, obeys } from "../../model/fence.ts";
 import type { Pattern } from "../../model/pattern.ts";
+import { UnavailableError } from "../../support/errors.ts";
 import type { Surface } from "../controller.ts";
 
 /** No cell's name has a space. */

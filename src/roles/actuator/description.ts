@@ -1,5 +1,5 @@
 import type { Description, StateTable } from "../../bus/messages/controller.ts";
-import type { SurfaceConfig } from "../../model/config.ts";
+import type { SurfaceConfig } from "../../config/config.ts";
 
 /** What a controller has measured wins over what the config assumes. */
 export function statesOf(surface: SurfaceConfig, description?: Description): StateTable {

@@ -1,14 +1,14 @@
 import { Counter, Gauge } from "prom-client";
 import type { Context } from "../../bus/context.ts";
 import { topics } from "../../bus/topics.ts";
-import { every } from "../../model/clock.ts";
-import { staleMs } from "../../model/config.ts";
-import { messageOf } from "../../model/errors.ts";
-import { Rota } from "../../model/rota.ts";
+import { staleMs } from "../../config/config.ts";
 import type { RisClient } from "../../ris/client.ts";
 import type { Surface } from "../../ris/controller.ts";
+import { every } from "../../support/clock.ts";
+import { messageOf } from "../../support/errors.ts";
+import { Rota } from "../../support/staggered-schedule.ts";
 import type { Breaker } from "./breaker.ts";
-import { type Call, Steering, type SteeringEvent } from "./steering.ts";
+import { type Call, Steering, type SteeringEvent } from "./ris-reconciler.ts";
 
 const TICK_MS = 25;
 /** First calls are spread out at this pace, and later polls keep the spacing. */

@@ -1,10 +1,10 @@
-import { Allowance } from "../../bus/allowance.ts";
 import { CsiAssembler, type CsiSet } from "../../bus/csi.ts";
 import type { CsiChunk, Inputs, Interference, Load } from "../../bus/messages/telemetry.ts";
-import { type CellConfig, type Config, staleMs } from "../../model/config.ts";
-import { InputError } from "../../model/errors.ts";
+import { type CellConfig, type Config, staleMs } from "../../config/config.ts";
 import { ABSURD_LOAD } from "../../model/limits.ts";
-import { Rota } from "../../model/rota.ts";
+import { InputError } from "../../support/errors.ts";
+import { Rota } from "../../support/staggered-schedule.ts";
+import { Allowance } from "../../support/token-bucket.ts";
 import { Loads } from "./loads.ts";
 
 export type AggregatorEvent =

@@ -2,7 +2,7 @@ import { Gauge } from "prom-client";
 import type { Context } from "../../bus/context.ts";
 import { chunksOf } from "../../bus/csi.ts";
 import { topics } from "../../bus/topics.ts";
-import { every } from "../../model/clock.ts";
+import { every } from "../../support/clock.ts";
 import { Aggregator, type AggregatorEvent } from "./aggregator.ts";
 
 /** Changes are passed on at this pace, which gathers the reports of a cut cell's neighbours into one. */

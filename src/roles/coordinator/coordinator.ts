@@ -1,8 +1,8 @@
 import type { CellStatus, Incident } from "../../bus/messages/recovery.ts";
-import type { Config } from "../../model/config.ts";
+import type { Config } from "../../config/config.ts";
 import { type Epoch, sameEpoch } from "../../model/fence.ts";
-import { type CellView, type Observation, Picture } from "./picture.ts";
-import { type Action, type Moment, Term } from "./term.ts";
+import { type Action, type Moment, Term } from "./reconcile/leader.ts";
+import { type CellView, type Observation, Picture } from "./state/cluster-state.ts";
 
 export type CoordinatorEvent =
   | Observation

@@ -1,8 +1,8 @@
 import type { Context } from "../../bus/context.ts";
 import type { Incident } from "../../bus/messages/recovery.ts";
-import type { Store } from "../../bus/store.ts";
-import { writeIncident } from "../../bus/stored.ts";
-import { messageOf } from "../../model/errors.ts";
+import { writeIncident } from "../../store/records.ts";
+import type { Store } from "../../store/store.ts";
+import { messageOf } from "../../support/errors.ts";
 
 const MAX_UNWRITTEN = 20_000;
 

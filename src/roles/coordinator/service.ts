@@ -1,14 +1,14 @@
 import type { Context } from "../../bus/context.ts";
 import type { Incident } from "../../bus/messages/recovery.ts";
-import type { Store } from "../../bus/store.ts";
 import { topics } from "../../bus/topics.ts";
-import { every } from "../../model/clock.ts";
+import type { Store } from "../../store/store.ts";
+import { every } from "../../support/clock.ts";
 import { Coordinator, type CoordinatorEvent } from "./coordinator.ts";
-import { Election } from "./election.ts";
+import { Election } from "./election/election.ts";
+import { type Mandate, observerMandate } from "./election/observer.ts";
 import { Journal } from "./journal.ts";
 import { coordinatorMetrics } from "./metrics.ts";
-import { type Mandate, observerMandate } from "./observer.ts";
-import type { Action } from "./term.ts";
+import type { Action } from "./reconcile/leader.ts";
 
 const TICK_MS = 25;
 const JOURNAL_MS = 100;

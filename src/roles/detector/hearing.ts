@@ -1,7 +1,7 @@
 import type { Context } from "../../bus/context.ts";
 import { topics } from "../../bus/topics.ts";
-import type { Cancel } from "../../model/clock.ts";
-import { linkRepeatMs } from "../../model/config.ts";
+import { linkRepeatMs } from "../../config/config.ts";
+import type { Cancel } from "../../support/clock.ts";
 
 /** When every cell falls silent at once, the bus is blamed for this long before the cells are. */
 const HUSH_MS = 10_000;

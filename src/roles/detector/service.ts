@@ -2,8 +2,8 @@ import { Gauge } from "prom-client";
 import type { Context } from "../../bus/context.ts";
 import { link } from "../../bus/messages/telemetry.ts";
 import { topics } from "../../bus/topics.ts";
-import { every } from "../../model/clock.ts";
-import { linkRepeatMs, staleMs } from "../../model/config.ts";
+import { linkRepeatMs, staleMs } from "../../config/config.ts";
+import { every } from "../../support/clock.ts";
 import { Detector, type DetectorEvent } from "./detector.ts";
 import { Hearing } from "./hearing.ts";
 

@@ -1,10 +1,10 @@
 import type { CsiSet } from "../../bus/csi.ts";
 import type { SolveRequest } from "../../bus/messages/recovery.ts";
-import { type Config, surfaceOf } from "../../model/config.ts";
-import { InputError } from "../../model/errors.ts";
+import { type Config, surfaceOf } from "../../config/config.ts";
+import { checkPlanFits } from "../../config/plan-fits.ts";
 import { patternFault } from "../../model/pattern.ts";
-import { checkPlanFits } from "../../model/plan-fits.ts";
-import { Recent } from "../../model/recent.ts";
+import { InputError } from "../../support/errors.ts";
+import { Recent } from "../../support/lru-cache.ts";
 import type { Job } from "./standby.ts";
 
 const MAX_WAITING = 256;

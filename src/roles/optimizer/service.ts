@@ -2,7 +2,7 @@ import { Gauge, Histogram } from "prom-client";
 import type { Context } from "../../bus/context.ts";
 import { CsiAssembler } from "../../bus/csi.ts";
 import { topics } from "../../bus/topics.ts";
-import { messageOf } from "../../model/errors.ts";
+import { messageOf } from "../../support/errors.ts";
 import { Backlog } from "./backlog.ts";
 import type { Solver } from "./solver-thread.ts";
 import type { Job } from "./standby.ts";

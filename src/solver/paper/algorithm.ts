@@ -1,12 +1,12 @@
 // Algorithm 1 of arXiv:2605.26719. Line numbers are the paper's.
 import { SingularValueDecomposition } from "ml-matrix";
 import { type Complex, polar } from "../../model/complex.ts";
-import { InputError } from "../../model/errors.ts";
-import { Random } from "../../model/random.ts";
 import { type ComplexArray, energy, fromPairs, toPairs, zeros } from "../../radio/complex-array.ts";
 import { embed } from "../../radio/complex-matrix.ts";
 import type { Channels, Plan, Problem, RisSetting } from "../../radio/problem.ts";
 import { effectiveChannel, linkRatesBps, reflectionOf } from "../../radio/rates.ts";
+import { InputError } from "../../support/errors.ts";
+import { Random } from "../../support/random.ts";
 import { maximize, type Path } from "./barrier.ts";
 import { solveP1 } from "./selection.ts";
 import { type Precoders, patternProblem, toComplex, updateReceivers, usefulCells } from "./transform.ts";

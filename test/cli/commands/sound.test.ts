@@ -4,15 +4,15 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
-import { systemClock } from "../../../src/app/system-clock.ts";
 import { readProblem, writeProblem } from "../../../src/files/problem-file.ts";
-import { formatAddress } from "../../../src/model/address.ts";
 import { polar } from "../../../src/model/complex.ts";
 import { evaluatePlan } from "../../../src/radio/evaluate-plan.ts";
 import { Controller } from "../../../src/ris/controller.ts";
 import { serveSurfaces } from "../../../src/ris/server.ts";
 import { SimulatedBoard } from "../../../src/ris/simulated-board.ts";
 import { solve } from "../../../src/solver/solve.ts";
+import { formatAddress } from "../../../src/support/address.ts";
+import { systemClock } from "../../../src/support/system-clock.ts";
 import { cli, MAIN, scratchFolder } from "../../support/cli.ts";
 import { drawn } from "../../support/drawn.ts";
 

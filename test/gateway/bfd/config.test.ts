@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { parseConfig } from "../../../src/files/config.ts";
+import { parseConfig } from "../../../src/config/load.ts";
 import { refusal } from "../../support/small-problem.ts";
 
 const session = { cell: "a", peer: "192.0.2.2", local: "192.0.2.1" };

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { decodePacket, encodePacket, STATES } from "../../../src/gateway/bfd/packet.ts";
-import { InputError } from "../../../src/model/errors.ts";
+import { InputError } from "../../../src/support/errors.ts";
 
 /** Laid out from the figure in RFC 5880, section 4.1. */
 const BYTES = Buffer.from("23e00318 01020304 0a0b0c0d 000f4240 00002710 00000000".replaceAll(" ", ""), "hex");

@@ -6,7 +6,7 @@ import { realHost } from "../../../src/app/process.ts";
 import { EmbeddedBroker } from "../../../src/bus/embedded.ts";
 import { topics } from "../../../src/bus/topics.ts";
 import { bindUdp } from "../../../src/bus/udp-socket.ts";
-import { parseConfig } from "../../../src/files/config.ts";
+import { parseConfig } from "../../../src/config/load.ts";
 import { decodePacket, encodePacket } from "../../../src/gateway/bfd/packet.ts";
 import { startBfd } from "../../../src/gateway/bfd/service.ts";
 

@@ -1,7 +1,7 @@
 // Numbers in the names are sections of RFC 5880.
 import { expect, test } from "vitest";
 import { Session } from "../../../src/gateway/bfd/session.ts";
-import { Random } from "../../../src/model/random.ts";
+import { Random } from "../../../src/support/random.ts";
 
 const PEER = {
   diagnostic: 0,

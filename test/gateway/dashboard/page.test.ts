@@ -3,12 +3,12 @@ import { expect, onTestFinished } from "vitest";
 import { realHost, startProcess } from "../../../src/app/process.ts";
 import { realOutside, startRoles } from "../../../src/app/roles.ts";
 import { EmbeddedBroker } from "../../../src/bus/embedded.ts";
-import { memoryStore } from "../../../src/bus/store.ts";
 import { topics } from "../../../src/bus/topics.ts";
-import { parseConfig } from "../../../src/files/config.ts";
-import { chooseBus } from "../../../src/lab/bus-choice.ts";
-import { startDemoSystem } from "../../../src/lab/demo/system.ts";
-import { every } from "../../../src/model/clock.ts";
+import { parseConfig } from "../../../src/config/load.ts";
+import { chooseBus } from "../../../src/simulation/bus-choice.ts";
+import { startDemoSystem } from "../../../src/simulation/demo/system.ts";
+import { memoryStore } from "../../../src/store/store.ts";
+import { every } from "../../../src/support/clock.ts";
 import { openPage, testInChromium } from "../../support/browser.ts";
 import { freePort } from "../../support/processes.ts";
 

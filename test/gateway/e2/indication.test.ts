@@ -14,7 +14,7 @@ import {
 import { octetsOf } from "../../../src/gateway/e2/per/reader.ts";
 import { decode, encode } from "../../../src/gateway/e2/per/type.ts";
 import { loadOf } from "../../../src/gateway/e2/volumes.ts";
-import { InputError } from "../../../src/model/errors.ts";
+import { InputError } from "../../../src/support/errors.ts";
 import { erlang, hex, kpmFunction, pdu, report, vectors, volumes } from "../../support/e2.ts";
 
 const formatsOf = (message: string) => decode(IndicationMessage, octetsOf(hex(message))).formats;

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { topics } from "../../../src/bus/topics.ts";
 import { startAlarms } from "../../../src/gateway/ric/alarms.ts";
-import { every } from "../../../src/model/clock.ts";
+import { every } from "../../../src/support/clock.ts";
 import { standInRic, xappBench } from "../../support/ric.ts";
 
 const healthy = { link: "up", demandBps: 8e8, armed: true, inMaintenance: false, observing: false };

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { expect, test } from "vitest";
 import { startXapp } from "../../../src/gateway/ric/service.ts";
-import { InputError } from "../../../src/model/errors.ts";
+import { InputError } from "../../../src/support/errors.ts";
 import { gatewayBench } from "../../support/gateway.ts";
 import { eventually, standInRic, xappBench } from "../../support/ric.ts";
 

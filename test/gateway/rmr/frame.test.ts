@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { encodeFrame, Framer } from "../../../src/gateway/rmr/frame.ts";
-import { InputError } from "../../../src/model/errors.ts";
+import { InputError } from "../../../src/support/errors.ts";
 
 const bytes = (limits) => fc.uint8Array(limits).map((array) => Buffer.from(array));
 const message = fc.record(

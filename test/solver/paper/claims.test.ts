@@ -1,6 +1,5 @@
 // One test for each claim of arXiv:2605.26719, in the paper's order. Those that do not hold say so.
 import { describe, expect, it } from "vitest";
-import { Random } from "../../../src/model/random.ts";
 import { toPairs } from "../../../src/radio/complex-array.ts";
 import { type Environment, PRESETS } from "../../../src/radio/environment.ts";
 import { evaluatePlan } from "../../../src/radio/evaluate-plan.ts";
@@ -13,6 +12,7 @@ import { solveByPaper } from "../../../src/solver/paper/solve.ts";
 import { valueAt } from "../../../src/solver/paper/subproblem.ts";
 import { patternProblem, precoderProblem, toComplex, updateReceivers } from "../../../src/solver/paper/transform.ts";
 import { solve } from "../../../src/solver/solve.ts";
+import { Random } from "../../../src/support/random.ts";
 import { drawn, somePoint } from "../../support/drawn.ts";
 
 const mean = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length;

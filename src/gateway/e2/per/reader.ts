@@ -1,6 +1,6 @@
 // Reading the aligned Packed Encoding Rules, ITU-T X.691.
-import { InputError } from "../../../model/errors.ts";
-import { keyPath } from "../../../model/schema-issue.ts";
+import { InputError } from "../../../support/errors.ts";
+import { keyPath } from "../../../support/schema-issue.ts";
 
 /** A length at or above this is sent in fragments of one to four such blocks. */
 export const BLOCK = 16_384;

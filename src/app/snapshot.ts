@@ -1,0 +1,63 @@
+// A cluster's state, for a visitor. Everything is repeated, so listening for a while is enough.
+import type { Bus } from "../bus/bus.ts";
+import type { Context } from "../bus/context.ts";
+import { subjectOf, topics } from "../bus/topics.ts";
+import { staleMs } from "../config/config.ts";
+import { parseConfig } from "../config/load.ts";
+import { CONFIG_VERSION } from "../config/schema.ts";
+import { Overview } from "../gateway/dashboard/overview.ts";
+import type { ClusterView } from "../gateway/dashboard/view.ts";
+import { NAME } from "../model/fields.ts";
+import { LIMITS } from "../model/limits.ts";
+import { delay } from "../support/clock.ts";
+import { UnavailableError } from "../support/errors.ts";
+import { realHost } from "./process.ts";
+
+const POLL_MS = 20;
+
+function nobody(cluster: string): UnavailableError {
+  return new UnavailableError(
+    `no coordinator reports in cluster "${cluster}". Start "ris-backhaul run", or name another with --cluster.`,
+  );
+}
+
+export async function overhear(context: Context): Promise<ClusterView> {
+  const { clock, config } = context;
+  const overview = new Overview(context);
+  const endMs = clock.now() + staleMs(config.timers);
+  while (!overview.complete && clock.now() < endMs) await delay(clock, POLL_MS);
+  const { view } = overview;
+  if (view.cells.every(({ link }) => link === "unknown")) throw nobody(config.cluster);
+  return view;
+}
+
+/** With no config, the names are learnt from the subjects first. */
+export async function overhearUnknown({ config, clock, log }: Context, bus: Bus): Promise<ClusterView> {
+  const [cells, surfaces] = [topics.status, topics.risState].map((topic) => {
+    const times = new Map<string, number>();
+    const count = (subject: string): void => {
+      const id = subject.split(".").at(-1)!;
+      if (NAME.test(id) && (times.has(id) || times.size < LIMITS.cells)) times.set(id, (times.get(id) ?? 0) + 1);
+    };
+    bus.subscribe(subjectOf(config.cluster, topic, "*"), count, { lane: topic.lane });
+    return times;
+  }) as [Map<string, number>, Map<string, number>];
+  const startMs = clock.now();
+  await delay(clock, staleMs(config.timers));
+  if (cells.size === 0) throw nobody(config.cluster);
+  // A cluster that repeats itself slowly is heard out until every name has come twice.
+  while ([...cells.values()].includes(1) && clock.now() - startMs < 10 * staleMs(config.timers))
+    await delay(clock, POLL_MS);
+
+  const inOrder = (names: Map<string, number>): string[] =>
+    [...names.keys()].sort(new Intl.Collator("en", { numeric: true }).compare);
+  const learnt = parseConfig({
+    version: CONFIG_VERSION,
+    cluster: config.cluster,
+    timers: { repeat_ms: clock.now() - startMs },
+    cells: inOrder(cells).map((id) => ({ id, neighbours: [] })),
+    surfaces: inOrder(surfaces).map((id) => ({ id, controller: "127.0.0.1:0", elements: 1, bits: 1 })),
+  });
+  const host = realHost(learnt, bus, log);
+  return overhear(host.context).finally(() => host.stop());
+}

@@ -1,0 +1,74 @@
+import type { Cancel, Clock } from "../support/clock.ts";
+import { Allowance } from "../support/token-bucket.ts";
+
+export interface FloodgateParts {
+  readonly clock: Pick<Clock, "now" | "after">;
+  /** Subscribes to one id, or to `*`. */
+  listen(id: string): Cancel;
+  /** The ids that are worth hearing during a flood. */
+  wanted(): Iterable<string>;
+  onClose(): void;
+}
+
+/** What one subscription may waste. A dropped message counts 1, and 1 more for each 128 bytes. */
+const WASTE = { perSecond: 4000, burst: 2000 };
+/** Muting an id silences its real sender too. So that waits until dropping takes a good part of a core. */
+const TOLERATED = { perSecond: 25_000, burst: 5000 };
+/** Short, because the real sender on a flooded subject is heard only in between. */
+const MUTE_MS = 100;
+const NARROW_MS = 5000;
+
+/**
+ * A subscription that leaves a flood at the server. Dropping messages here is not enough: those that come faster than
+ * they can be read would queue up ahead of the news of a cut. So `*` gives way for a while to one subscription for each
+ * wanted id, and an id that still floods is muted.
+ */
+export class Floodgate {
+  readonly #parts: FloodgateParts;
+  readonly #waste: Allowance;
+  readonly #tolerated: Allowance;
+  readonly #listening = new Map<string, Cancel>();
+  /** The timer that opens each closed id again. */
+  readonly #closed = new Map<string, Cancel>();
+
+  constructor(id: string, parts: FloodgateParts) {
+    this.#parts = parts;
+    this.#waste = new Allowance(WASTE.perSecond, parts.clock.now(), WASTE.burst);
+    this.#tolerated = new Allowance(TOLERATED.perSecond, parts.clock.now(), TOLERATED.burst);
+    this.#open(id);
+  }
+
+  /** Takes note of a dropped message. */
+  wasted(id: string, bytes: number): void {
+    const allowance = this.#listening.has("*") ? this.#waste : this.#tolerated;
+    if (allowance.available(this.#parts.clock.now())) allowance.spend(1 + bytes / 128);
+    else if (this.#listening.has("*")) this.#narrow();
+    else if (this.#listening.has(id)) this.#close(id, MUTE_MS, () => this.#open(id));
+  }
+
+  cancel(): void {
+    for (const cancel of [...this.#listening.values(), ...this.#closed.values()]) cancel();
+    this.#listening.clear();
+    this.#closed.clear();
+  }
+
+  #narrow(): void {
+    for (const id of this.#parts.wanted()) this.#open(id);
+    this.#close("*", NARROW_MS, () => {
+      this.cancel();
+      this.#open("*");
+    });
+  }
+
+  #open(id: string): void {
+    this.#closed.delete(id);
+    this.#listening.set(id, this.#parts.listen(id));
+  }
+
+  #close(id: string, forMs: number, reopen: () => void): void {
+    this.#listening.get(id)!();
+    this.#listening.delete(id);
+    this.#closed.set(id, this.#parts.clock.after(forMs, reopen));
+    this.#parts.onClose();
+  }
+}

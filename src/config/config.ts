@@ -1,0 +1,49 @@
+// The config as the roles see it: complete, with every default filled in. config-schema.ts has the file's form.
+import type { Complex } from "../model/complex.ts";
+import type { ConfigFile } from "./schema.ts";
+
+export interface CellConfig {
+  readonly id: string;
+  readonly xM: number;
+  readonly yM: number;
+  readonly capacityBps: number;
+  /** Stands in until a load is reported. */
+  readonly loadBps: number | undefined;
+  readonly neighbours: readonly string[];
+  readonly ris: string | undefined;
+  readonly priority: number;
+}
+
+export interface SurfaceConfig {
+  readonly id: string;
+  readonly xM: number;
+  readonly yM: number;
+  /** HOST:PORT of its gRPC controller. */
+  readonly controller: string;
+  readonly elements: number;
+  readonly states: readonly Complex[];
+}
+
+export interface Config extends Omit<ConfigFile, "version" | "grid" | "sites" | "cells" | "surfaces"> {
+  /** Plan and report, and command nothing. From `run --observe`, and not from the file. */
+  readonly observe: boolean;
+  readonly cells: ReadonlyMap<string, CellConfig>;
+  readonly surfaces: ReadonlyMap<string, SurfaceConfig>;
+}
+
+export type Timers = Config["timers"];
+export type Radio = Config["radio"];
+
+export function surfaceOf(config: Config, cell: CellConfig): SurfaceConfig | undefined {
+  return cell.ris === undefined ? undefined : config.surfaces.get(cell.ris);
+}
+
+/** Repeated state counts as gone once this much time has passed without it. */
+export function staleMs({ repeatMs }: Timers): number {
+  return 4 * repeatMs;
+}
+
+/** Detectors repeat themselves more often than others, because a dead one's "up" outvotes a cut until it is stale. */
+export function linkRepeatMs({ repeatMs }: Timers): number {
+  return Math.min(repeatMs, 250);
+}

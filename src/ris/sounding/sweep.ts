@@ -1,0 +1,116 @@
+// Steps a surface through a schedule, measures under each pattern, and gives the surface back however that ends.
+import { existsSync } from "node:fs";
+import { LIMITS } from "../../model/limits.ts";
+import type { Pattern } from "../../model/pattern.ts";
+import { InputError, messageOf, UnavailableError } from "../../support/errors.ts";
+import type { Surface } from "../controller.ts";
+import { BorrowedSurface, checkFree, TakenError } from "./borrowed-surface.ts";
+import { entriesIn, type Shape } from "./estimate/algebra.ts";
+import { patternAt, type Schedule } from "./estimate/patterns.ts";
+import type { Instrument } from "./instrument.ts";
+import { Journal } from "./journal.ts";
+import { type Measurement, parseMeasurement } from "./measurement.ts";
+
+export interface Sweep {
+  readonly surface: Surface;
+  readonly schedule: Schedule;
+  readonly instrument: Instrument;
+  readonly journalPath: string;
+  readonly resume: boolean;
+  /** Further tries of each pattern. */
+  readonly retries: number;
+  readonly signal: AbortSignal;
+  /** Sees the first measurement, and throws if the rest would be in vain. */
+  vet(measurement: Measurement): void;
+  onProgress(done: number): void;
+  warn(message: string): void;
+}
+
+/** The same kind of error, and so the same exit code, in other words. */
+function reworded(error: unknown, message: string): Error {
+  return error instanceof InputError ? new InputError(message) : new UnavailableError(message);
+}
+
+function checkVolume({ count }: Schedule, shape: Shape): void {
+  if (count * entriesIn(shape) <= LIMITS.channelEntries) return;
+  throw new InputError(
+    `${count} measurements of ${entriesIn(shape)} entries pass the limit of ${LIMITS.channelEntries} in all. ` +
+      "Measure fewer neighbours or antennas.",
+  );
+}
+
+async function openJournal({ journalPath, resume, schedule }: Sweep, dayPattern: Pattern): Promise<Journal> {
+  if (!existsSync(journalPath)) return Journal.begin(journalPath, schedule, dayPattern);
+  if (resume) return Journal.resume(journalPath, schedule, dayPattern);
+  throw new InputError(`${journalPath} has an unfinished sounding. Go on with --resume, or delete it to start again.`);
+}
+
+async function measureNext(sweep: Sweep, borrowed: BorrowedSurface, journal: Journal): Promise<[Measurement, string]> {
+  const { schedule, instrument, signal, retries } = sweep;
+  const index = journal.measurements.length;
+  const pattern = patternAt(schedule, index);
+  const measure = async (): Promise<[Measurement, string]> => {
+    try {
+      const printed = await instrument.measure({ index, count: schedule.count, pattern }, signal);
+      return [parseMeasurement(printed, journal.measurements[0]?.shape), printed];
+    } catch (error) {
+      await instrument.stop();
+      throw reworded(error, `the measurement of pattern ${index} failed: ${messageOf(error)}`);
+    }
+  };
+  for (let attempt = 0; ; attempt++) {
+    signal.throwIfAborted();
+    try {
+      return await borrowed.under(pattern, measure);
+    } catch (error) {
+      if (attempt === retries || error instanceof TakenError || signal.aborted) throw error;
+      sweep.warn(`Trying again, as ${messageOf(error)}`);
+    }
+  }
+}
+
+async function measureAll(sweep: Sweep, borrowed: BorrowedSurface, journal: Journal): Promise<void> {
+  const { measurements } = journal;
+  if (measurements[0]) sweep.vet(measurements[0]);
+  while (measurements.length < sweep.schedule.count) {
+    const [measurement, printed] = await measureNext(sweep, borrowed, journal);
+    if (measurements.length === 0) {
+      checkVolume(sweep.schedule, measurement.shape);
+      sweep.vet(measurement);
+    }
+    await journal.add(measurement, printed);
+    sweep.onProgress(measurements.length);
+  }
+}
+
+/** Resolves with every measurement once the day pattern is back. The caller discards the journal when it is safe to. */
+export async function runSweep(sweep: Sweep): Promise<Journal> {
+  const { surface, schedule, signal, warn } = sweep;
+  const reading = await surface.read();
+  checkFree(reading);
+  const journal = await openJournal(sweep, reading.dayPattern);
+  const borrowed = new BorrowedSurface(surface, journal.dayPattern);
+  const failure = await measureAll(sweep, borrowed, journal).then(
+    () => undefined,
+    (error: unknown) => (signal.aborted ? new UnavailableError("the sounding was interrupted.") : error),
+  );
+  // An incident may need the radios, and the wait for its end may be long.
+  if (failure !== undefined) await sweep.instrument.stop();
+  const restored = await borrowed.giveBack(signal, (holder) =>
+    warn(`Stopped: an incident at ${holder} holds the surface. Waiting for it to end, to put the day pattern back.`),
+  );
+  if (failure === undefined && restored) {
+    const some = [...borrowed.disobedient].slice(0, 8).join(", ");
+    if (some !== "") warn(`Elements that did not follow: ${borrowed.disobedient.size}, from ${some}. Check the board.`);
+    return journal;
+  }
+
+  const kept = journal.measurements.length;
+  const sentences = [
+    failure === undefined ? "the surface was not given back." : messageOf(failure).replace(/\.?$/, "."),
+  ];
+  if (!restored) sentences.push("The day pattern is not back yet, and --resume will put it back.");
+  if (kept === 0 && restored) await journal.discard();
+  else sentences.push(`${journal.path} keeps ${kept} of ${schedule.count} measurements: go on with --resume.`);
+  throw reworded(failure, sentences.join(" "));
+}

@@ -1,0 +1,175 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Description, Reading, StateTable } from "../../bus/messages/controller.ts";
+import type { RisCommand, RisState } from "../../bus/messages/recovery.ts";
+import type { SurfaceConfig } from "../../config/config.ts";
+import { obeys, sameFence } from "../../model/fence.ts";
+import { type Pattern, patternFault, type StuckElement, samePattern, withStuck } from "../../model/pattern.ts";
+import { InputError } from "../../support/errors.ts";
+import { descriptionFault, statesOf } from "./description.ts";
+
+export type Call = { readonly kind: "describe" | "read" } | { readonly kind: "command"; readonly command: RisCommand };
+
+export type SteeringEvent =
+  | { readonly kind: "tick" }
+  | { readonly kind: "command"; readonly command: RisCommand }
+  | { readonly kind: "described"; readonly call: Call; readonly description: Description }
+  | { readonly kind: "read"; readonly call: Call; readonly reading: Reading }
+  | { readonly kind: "failed"; readonly call: Call; readonly cause: string };
+
+export type SteeringAction =
+  | { readonly kind: "call"; readonly call: Call }
+  /** The state has changed. */
+  | { readonly kind: "report" }
+  /** The surface cannot be used, as of now. */
+  | { readonly kind: "trouble"; readonly cause: string };
+
+const RETRY_MS = 50;
+/** Traffic depends on a held surface, so its reboot or death must be noticed soon. */
+const HELD_POLL_MS = 100;
+
+/** Makes one RIS show what is wanted of it, and keeps track of what it really shows. */
+export class Steering {
+  readonly #surface: SurfaceConfig;
+  readonly #staleMs: number;
+  #states: StateTable;
+  #declaredStuck: readonly StuckElement[] = [];
+  #foundStuck: readonly StuckElement[] = [];
+  /** False again after a failure, because the controller that comes back may be another. */
+  #described = false;
+  #reachable = false;
+  #trouble: string | undefined;
+  #wanted: RisCommand | undefined;
+  #wantedAtMs = 0;
+  #reading: Reading | undefined;
+  #readAtMs = 0;
+  /** The newest call. An answer to an older one is out of date. */
+  #pending: Call | undefined;
+  #callAtMs: number;
+  #failures = 0;
+
+  /** An idle surface is read once in `staleMs`. */
+  constructor(surface: SurfaceConfig, staleMs: number, firstCallAtMs: number) {
+    this.#surface = surface;
+    this.#staleMs = staleMs;
+    this.#states = statesOf(surface);
+    this.#callAtMs = firstCallAtMs;
+  }
+
+  /** An incident has the surface, or wants it. */
+  get urgent(): boolean {
+    return this.#wanted?.hold !== undefined || Boolean(this.#reading?.holder);
+  }
+
+  /** Nothing, until the first call has ended one way or the other. */
+  stateAt(nowMs: number): Omit<RisState, "actuator"> | undefined {
+    if (this.#reading === undefined && this.#trouble === undefined) return undefined;
+    return { ...this.#facts(), readingAgeMs: this.#reading ? nowMs - this.#readAtMs : 0 };
+  }
+
+  /** Throws an `InputError` for a command that the surface could not obey. */
+  step(event: SteeringEvent, nowMs: number): SteeringAction[] {
+    if (event.kind === "tick") return this.#nextCall(nowMs);
+    if (event.kind === "command") return this.#command(event.command, nowMs);
+    if (event.call !== this.#pending) return [];
+    this.#pending = undefined;
+
+    const [before, oldTrouble] = [this.#facts(), this.#trouble];
+    if (event.kind === "described") this.#describe(event.description, nowMs);
+    else if (event.kind === "read") this.#read(event.reading, event.call, nowMs);
+    else this.#fail(event.cause, nowMs);
+
+    const actions: SteeringAction[] = isDeepStrictEqual(before, this.#facts()) ? [] : [{ kind: "report" }];
+    if (this.#trouble !== undefined && oldTrouble === undefined)
+      actions.push({ kind: "trouble", cause: this.#trouble });
+    return [...actions, ...this.#nextCall(nowMs)];
+  }
+
+  get #stuck(): readonly StuckElement[] {
+    return [...this.#declaredStuck, ...this.#foundStuck];
+  }
+
+  #facts(): Omit<RisState, "actuator" | "readingAgeMs"> {
+    return { reachable: this.#reachable, reading: this.#reading, states: this.#states, stuck: this.#stuck };
+  }
+
+  #command(command: RisCommand, nowMs: number): SteeringAction[] {
+    const fault = command.hold && this.#faultOf(command.hold.pattern);
+    if (fault) throw new InputError(fault);
+    // A wish that nobody repeats any more must not lock out a leader who has never heard of it.
+    const held = nowMs - this.#wantedAtMs <= this.#staleMs ? this.#wanted?.fence : undefined;
+    if (!obeys(held, command.fence) || !obeys(this.#reading?.fence, command.fence)) return [];
+    this.#wantedAtMs = nowMs;
+    if (sameFence(this.#wanted?.fence, command.fence)) return [];
+    this.#wanted = command;
+    if (command.hold) this.#callAtMs = nowMs;
+    // It goes at once, even past a call that is under way: the fence keeps them in order.
+    return this.#described ? this.#call({ kind: "command", command }) : this.#nextCall(nowMs);
+  }
+
+  #nextCall(nowMs: number): SteeringAction[] {
+    if (this.#pending !== undefined || nowMs < this.#callAtMs) return [];
+    if (!this.#described) return this.#call({ kind: "describe" });
+    return this.#call(this.#astray() ? { kind: "command", command: this.#wanted! } : { kind: "read" });
+  }
+
+  #call(call: Call): SteeringAction[] {
+    this.#pending = call;
+    return [{ kind: "call", call }];
+  }
+
+  /** The controller has not had the wanted command, or has lost its effect, and would obey it. */
+  #astray(): boolean {
+    const [wanted, reading] = [this.#wanted, this.#reading];
+    if (wanted === undefined || !obeys(reading?.fence, wanted.fence)) return false;
+    if (reading === undefined || !sameFence(reading.fence, wanted.fence)) return true;
+    return !samePattern(reading.pattern, withStuck(wanted.hold?.pattern ?? reading.dayPattern, this.#stuck));
+  }
+
+  #describe(description: Description, nowMs: number): void {
+    const fault = descriptionFault(this.#surface, description);
+    if (fault !== undefined) this.#fail(`${fault}. Correct the config or the controller`, nowMs);
+    else
+      [this.#described, this.#states, this.#declaredStuck] = [
+        true,
+        statesOf(this.#surface, description),
+        description.stuck,
+      ];
+  }
+
+  #read(reading: Reading, call: Call, nowMs: number): void {
+    const fault = this.#faultOf(reading.pattern) ?? this.#faultOf(reading.dayPattern);
+    if (fault !== undefined) {
+      this.#fail(`its controller's reading makes no sense: ${fault}`, nowMs);
+      return;
+    }
+    // A controller that has lost its fence has restarted, perhaps with another profile.
+    if (this.#reading?.fence && !reading.fence) this.#described = false;
+    [this.#reading, this.#readAtMs, this.#reachable, this.#trouble] = [reading, nowMs, true, undefined];
+    this.#failures = 0;
+    // One stuck element that moves is taken as a repair of them all. Those that are still stuck show up again.
+    if (this.#foundStuck.some(({ element, state }) => reading.pattern[element] !== state)) this.#foundStuck = [];
+    if (call.kind === "command" && sameFence(reading.fence, call.command.fence)) {
+      this.#findStuck(call.command.hold?.pattern ?? reading.dayPattern, reading.pattern);
+    }
+    const pollMs = reading.holder === "" ? this.#staleMs : HELD_POLL_MS;
+    this.#callAtMs = nowMs + (!this.#astray() ? pollMs : call.kind === "command" ? RETRY_MS : 0);
+  }
+
+  /** An element that does not read back as it was just told is stuck. */
+  #findStuck(told: Pattern, shown: Pattern): void {
+    const expected = withStuck(told, this.#stuck);
+    const found: StuckElement[] = [];
+    for (const [element, state] of shown.entries()) if (state !== expected[element]) found.push({ element, state });
+    this.#foundStuck = [...this.#foundStuck, ...found];
+  }
+
+  #fail(cause: string, nowMs: number): void {
+    const waitMs = this.urgent ? RETRY_MS : Math.min(this.#staleMs, RETRY_MS * 2 ** this.#failures++);
+    [this.#reachable, this.#described, this.#callAtMs] = [false, false, nowMs + waitMs];
+    this.#trouble ??= cause;
+  }
+
+  #faultOf(pattern: Pattern): string | undefined {
+    return patternFault(pattern, this.#surface.elements, this.#states.length);
+  }
+}

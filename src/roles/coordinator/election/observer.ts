@@ -1,0 +1,25 @@
+import type { Context } from "../../../bus/context.ts";
+import { topics } from "../../../bus/topics.ts";
+import type { Epoch } from "../../../model/fence.ts";
+import type { Election } from "./election.ts";
+
+export type Mandate = Pick<Election, "epoch" | "notice" | "resign">;
+
+/**
+ * Stands in for the election under `--observe`. An observer takes no lease, so it can never keep a real leader out,
+ * and it stops planning while one is heard.
+ */
+export function observerMandate({ bootId, config, clock, bus }: Context): Mandate {
+  const own: Epoch = { counter: 0, bootId };
+  let leaderHeardAtMs = Number.NEGATIVE_INFINITY;
+  bus.subscribe(topics.leader, "*", () => {
+    leaderHeardAtMs = clock.now();
+  });
+  return {
+    get epoch() {
+      return clock.now() - leaderHeardAtMs > config.timers.leaseMs ? own : undefined;
+    },
+    notice: () => {},
+    resign: async () => {},
+  };
+}

@@ -1,0 +1,139 @@
+// Made-up schedules. Each is a few episodes of trouble, then a calm in which every cut cell must deliver its grant.
+import { Document, visit } from "yaml";
+import { CORE_ROLES } from "../../app/roles.ts";
+import { Random } from "../../support/random.ts";
+import type { Result } from "./runner.ts";
+import { interpretScenario, type Scenario } from "./scenario.ts";
+
+type Step = { readonly atMs: number } & Record<string, unknown>;
+
+/** A fault with its cure. Shrinking drops both or neither, so that it cannot make up a failure of its own. */
+type Episode = readonly Step[];
+
+export interface Schedule {
+  readonly name: string;
+  readonly network: object;
+  readonly episodes: readonly Episode[];
+}
+
+const TROUBLE_MS = 4000;
+/** For leaders to be elected and plans to be solved again. */
+const CALM_MS = 5000;
+const TIMERS = { heartbeat_ms: 20, wait_to_restore_ms: 200, repeat_ms: 250 };
+
+export function randomSchedule(seed: number): Schedule {
+  const random = new Random("chaos", seed);
+  const between = (low: number, high: number): number => low + random.below(high - low + 1);
+  const cells = between(8, 12);
+  const surfaces = random.pick([cells, cells, 3, 1]);
+  const cell = (): string => `cell-${random.below(random.pick([3, cells]))}`;
+  const ris = (): string => `ris-${random.below(Math.min(3, surfaces))}`;
+  const span = (): [number, number] => {
+    const fromMs = between(0, TROUBLE_MS - 100);
+    return [fromMs, Math.min(TROUBLE_MS, fromMs + random.pick([30, 300, 1500, 3000]))];
+  };
+  const spell = (key: string, cure: string, target: string, more: object = {}): Episode => {
+    const [fromMs, toMs] = span();
+    return [
+      { atMs: fromMs, [key]: target, ...more },
+      { atMs: toMs, [cure]: target },
+    ];
+  };
+  const once = (step: object): Episode => [{ atMs: span()[0], ...step }];
+  const lasting = (step: object): Episode => {
+    const [fromMs, toMs] = span();
+    return [{ atMs: fromMs, ...step, for: `${toMs - fromMs}ms` }];
+  };
+  const cutKind = (): string => random.pick(["cut", "cut", "cut_with_alarm", "cut_uplink", "cut_downlink"]);
+
+  const troubles: (() => Episode)[] = [
+    () => spell(cutKind(), "repair", cell()),
+    () => [{ atMs: between(0, 2000), flap: cell(), times: between(2, 8), every: `${between(40, 240)}ms` }],
+    () => spell("crash", "restart", cell()),
+    () => once({ load: cell(), to_bps: between(0, 10) * 1e8 }),
+    () => once({ load: cell(), to_bps: between(8, 10) * 1e8 }),
+    () => once({ csi_noisy: cell(), error: between(1, 15) / 100 }),
+    () => spell("csi_old", "csi_good", cell(), { age: `${between(1, 600)}min` }),
+    () => spell("csi_missing", "csi_good", cell()),
+    () => spell("ris_dead", "ris_good", ris()),
+    () => spell("ris_slow", "ris_good", ris(), { by: `${between(10, 600)}ms` }),
+    () => once({ ris_stuck: ris(), share: between(1, 50) / 100 }),
+    () => once({ ris_reboot: ris() }),
+    () => once({ wipe: "store" }),
+    () => lasting({ pause: random.pick(["leader", `${random.pick(CORE_ROLES)}-0`]) }),
+    () => lasting({ outage: random.pick(["bus", "store"]) }),
+    () => lasting({ flood: random.pick(["heard", "load", "csi", "plan"]), per_second: 1000 }),
+    () => {
+      const [role, [fromMs, toMs]] = [random.pick([...CORE_ROLES, "coordinator"]), span()];
+      return [
+        { atMs: fromMs, kill: role === "coordinator" ? "leader" : `${role}-${random.below(2)}` },
+        { atMs: toMs, start: role },
+      ];
+    },
+  ];
+
+  // These cuts last through the calm. They are cut once more when it begins, in case a trouble has repaired them.
+  const longCuts = [...new Set(Array.from({ length: between(1, 3) }, cell))].map(
+    (id): Episode => [
+      { atMs: between(0, TROUBLE_MS), [cutKind()]: id },
+      { atMs: TROUBLE_MS + 1, cut: id },
+      {
+        atMs: TROUBLE_MS + CALM_MS - 1000,
+        expect: { cell: id, delivers_grant: true, within: "500ms", throughout: "400ms" },
+      },
+      { atMs: TROUBLE_MS + CALM_MS, repair: id },
+    ],
+  );
+  const preset = random.pick(["blocked", "blocked", "paper"]);
+  return {
+    name: `random schedule ${seed}`,
+    network: {
+      preset,
+      cells,
+      surfaces,
+      seed,
+      elements: 192,
+      traffic: random.pick(["hotspot", "uniform"]),
+      priorities: { [cell()]: 1 },
+    },
+    episodes: [...longCuts, ...Array.from({ length: between(2, 8) }, () => random.pick(troubles)())],
+  };
+}
+
+function fileOf({ name, network, episodes }: Schedule): object {
+  const steps = episodes.flat().sort((a, b) => a.atMs - b.atMs);
+  return { name, network, timers: TIMERS, steps: steps.map(({ atMs, ...step }) => ({ at: `${atMs}ms`, ...step })) };
+}
+
+/** The three keys before `steps` take a line each, and so does each step. */
+const FIRST_STEP_LINE = 5;
+
+export function scenarioOf(schedule: Schedule): Scenario {
+  return interpretScenario(fileOf(schedule), ([, index]) => FIRST_STEP_LINE + Number(index), schedule.name);
+}
+
+export function scheduleYaml(schedule: Schedule): string {
+  const document = new Document(fileOf(schedule));
+  visit(document, {
+    Map(_, node) {
+      node.flow = node !== document.contents;
+    },
+  });
+  return document.toString({ lineWidth: 0 });
+}
+
+/** Drops every episode that the failure does not need. */
+export async function shrink(
+  schedule: Schedule,
+  failed: Result,
+  run: (scenario: Scenario) => Promise<Result>,
+): Promise<{ schedule: Schedule; result: Result }> {
+  let smallest = { schedule, result: failed };
+  for (const episode of schedule.episodes.toReversed()) {
+    const smaller = { ...schedule, episodes: smallest.schedule.episodes.filter((other) => other !== episode) };
+    if (smaller.episodes.length === 0) break;
+    const result = await run(scenarioOf(smaller));
+    if (result.failure?.kind === failed.failure?.kind) smallest = { schedule: smaller, result };
+  }
+  return smallest;
+}

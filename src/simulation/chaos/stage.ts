@@ -1,0 +1,145 @@
+import { type Level, type Logger, levels, pino } from "pino";
+import { connectBus, realHost } from "../../app/process.ts";
+import type { Role } from "../../app/roles.ts";
+import { askSimulator, sendFault } from "../../bus/ask-simulator.ts";
+import type { Bus } from "../../bus/bus.ts";
+import type { Context } from "../../bus/context.ts";
+import { subjectOf } from "../../bus/topics.ts";
+import type { Config } from "../../config/config.ts";
+import { parseConfig } from "../../config/load.ts";
+import { CONFIG_VERSION } from "../../config/schema.ts";
+import { delay, every } from "../../support/clock.ts";
+import { Rig } from "../rig/rig.ts";
+import type { Medium } from "../rig/runtime.ts";
+import type { Violation } from "../simulator/invariant-checker.ts";
+import { type Truth, type TruthRequest, truthOf, truthRequestTopic, truthTopic } from "../simulator/truth.ts";
+import { type Deed, type Names, PROCESS_NAMES, REPLICAS } from "./steps.ts";
+
+export type Act = Exclude<Deed, { kind: "expect" }>;
+
+/** The system under test, as the runner sees it. */
+export interface Stage {
+  /** For watching the bus. */
+  readonly context: Context;
+  wait(ms: number): Promise<void>;
+  /** May return a remark for the timeline. */
+  perform(act: Act): Promise<string | undefined>;
+  truth(cells: readonly string[]): Promise<Truth>;
+  stop(): Promise<void>;
+}
+
+const FLOOD_TICK_MS = 10;
+const RUBBISH = new Uint8Array(64).fill(0xff);
+
+/** Undecodable messages about one real cell or RIS. */
+function flood(
+  { clock, config }: Context,
+  bus: Bus,
+  { topic, perSecond, forMs }: Extract<Deed, { kind: "flood" }>,
+): void {
+  const [id = "nobody"] = (topic.id === "ris" ? config.surfaces : config.cells).keys();
+  const subject = subjectOf(config.cluster, topic, id);
+  const stop = every(clock, FLOOD_TICK_MS, () => {
+    for (let sent = 0; sent < (perSecond * FLOOD_TICK_MS) / 1000; sent++) bus.publish(subject, RUBBISH, topic.lane);
+  });
+  clock.after(forMs, stop);
+}
+
+/** Passes everything on to `log`, and takes note of errors even where that is silent. */
+function watched(log: Logger, onError: (message: string) => void): Logger {
+  const write = (line: string): void => {
+    const { level, msg, ...fields } = JSON.parse(line);
+    if (level >= levels.values.error!) onError(msg);
+    log[levels.labels[level] as Level](fields, msg);
+  };
+  return pino({ level: log.level === "silent" ? "error" : log.level, base: null, timestamp: false }, { write });
+}
+
+/** A system of the runner's own, with two replicas of each role. An error in one's log breaks an invariant too. */
+export async function ownStage(config: Config, medium: Medium, log: Logger): Promise<Stage> {
+  const errors: Violation[] = [];
+  const onError = (message: string): void => {
+    if (errors.length === 0) errors.push({ serial: 0, message: `a role logged an error: ${message}` });
+  };
+  const rig = await Rig.start(config, medium, watched(log, onError), REPLICAS);
+  const { context, simulator } = rig;
+  const outagesEndAtMs = { bus: 0, store: 0 };
+
+  async function disturb(act: Extract<Act, { process: string }>): Promise<string | undefined> {
+    if (act.kind === "start") {
+      const dead = PROCESS_NAMES.filter((name) => name.startsWith(act.process) && !rig.processes.has(name));
+      for (const name of dead) await rig.start(name, act.process as Role);
+      return dead.join(", ") || "all are running";
+    }
+    const name = (act.process === "leader" ? rig.leader : act.process) ?? "";
+    const lifeline = rig.processes.get(name)?.lifeline;
+    if (lifeline === undefined) return "it is not running";
+    if (act.kind === "pause") {
+      lifeline.pause();
+      context.clock.after(act.forMs, () => lifeline.resume());
+    } else await rig.kill(name);
+    return name === act.process ? undefined : name;
+  }
+
+  function outage(part: "bus" | "store", forMs: number): void {
+    const endsAtMs = Math.max(outagesEndAtMs[part], context.clock.now() + forMs);
+    [rig.outage[part], outagesEndAtMs[part]] = [true, endsAtMs];
+    context.clock.after(endsAtMs - context.clock.now(), () => {
+      if (outagesEndAtMs[part] === endsAtMs) rig.outage[part] = false;
+    });
+  }
+
+  return {
+    context,
+    wait: medium.wait,
+    async truth(cells) {
+      const truth = truthOf(simulator, config, { cells, names: false });
+      return { ...truth, violations: [...truth.violations, ...errors] };
+    },
+    stop: () => rig.stop(),
+    async perform(act) {
+      if (act.kind === "fault") simulator.apply(act.fault);
+      else if (act.kind === "flood") flood(context, rig.bus, act);
+      else if (act.kind === "outage") outage(act.part, act.forMs);
+      // In virtual time the store answers only as time passes, so this cannot be waited for.
+      else if (act.kind === "wipe") void rig.wipeStore();
+      else return disturb(act);
+      return undefined;
+    },
+  };
+}
+
+/** A system that is already running beside `simulate`. Of the config, only the bus and the cluster are used. */
+export async function attachedStage(config: Config, log: Logger): Promise<Stage & { readonly names: Names }> {
+  const bus = await connectBus(config, log);
+  const asker = realHost(config, bus, log);
+  const ask = (request: TruthRequest): Promise<Truth> =>
+    askSimulator(asker.context, truthRequestTopic, truthTopic, request);
+  const { cellNames, risNames, violations } = await ask({ cells: [], names: true }).catch(async (error) => {
+    await asker.stop();
+    throw error;
+  });
+  const { cells } = parseConfig({ version: CONFIG_VERSION, cells: cellNames.map((id) => ({ id, neighbours: [] })) });
+  const watcher = realHost({ ...config, cells }, bus, log);
+  const { context } = watcher;
+  // What the simulator found before a scenario is not that scenario's doing.
+  let reported = violations.at(-1)?.serial ?? 0;
+  return {
+    context,
+    names: { cells: new Set(cellNames), surfaces: new Set(risNames) },
+    wait: (ms) => delay(context.clock, ms),
+    async truth(wanted) {
+      const truth = await ask({ cells: wanted, names: false });
+      const fresh = truth.violations.filter(({ serial }) => serial > reported);
+      reported = fresh.at(-1)?.serial ?? reported;
+      return { ...truth, violations: fresh };
+    },
+    stop: () => asker.stop().then(() => watcher.stop()),
+    async perform(act) {
+      if (act.kind === "fault") await sendFault(context, act.fault);
+      else if (act.kind === "flood") flood(context, bus, act);
+      else throw new Error(`an attached system cannot ${act.kind}`);
+      return undefined;
+    },
+  };
+}

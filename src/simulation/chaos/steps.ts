@@ -1,0 +1,161 @@
+// The steps that a scenario can have, and what each comes to. docs/chaos.md describes them.
+import { z } from "zod";
+import { CORE_ROLES } from "../../app/roles.ts";
+import type { Fault } from "../../bus/faults.ts";
+import { type Topic, topics } from "../../bus/topics.ts";
+import { nameSchema } from "../../model/fields.ts";
+import { type CamelCased, camelCased } from "../../support/camel-case.ts";
+import { nested } from "../../support/schema-issue.ts";
+import { someOf } from "../../support/text.ts";
+
+export const REPLICAS = 2;
+export const PROCESS_NAMES: readonly string[] = CORE_ROLES.flatMap((role) =>
+  Array.from({ length: REPLICAS }, (_, n) => `${role}-${n}`),
+);
+
+const UNIT_MS: Readonly<Record<string, number>> = { ms: 1, s: 1000, min: 60_000, h: 3_600_000 };
+export const MAX_SCENARIO_MS = 3_600_000;
+
+function duration(minMs: number, maxMs: number): z.ZodType<number> {
+  return z.unknown().transform((value, context) => {
+    const [, amount, unit = ""] = /^(\d+\.?\d*|\.\d+) ?(ms|s|min|h)$/.exec(value === 0 ? "0s" : String(value)) ?? [];
+    const ms = Number(amount) * UNIT_MS[unit]!;
+    if (ms >= minMs && ms <= maxMs) return ms;
+    const wrong = amount
+      ? `must be from ${minMs}ms to ${maxMs / UNIT_MS.h!}h`
+      : "must be a time with its unit, such as 1.5s or 200ms";
+    context.addIssue({
+      code: "custom",
+      message: value === undefined ? "is missing" : `${wrong}, not ${JSON.stringify(value)}`,
+    });
+    return z.NEVER;
+  });
+}
+
+const time = duration(0, MAX_SCENARIO_MS);
+const share = z.number().min(0).max(1);
+
+/** The names that a scenario may use. */
+export interface Names {
+  readonly cells: ReadonlySet<string>;
+  readonly surfaces: ReadonlySet<string>;
+}
+
+function oneOf(kind: string, known: ReadonlySet<string> | undefined): z.ZodType<string> {
+  return nameSchema.refine((name) => known?.has(name) ?? true, {
+    error: ({ input }) => `is the unknown ${kind} "${input}". The choices are ${someOf(known ?? [])}`,
+  });
+}
+
+function expectationSchema(cell: z.ZodType<string>) {
+  return z
+    .strictObject({
+      cell,
+      survivability_at_least: share.optional(),
+      survivability_at_most: share.optional(),
+      recovery_ms_at_most: z.number().min(0).optional(),
+      delivers_grant: z.boolean().optional(),
+      ris_held: z.boolean().optional(),
+      restored: z.boolean().optional(),
+      without_helper: cell.optional(),
+      within: time.optional(),
+      throughout: time.default(0),
+    })
+    .refine(
+      ({ cell: _cell, within: _within, throughout: _throughout, ...conditions }) => Object.keys(conditions).length > 0,
+      "expects nothing. Add a key such as survivability_at_least",
+    )
+    .transform((keys) => ({
+      ...keys,
+      within: keys.within ?? Math.min(MAX_SCENARIO_MS, keys.recovery_ms_at_most ?? 0),
+    }));
+}
+
+export type Expectation = CamelCased<z.output<ReturnType<typeof expectationSchema>>>;
+
+/** One thing that happens at one moment. A step that lasts comes to several. */
+export type Deed =
+  | { readonly kind: "fault"; readonly fault: Fault }
+  | { readonly kind: "expect"; readonly expectation: Expectation }
+  | { readonly kind: "kill" | "start"; readonly process: string }
+  | { readonly kind: "pause"; readonly process: string; readonly forMs: number }
+  | { readonly kind: "outage"; readonly part: "bus" | "store"; readonly forMs: number }
+  | { readonly kind: "wipe" }
+  | { readonly kind: "flood"; readonly topic: Topic<unknown>; readonly perSecond: number; readonly forMs: number };
+
+export type TimedDeed = Deed & { readonly atMs: number };
+export type StepSchema = z.ZodType<TimedDeed[]>;
+
+function step<Shape extends z.ZodRawShape>(
+  shape: Shape,
+  deeds: (keys: z.output<z.ZodObject<Shape>>) => (Deed & { afterMs?: number })[],
+): StepSchema {
+  return z.strictObject({ at: time, ...shape }).transform((keys) => {
+    const { at } = keys as { at: number };
+    return deeds(keys as z.output<z.ZodObject<Shape>>).map(({ afterMs = 0, ...deed }) => ({
+      ...deed,
+      atMs: at + afterMs,
+    }));
+  });
+}
+
+function faults(kind: Fault["kind"], targets: readonly string[], amount?: number): Deed[] {
+  return targets.map((target) => ({ kind: "fault", fault: { kind, target, amount } }));
+}
+
+/** Each kind of step, by the key that names it. Without `names`, any name passes. */
+export function stepSchemas(names: Names | undefined): Readonly<Record<string, StepSchema>> {
+  const cell = oneOf("cell", names?.cells);
+  const several = (one: z.ZodType<string>): z.ZodType<string[]> =>
+    z.unknown().transform((value, context) => {
+      const schema = Array.isArray(value) ? z.array(one).min(1) : one.transform((name) => [name]);
+      return nested(schema, value, context);
+    });
+  const [cells, surfaces] = [several(cell), several(oneOf("RIS", names?.surfaces))];
+  const victim = oneOf("process", new Set(["leader", ...PROCESS_NAMES]));
+  const floodable = new Map(Object.values(topics).map((topic) => [topic.name, topic as Topic<unknown>]));
+
+  return {
+    cut: step({ cut: cells }, ({ cut }) => faults("cut", cut)),
+    cut_with_alarm: step({ cut_with_alarm: cells }, (keys) => faults("cut_with_alarm", keys.cut_with_alarm)),
+    cut_uplink: step({ cut_uplink: cells }, (keys) => faults("cut_uplink", keys.cut_uplink)),
+    cut_downlink: step({ cut_downlink: cells }, (keys) => faults("cut_downlink", keys.cut_downlink)),
+    repair: step({ repair: cells }, ({ repair }) => faults("repair", repair)),
+    flap: step(
+      { flap: cell, times: z.int().min(1).max(1000), every: duration(1, MAX_SCENARIO_MS) },
+      ({ flap, times, every }) =>
+        Array.from({ length: 2 * times }, (_, half) => ({
+          ...faults(half % 2 ? "repair" : "cut", [flap])[0]!,
+          afterMs: (half * every) / 2,
+        })),
+    ),
+    crash: step({ crash: cells }, ({ crash }) => faults("crash", crash)),
+    restart: step({ restart: cells }, ({ restart }) => faults("restart", restart)),
+    load: step({ load: cells, to_bps: z.number().min(0).max(1e15) }, (keys) => faults("load", keys.load, keys.to_bps)),
+    csi_noisy: step({ csi_noisy: cells, error: share }, (keys) => faults("csi_noisy", keys.csi_noisy, keys.error)),
+    csi_old: step({ csi_old: cells, age: duration(0, 10_000 * UNIT_MS.h!) }, (keys) =>
+      faults("csi_old", keys.csi_old, keys.age),
+    ),
+    csi_missing: step({ csi_missing: cells }, (keys) => faults("csi_missing", keys.csi_missing)),
+    csi_good: step({ csi_good: cells }, (keys) => faults("csi_good", keys.csi_good)),
+    ris_dead: step({ ris_dead: surfaces }, (keys) => faults("ris_dead", keys.ris_dead)),
+    ris_slow: step({ ris_slow: surfaces, by: time }, (keys) => faults("ris_slow", keys.ris_slow, keys.by)),
+    ris_stuck: step({ ris_stuck: surfaces, share }, (keys) => faults("ris_stuck", keys.ris_stuck, keys.share)),
+    ris_reboot: step({ ris_reboot: surfaces }, (keys) => faults("ris_reboot", keys.ris_reboot)),
+    ris_good: step({ ris_good: surfaces }, (keys) => faults("ris_good", keys.ris_good)),
+    kill: step({ kill: victim }, ({ kill }) => [{ kind: "kill", process: kill }]),
+    start: step({ start: z.enum(CORE_ROLES) }, ({ start }) => [{ kind: "start", process: start }]),
+    pause: step({ pause: victim, for: time }, (keys) => [{ kind: "pause", process: keys.pause, forMs: keys.for }]),
+    outage: step({ outage: z.enum(["bus", "store"]), for: time }, (keys) => [
+      { kind: "outage", part: keys.outage, forMs: keys.for },
+    ]),
+    wipe: step({ wipe: z.literal("store") }, () => [{ kind: "wipe" }]),
+    flood: step(
+      { flood: z.enum([...floodable.keys()]), for: time, per_second: z.int().min(100).max(200_000).default(10_000) },
+      (keys) => [{ kind: "flood", topic: floodable.get(keys.flood)!, perSecond: keys.per_second, forMs: keys.for }],
+    ),
+    expect: step({ expect: expectationSchema(cell) }, ({ expect }) => [
+      { kind: "expect", expectation: camelCased(expect) },
+    ]),
+  };
+}

@@ -1,0 +1,164 @@
+import { type KV, type KvOptions, type NatsConnection, type NatsError, StorageType, type StreamAPI } from "nats";
+import type { NatsBus } from "../bus/nats.ts";
+import { messageOf, UnavailableError } from "../support/errors.ts";
+import type { Bucket, Entry, Store } from "./store.ts";
+
+const TIMEOUT_MS = 1000;
+const LOG_RETENTION_MS = 400 * 86_400_000;
+const READS_AT_ONCE = 100;
+/** A bucket that is short of replicas asks for the rest this often. */
+const GROW_MS = 5000;
+
+// JetStream's error codes.
+const TOO_FEW_SERVERS = [10_005, 10_023];
+const NO_SUCH_STREAM = 10_059;
+const WRONG_LAST_SEQUENCE = 10_071;
+
+function codeOf(error: unknown): number {
+  return (error as NatsError).api_error?.err_code ?? 0;
+}
+
+function jetStreamStore(connection: NatsConnection, cluster: string, replicas: number): Store {
+  let growAtMs = 0;
+  // The lease's renewals set the pace for the log too, which may see no write for months.
+  const written = (): void => {
+    if (performance.now() < growAtMs) return;
+    growAtMs = performance.now() + GROW_MS;
+    // It fails for as long as a server is missing, and is then simply due again.
+    for (const bucket of [state, log]) bucket.grow().catch(() => {});
+  };
+  const state = new JetStreamBucket(connection, `backhaul-${cluster}-state`, { replicas }, written);
+  const log = new JetStreamBucket(connection, `backhaul-${cluster}-log`, { replicas, ttl: LOG_RETENTION_MS }, written);
+  return { state, log };
+}
+
+type Shape = Pick<KvOptions, "replicas"> & Partial<Pick<KvOptions, "ttl">>;
+
+/** A write creates the bucket where it is missing, so that wiped storage heals. A read creates nothing. */
+class JetStreamBucket implements Bucket {
+  readonly #connection: NatsConnection;
+  readonly #name: string;
+  readonly #shape: Shape;
+  readonly #onWritten: () => void;
+  #created: Promise<void> | undefined;
+
+  constructor(connection: NatsConnection, name: string, shape: Shape, onWritten: () => void) {
+    this.#connection = connection;
+    this.#name = name;
+    this.#shape = shape;
+    this.#onWritten = onWritten;
+  }
+
+  get(key: string): Promise<Entry | undefined> {
+    return this.#use(async (kv) => {
+      const entry = await kv.get(key);
+      return entry?.operation === "PUT" ? { key, value: entry.value, revision: entry.revision } : undefined;
+    });
+  }
+
+  async put(key: string, value: Uint8Array): Promise<void> {
+    await this.#write((kv) => kv.put(key, value));
+  }
+
+  swap(key: string, value: Uint8Array, revision: number): Promise<boolean> {
+    return this.#write(async (kv) => {
+      try {
+        await (revision === 0 ? kv.create(key, value) : kv.update(key, value, revision));
+        return true;
+      } catch (error) {
+        if (codeOf(error) === WRONG_LAST_SEQUENCE) return false;
+        throw error;
+      }
+    });
+  }
+
+  /**
+   * Removes the message itself. The bucket's own delete leaves a marker for every key that ever was, and a cluster of
+   * nats-server 2.9.10 replays the purge of one subject as a purge of all of them when it restarts.
+   */
+  async delete(key: string): Promise<void> {
+    const entry = await this.get(key);
+    if (entry) await this.#use(async () => (await this.#streams()).deleteMessage(this.#stream, entry.revision, false));
+  }
+
+  /** Asks for the keys and then for each value. Unlike a watch, every one of those calls has a deadline. */
+  async list(prefix: string): Promise<Entry[]> {
+    const keys = await this.#use(() => this.#keys(prefix));
+    const entries: (Entry | undefined)[] = [];
+    for (let start = 0; start < keys.length; start += READS_AT_ONCE) {
+      entries.push(...(await Promise.all(keys.slice(start, start + READS_AT_ONCE).map((key) => this.get(key)))));
+    }
+    return entries.filter((entry) => entry !== undefined);
+  }
+
+  async grow(): Promise<void> {
+    const [streams, { replicas }] = [await this.#streams(), this.#shape];
+    const { config } = await streams.info(this.#stream);
+    if (config.num_replicas < replicas) await streams.update(this.#stream, { num_replicas: replicas });
+  }
+
+  async #keys(prefix: string): Promise<string[]> {
+    try {
+      const streams = await this.#streams();
+      const { state, cluster } = await streams.info(this.#stream, { subjects_filter: this.#subject(`${prefix}.*`) });
+      // With no leader, any replica may answer, however far behind it is.
+      if (cluster?.name && !cluster.leader) throw new Error("it has no leader");
+      return Object.keys(state.subjects ?? {}).map((subject) => subject.slice(this.#subject("").length));
+    } catch (error) {
+      if (codeOf(error) === NO_SUCH_STREAM) return [];
+      throw error;
+    }
+  }
+
+  get #stream(): string {
+    return `KV_${this.#name}`;
+  }
+
+  #subject(key: string): string {
+    return `$KV.${this.#name}.${key}`;
+  }
+
+  async #streams(): Promise<StreamAPI> {
+    return (await this.#connection.jetstreamManager({ timeout: TIMEOUT_MS, checkAPI: false })).streams;
+  }
+
+  #open(options: Partial<KvOptions>): Promise<KV> {
+    const settings = { timeout: TIMEOUT_MS, checkAPI: false };
+    // A direct read may come from a replica that lags, which would show a lease that has changed hands.
+    return this.#connection.jetstream(settings).views.kv(this.#name, { ...options, allow_direct: false });
+  }
+
+  /** Settles for a majority of the replicas, so that a server that is late or dead does not keep a leader from office. */
+  async #create(replicas: number): Promise<void> {
+    try {
+      await this.#open({ ...this.#shape, replicas, history: 1, storage: StorageType.File });
+    } catch (error) {
+      if (!TOO_FEW_SERVERS.includes(codeOf(error)) || replicas - 1 <= this.#shape.replicas / 2) throw error;
+      await this.#create(replicas - 1);
+    }
+  }
+
+  #write<T>(call: (kv: KV) => Promise<T>): Promise<T> {
+    return this.#use(async (kv) => {
+      this.#created ??= this.#create(this.#shape.replicas);
+      await this.#created;
+      const result = await call(kv);
+      this.#onWritten();
+      return result;
+    });
+  }
+
+  async #use<T>(call: (kv: KV) => Promise<T>): Promise<T> {
+    try {
+      return await call(await this.#open({ bindOnly: true }));
+    } catch (error) {
+      this.#created = undefined;
+      throw new UnavailableError(`JetStream's bucket ${this.#name} is not available (${messageOf(error)}).`);
+    }
+  }
+}
+
+/** The cluster's buckets, or nothing where the server has JetStream turned off. */
+export function storeOn({ jetStream }: NatsBus, cluster: string): Store | undefined {
+  return jetStream && jetStreamStore(jetStream.connection, cluster, jetStream.replicas);
+}
