@@ -77,7 +77,7 @@ async function cutMany({ config }) {
   const granted = () => truth.cells.filter(({ deliversGrant, deliveredBps }) => deliversGrant && deliveredBps > 0);
 
   await all("cut");
-  // Longer than the referee's grace, so that a grant over a spare would be called.
+  // Longer than the invariants's grace, so that a grant over a spare would be called.
   await sleep(15_000);
   await look();
   const recoveriesMs = truth.cells.map(({ recoveryMs = Infinity }) => recoveryMs);

@@ -21,7 +21,7 @@ function nobody(cluster: string): UnavailableError {
   );
 }
 
-export async function overhear(context: Context): Promise<ClusterView> {
+export async function snapshot(context: Context): Promise<ClusterView> {
   const { clock, config } = context;
   const overview = new Overview(context);
   const endMs = clock.now() + staleMs(config.timers);
@@ -32,7 +32,7 @@ export async function overhear(context: Context): Promise<ClusterView> {
 }
 
 /** With no config, the names are learnt from the subjects first. */
-export async function overhearUnknown({ config, clock, log }: Context, bus: Bus): Promise<ClusterView> {
+export async function snapshotUnknown({ config, clock, log }: Context, bus: Bus): Promise<ClusterView> {
   const [cells, surfaces] = [topics.status, topics.risState].map((topic) => {
     const times = new Map<string, number>();
     const count = (subject: string): void => {
@@ -59,5 +59,5 @@ export async function overhearUnknown({ config, clock, log }: Context, bus: Bus)
     surfaces: inOrder(surfaces).map((id) => ({ id, controller: "127.0.0.1:0", elements: 1, bits: 1 })),
   });
   const host = realHost(learnt, bus, log);
-  return overhear(host.context).finally(() => host.stop());
+  return snapshot(host.context).finally(() => host.stop());
 }

@@ -3,7 +3,7 @@ import { type Config, surfaceOf } from "../config/config.ts";
 import type { ComplexArray } from "../radio/complex-array.ts";
 import type { Channels } from "../radio/problem.ts";
 import { InputError } from "../support/errors.ts";
-import { Recent } from "../support/lru-cache.ts";
+import { LruCache } from "../support/lru-cache.ts";
 import type { CsiChunk, CsiHeader } from "./messages/telemetry.ts";
 
 const CHUNK_BYTES = 262_144;
@@ -93,7 +93,7 @@ interface PartialSet extends CsiSet {
 /** Gives out a set only when all of its chunks have come, so that two soundings never mix. */
 export class CsiAssembler {
   readonly #config: Config;
-  readonly #partial = new Recent<string, PartialSet>(32);
+  readonly #partial = new LruCache<string, PartialSet>(32);
 
   constructor(config: Config) {
     this.#config = config;

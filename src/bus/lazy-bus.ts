@@ -10,7 +10,7 @@ interface Subscription {
 }
 
 /** A bus that can be used before it is first reached, because a cell may well start with its cable cut. */
-export class PatientBus implements Bus {
+export class LazyBus implements Bus {
   readonly #connect: () => Promise<Bus>;
   readonly #clock: Clock;
   readonly #onNews: (news: string) => void;

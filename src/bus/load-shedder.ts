@@ -1,7 +1,7 @@
 import type { Cancel, Clock } from "../support/clock.ts";
-import { Allowance } from "../support/token-bucket.ts";
+import { TokenBucket } from "../support/token-bucket.ts";
 
-export interface FloodgateParts {
+export interface LoadShedderParts {
   readonly clock: Pick<Clock, "now" | "after">;
   /** Subscribes to one id, or to `*`. */
   listen(id: string): Cancel;
@@ -23,25 +23,25 @@ const NARROW_MS = 5000;
  * they can be read would queue up ahead of the news of a cut. So `*` gives way for a while to one subscription for each
  * wanted id, and an id that still floods is muted.
  */
-export class Floodgate {
-  readonly #parts: FloodgateParts;
-  readonly #waste: Allowance;
-  readonly #tolerated: Allowance;
+export class LoadShedder {
+  readonly #parts: LoadShedderParts;
+  readonly #waste: TokenBucket;
+  readonly #tolerated: TokenBucket;
   readonly #listening = new Map<string, Cancel>();
   /** The timer that opens each closed id again. */
   readonly #closed = new Map<string, Cancel>();
 
-  constructor(id: string, parts: FloodgateParts) {
+  constructor(id: string, parts: LoadShedderParts) {
     this.#parts = parts;
-    this.#waste = new Allowance(WASTE.perSecond, parts.clock.now(), WASTE.burst);
-    this.#tolerated = new Allowance(TOLERATED.perSecond, parts.clock.now(), TOLERATED.burst);
+    this.#waste = new TokenBucket(WASTE.perSecond, parts.clock.now(), WASTE.burst);
+    this.#tolerated = new TokenBucket(TOLERATED.perSecond, parts.clock.now(), TOLERATED.burst);
     this.#open(id);
   }
 
   /** Takes note of a dropped message. */
   wasted(id: string, bytes: number): void {
-    const allowance = this.#listening.has("*") ? this.#waste : this.#tolerated;
-    if (allowance.available(this.#parts.clock.now())) allowance.spend(1 + bytes / 128);
+    const bucket = this.#listening.has("*") ? this.#waste : this.#tolerated;
+    if (bucket.available(this.#parts.clock.now())) bucket.spend(1 + bytes / 128);
     else if (this.#listening.has("*")) this.#narrow();
     else if (this.#listening.has(id)) this.#close(id, MUTE_MS, () => this.#open(id));
   }

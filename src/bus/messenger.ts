@@ -4,7 +4,7 @@ import type { Cancel, Clock } from "../support/clock.ts";
 import { InputError, messageOf } from "../support/errors.ts";
 import { someOf } from "../support/text.ts";
 import type { Bus } from "./bus.ts";
-import { Floodgate } from "./load-shedder.ts";
+import { LoadShedder } from "./load-shedder.ts";
 import { type Sender, Senders } from "./senders.ts";
 import { subjectOf, type Topic } from "./topics.ts";
 
@@ -72,7 +72,7 @@ export class Messenger {
       onDrop(topic.name, refusal.reason, () => `dropped a message on ${subject.slice(0, 200)}: ${refusal.why()}`);
       gate.wasted(from, payload.length);
     };
-    const gate = new Floodgate(id, {
+    const gate = new LoadShedder(id, {
       clock,
       listen: (one) => this.#bus.subscribe(subjectOf(config.cluster, topic, one), receive, { lane: topic.lane, queue }),
       wanted: () => known?.keys() ?? senders.ids,
@@ -112,16 +112,16 @@ export class Messenger {
   ): Refusal | undefined {
     const nowMs = this.#options.clock.now();
     const sender = senders.of(id, nowMs);
-    const { allowance } = sender;
-    if (!allowance.available(nowMs)) {
+    const { bucket } = sender;
+    if (!bucket.available(nowMs)) {
       return { reason: "flood", why: () => `more than ${topic.perSecond} arrive a second. Find the sender` };
     }
     // On the urgent lane only valid messages count, so that rubbish cannot crowd out the news of a cut.
-    if (topic.lane === "bulk") allowance.spend();
+    if (topic.lane === "bulk") bucket.spend();
     if (topic.relayed && isEcho(sender, payload, nowMs)) return undefined;
     try {
       const message = topic.codec.decode(payload);
-      if (topic.lane === "urgent") allowance.spend();
+      if (topic.lane === "urgent") bucket.spend();
       handler(message, id);
       return undefined;
     } catch (error) {

@@ -1,7 +1,7 @@
-import { Allowance } from "../support/token-bucket.ts";
+import { TokenBucket } from "../support/token-bucket.ts";
 
 export interface Sender {
-  readonly allowance: Allowance;
+  readonly bucket: TokenBucket;
   heardAtMs: number;
   last?: { readonly payload: Buffer; readonly atMs: number };
 }
@@ -10,7 +10,7 @@ const MAX_PROCESSES = 32;
 /** A process that has been silent for this long gives up its place. */
 const GONE_MS = 10_000;
 
-/** One allowance for each id of a topic. Anyone can make up a process's name, so those beyond a few share one. */
+/** One bucket for each id of a topic. Anyone can make up a process's name, so those beyond a few share one. */
 export class Senders {
   readonly #perSecond: number;
   readonly #capacity: number;
@@ -36,7 +36,7 @@ export class Senders {
 
   #admit(id: string, nowMs: number): Sender {
     if (this.#senders.size >= this.#capacity) this.#sweep(nowMs);
-    const fresh = (): Sender => ({ allowance: new Allowance(this.#perSecond, nowMs), heardAtMs: nowMs });
+    const fresh = (): Sender => ({ bucket: new TokenBucket(this.#perSecond, nowMs), heardAtMs: nowMs });
     if (this.#senders.size < this.#capacity) return this.#senders.set(id, fresh()).get(id)!;
     this.#strangers ??= fresh();
     return this.#strangers;

@@ -4,7 +4,7 @@
 //   25 index (2)   27 count (2)   29 a part of "SUBJECT PAYLOAD"   then, with a key, HMAC-SHA-256 of it all (16)
 import { createHmac, randomBytes, timingSafeEqual } from "node:crypto";
 import { InputError } from "../support/errors.ts";
-import { Recent } from "../support/lru-cache.ts";
+import { LruCache } from "../support/lru-cache.ts";
 import { MAX_PAYLOAD_BYTES } from "./bus.ts";
 
 const VERSION = { plain: 1, signed: 0x81 } as const;
@@ -26,8 +26,8 @@ export interface Part {
 export class Framer {
   readonly #key: string | undefined;
   readonly #sender = randomBytes(AT.datagram - AT.sender);
-  readonly #newest = new Recent<string, { datagram: number }>(1024);
-  readonly #partial = new Recent<string, Map<number, Buffer>>(64);
+  readonly #newest = new LruCache<string, { datagram: number }>(1024);
+  readonly #partial = new LruCache<string, Map<number, Buffer>>(64);
   #messages = 0;
   #datagrams = 0;
 

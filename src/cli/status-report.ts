@@ -1,4 +1,4 @@
-// The dashboard's picture, in a terminal.
+// The dashboard's cluster, in a terminal.
 import type { CellView, ClusterView, IncidentView } from "../gateway/dashboard/view.ts";
 import { headlineOf, megabits, shortfallOf, timelineOf, weakestFirst, wordsOf } from "../gateway/dashboard/words.ts";
 import { printable } from "../support/text.ts";

@@ -4,7 +4,11 @@ import { address, count, delayMs, durationMs, metres, nameSchema, rateBps, secti
 import { LIMITS } from "../model/limits.ts";
 import { isNatsUrl } from "../support/address.ts";
 import { type CamelCased, camelCased } from "../support/camel-case.ts";
+import { bfd } from "./bfd.ts";
+import { e2 } from "./e2.ts";
 import { ric } from "./ric.ts";
+import { simulator } from "./simulator.ts";
+import { ves } from "./ves.ts";
 
 export const CONFIG_VERSION = 1;
 export const DEFAULT_CONTROLLER = "127.0.0.1:50051";
@@ -99,56 +103,6 @@ const sites = z.preprocess(
     .pick({ capacity_bps: true, elements: true, bits: true })
     .extend({ file: file.unwrap(), controller: address.optional() }),
 );
-
-/** A URL spells an IPv6 address as a socket reports it: short, and in lower case. */
-const ipAddress = z
-  .string()
-  .refine(
-    (text) => z.ipv4().safeParse(text).success || z.ipv6().safeParse(text).success,
-    "must be an IP address with no port or zone, such as 192.0.2.1",
-  )
-  .transform((text) => (text.includes(":") ? new URL(`udp://[${text}]`).hostname.slice(1, -1) : text));
-
-const bfdSession = z
-  .strictObject({ cell: nameSchema, peer: ipAddress, local: ipAddress, multihop: z.boolean().default(false) })
-  .refine(({ peer, local }) => peer.includes(":") === local.includes(":"), "mixes IPv4 and IPv6. Use one of them")
-  .refine(({ peer, local }) => peer !== local, "has itself as its peer. Give the far end's address as peer");
-
-const bfd = section({
-  interval_ms: z.int().min(5).max(60_000).default(50),
-  multiplier: count(255).default(3),
-  sessions: z.preprocess((value) => value ?? [], z.array(bfdSession).max(1000)),
-});
-
-const text = z.string().min(1).max(256);
-
-const ves = section({
-  link_alarms: z
-    .array(text)
-    .max(100)
-    .default(["lossOfSignal", "signalIsLost", "LOS", "lossOfFrame", "linkDown", "linkFailure"]),
-  sources: z
-    .array(z.strictObject({ name: text, cell: nameSchema, interface: text.optional() }))
-    .max(LIMITS.cells)
-    .default([]),
-});
-
-/** RMR carries a node's name in 32 bytes. */
-const e2Node = z.strictObject({ name: z.string().min(1).max(32), cell: nameSchema });
-
-const e2 = section({
-  period_ms: z.int().min(10).max(3_600_000).default(1000),
-  nodes: z.preprocess((value) => value ?? [], z.array(e2Node).max(LIMITS.cells)),
-});
-
-const simulator = section({
-  preset: z.enum(["paper", "blocked"]).default("blocked"),
-  seed: z.int().min(0).default(1),
-  traffic: z.enum(["hotspot", "uniform"]).default("hotspot"),
-  eta: share.default(0.8),
-  switch_ms: delayMs.default(6),
-  csi_error: share.default(0),
-});
 
 const keys = z.strictObject({
   version: z.literal(CONFIG_VERSION, {

@@ -30,3 +30,12 @@ export function section<Shape extends z.ZodRawShape>(
 ): z.ZodType<z.output<z.ZodObject<Shape, z.core.$strict>>> {
   return z.preprocess((value) => value ?? {}, z.strictObject(shape));
 }
+
+/** A URL spells an IPv6 address as a socket reports it: short, and in lower case. */
+export const ipAddress = z
+  .string()
+  .refine(
+    (text) => z.ipv4().safeParse(text).success || z.ipv6().safeParse(text).success,
+    "must be an IP address with no port or zone, such as 192.0.2.1",
+  )
+  .transform((text) => (text.includes(":") ? new URL(`udp://[${text}]`).hostname.slice(1, -1) : text));

@@ -31,7 +31,7 @@ function scatter(length: number, power: number, random: Random): ComplexArray {
 }
 
 /** The response of a half-wavelength array, filled row by row, to a wave with these direction sines. */
-function steering(length: number, columns: number, across: number, up: number): ComplexArray {
+function reconciler(length: number, columns: number, across: number, up: number): ComplexArray {
   const { re, im } = singles(length);
   for (let index = 0; index < length; index++) {
     const phaseRad = Math.PI * ((index % columns) * across + Math.floor(index / columns) * up);
@@ -43,14 +43,14 @@ function steering(length: number, columns: number, across: number, up: number): 
 
 /** A cell's linear array stands at an unknown angle to the link. */
 function cellSteering(antennas: number, random: Random): ComplexArray {
-  return steering(antennas, antennas, Math.sin(2 * Math.PI * random.uniform()), 0);
+  return reconciler(antennas, antennas, Math.sin(2 * Math.PI * random.uniform()), 0);
 }
 
 /** The RIS is a planar array whose rows run north to south: 32 × 16 at 512 elements. */
 function risSteering(elements: number, ris: Point, cell: Point, random: Random): ComplexArray {
   const columns = 2 ** Math.ceil(Math.log2(elements) / 2);
   const across = Math.sin(Math.atan2(cell.yM - ris.yM, cell.xM - ris.xM));
-  return steering(elements, columns, across, MAX_ELEVATION * (2 * random.uniform() - 1));
+  return reconciler(elements, columns, across, MAX_ELEVATION * (2 * random.uniform() - 1));
 }
 
 /** The line of sight, `arrival` × `departure`ᵀ, plus scattering that is κ times weaker. */

@@ -2,7 +2,7 @@ import type { Description, Outcome, Reading } from "../bus/messages/controller.t
 import { type Fence, obeys } from "../model/fence.ts";
 import { type Pattern, patternFault, samePattern, withStuck } from "../model/pattern.ts";
 import { InputError } from "../support/errors.ts";
-import { Turns } from "../support/serial-queue.ts";
+import { SerialQueue } from "../support/serial-queue.ts";
 import type { Driver } from "./driver.ts";
 
 /** One surface, as its controller offers it: here in the process, or at the far end of a gRPC call. */
@@ -33,11 +33,11 @@ export class Controller implements Surface {
   #fence: Fence | undefined;
   /** The last write, and its read-back. A board that shows anything else has rebooted. */
   #written: Written | undefined;
-  readonly #board = new Turns("the board");
+  readonly #board = new SerialQueue("the board");
   /** Calls that find the board busy share its next turn, so a slow or silent board builds no queue. */
   #nextReading: Promise<Reading> | undefined;
   /** Apart from the board's, so that a hold never waits for the disk. */
-  readonly #disk = new Turns("the disk");
+  readonly #disk = new SerialQueue("the disk");
 
   constructor(driver: Driver, dayPattern: Pattern, save: SaveDayPattern = async () => {}) {
     this.#save = save;

@@ -1,5 +1,5 @@
 /** A map that forgets its least recently used entry when it is full. */
-export class Recent<K, V> {
+export class LruCache<K, V> {
   readonly #entries = new Map<K, V>();
   readonly #capacity: number;
 

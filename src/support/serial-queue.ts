@@ -3,7 +3,7 @@ import { UnavailableError } from "./errors.ts";
 const MAX_WAITING = 64;
 
 /** Runs tasks one at a time, in order, and refuses one when too many wait. */
-export class Turns {
+export class SerialQueue {
   readonly #worker: string;
   #last: Promise<unknown> = Promise.resolve();
   #waiting = 0;

@@ -1,5 +1,5 @@
 /** Gives each item one turn per period, spread evenly, so that a thousand repeats never come as one burst. */
-export class Rota<T> {
+export class StaggeredSchedule<T> {
   readonly #items: readonly T[];
   readonly #periodMs: number;
   #lastTurn: number | undefined;

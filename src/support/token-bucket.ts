@@ -1,5 +1,5 @@
 /** A token bucket, which holds one second's worth unless `burst` says otherwise. */
-export class Allowance {
+export class TokenBucket {
   readonly #perSecond: number;
   readonly #burst: number;
   #tokens: number;

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
 import { EmbeddedBroker } from "../../src/bus/embedded.ts";
-import { PatientBus } from "../../src/bus/lazy-bus.ts";
+import { LazyBus } from "../../src/bus/lazy-bus.ts";
 import { VirtualClock } from "../../src/simulation/rig/virtual-clock.ts";
 
 test("it waits, says so once, and then has the subscriptions that still stand", async () => {
   const [clock, broker, news, heard] = [new VirtualClock(), new EmbeddedBroker(), [], []];
   const connect = async () => (clock.now() < 2000 ? Promise.reject(new Error("refused")) : broker.connect());
-  const bus = new PatientBus(connect, clock, (each) => news.push(each));
+  const bus = new LazyBus(connect, clock, (each) => news.push(each));
   const [early, late] = ["early", "late", "kept"].map((id) => bus.subscribe(`a.${id}`, (on) => heard.push(on), {}));
   early();
   bus.publish("a.kept", new Uint8Array(), "urgent");
@@ -21,7 +21,7 @@ test("it waits, says so once, and then has the subscriptions that still stand", 
 
 test("a connection that arrives after closing is closed too", async () => {
   const inner = new EmbeddedBroker().connect();
-  await new PatientBus(
+  await new LazyBus(
     async () => inner,
     new VirtualClock(),
     () => {},

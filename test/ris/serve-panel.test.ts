@@ -6,7 +6,7 @@ import { GrpcRisClient } from "../../src/ris/client.ts";
 import { Controller } from "../../src/ris/controller.ts";
 import { servePanel } from "../../src/ris/serve-panel.ts";
 import { Rig } from "../../src/simulation/rig/rig.ts";
-import { virtualMedium } from "../../src/simulation/rig/runtime.ts";
+import { virtualRuntime } from "../../src/simulation/rig/runtime.ts";
 import { formatAddress } from "../../src/support/address.ts";
 import { systemClock } from "../../src/support/system-clock.ts";
 import { scratchFolder } from "../support/cli.ts";
@@ -72,18 +72,18 @@ test("a deadline allows for the switching time, once the surface is described", 
 
 /** The RIS plan that the real actuator, coordinator and optimizer make for a board with this profile. */
 async function plannedFor(keys) {
-  const medium = virtualMedium();
-  const panel = panelOf("sim", undefined, { rows: 8, columns: 8, ...keys }, medium.clock);
+  const runtime = virtualRuntime();
+  const panel = panelOf("sim", undefined, { rows: 8, columns: 8, ...keys }, runtime.clock);
   const controller = new Controller(panel, new Uint8Array(64));
   async function createWorld(context, bus) {
-    const world = await medium.createWorld(context, bus);
+    const world = await runtime.createWorld(context, bus);
     return { ...world, outside: { ...world.outside, risClient: () => ({ surface: () => controller, close() {} }) } };
   }
   const config = testConfig({
     grid: { cells: 4, surfaces: 1, elements: 64, bits: 1, capacity_bps: 1e11 },
     simulator: { eta: 0.01 },
   });
-  const rig = await Rig.start(config, { ...medium, createWorld }, silentLog, 1);
+  const rig = await Rig.start(config, { ...runtime, createWorld }, silentLog, 1);
   onTestFinished(() => rig.stop());
   let solved: object | undefined;
   rig.context.bus.subscribe(topics.solved, "cell-0", (message) => {

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
 import { opossumBreaker } from "../../src/roles/actuator/breaker.ts";
-import { Steering } from "../../src/roles/actuator/ris-reconciler.ts";
+import { RisReconciler } from "../../src/roles/actuator/ris-reconciler.ts";
 
 const surface = {
   id: "r",
@@ -18,18 +18,18 @@ const idle = { pattern: day, verified: true, dayPattern: day, holder: "" };
 const holding = { ...idle, pattern: hold.hold.pattern, holder: "c", fence: hold.fence };
 
 function setUp() {
-  const steering = new Steering(surface, 2000, 0);
+  const reconciler = new RisReconciler(surface, 2000, 0);
   const calls = [];
-  const troubles = [];
+  const conditions = [];
   const step = (event, nowMs) => {
-    for (const action of steering.step(event, nowMs)) {
+    for (const action of reconciler.step(event, nowMs)) {
       if (action.kind === "call") calls.push(action.call);
-      if (action.kind === "trouble") troubles.push(action.cause);
+      if (action.kind === "trouble") conditions.push(action.cause);
     }
   };
   const answer = (event, nowMs) => step({ ...event, call: calls.at(-1) }, nowMs);
   step({ kind: "tick" }, 0);
-  return { steering, step, answer, troubles, calls, kinds: () => calls.map(({ kind }) => kind).join(" ") };
+  return { reconciler, step, answer, conditions, calls, kinds: () => calls.map(({ kind }) => kind).join(" ") };
 }
 
 function connected() {
@@ -41,20 +41,20 @@ function connected() {
 }
 
 test("a command goes at once and only once, and the held surface is then watched closely", () => {
-  const { step, answer, kinds, steering } = connected();
+  const { step, answer, kinds, reconciler } = connected();
   step({ kind: "command", command: hold }, 10);
   step({ kind: "command", command: hold }, 11);
   answer({ kind: "read", reading: holding }, 17);
-  expect(steering.stateAt(20)).toMatchObject({ reachable: true, reading: holding, readingAgeMs: 3 });
+  expect(reconciler.stateAt(20)).toMatchObject({ reachable: true, reading: holding, readingAgeMs: 3 });
   step({ kind: "tick" }, 120);
   expect(kinds()).toBe("command read");
 });
 
 test("a failed command is tried again, and the last reading stands meanwhile", () => {
-  const { step, answer, kinds, steering } = connected();
+  const { step, answer, kinds, reconciler } = connected();
   step({ kind: "command", command: hold }, 0);
   answer({ kind: "failed", cause: "no answer" }, 250);
-  expect(steering.stateAt(250)).toMatchObject({ reachable: false, reading: idle });
+  expect(reconciler.stateAt(250)).toMatchObject({ reachable: false, reading: idle });
   step({ kind: "tick" }, 300);
   answer({ kind: "described", description }, 301);
   expect(kinds()).toBe("command describe command");
@@ -64,23 +64,23 @@ test.each([
   ["its controller has restarted", idle, "describe command"],
   ["the board has lost its pattern", { ...holding, pattern: day }, "command"],
 ])("the hold is sent again when %s", (_, reading, then) => {
-  const { step, answer, kinds, steering } = connected();
+  const { step, answer, kinds, reconciler } = connected();
   step({ kind: "command", command: hold }, 0);
   answer({ kind: "read", reading: holding }, 6);
   step({ kind: "tick" }, 200);
   answer({ kind: "read", reading }, 201);
   if (then.startsWith("describe")) answer({ kind: "described", description }, 202);
-  expect([kinds(), steering.stateAt(202).stuck]).toEqual([`command read ${then}`, []]);
+  expect([kinds(), reconciler.stateAt(202).stuck]).toEqual([`command read ${then}`, []]);
 });
 
 test("an element that does not read back as told is stuck, until it moves", () => {
-  const { step, answer, kinds, steering } = connected();
+  const { step, answer, kinds, reconciler } = connected();
   step({ kind: "command", command: hold }, 0);
   answer({ kind: "read", reading: { ...holding, pattern: Uint8Array.of(1, 0, 0, 1) } }, 6);
-  expect(steering.stateAt(6).stuck).toEqual([{ element: 1, state: 0 }]);
+  expect(reconciler.stateAt(6).stuck).toEqual([{ element: 1, state: 0 }]);
   step({ kind: "tick" }, 200);
   answer({ kind: "read", reading: holding }, 201);
-  expect([kinds(), steering.stateAt(201).stuck]).toEqual(["command read", []]);
+  expect([kinds(), reconciler.stateAt(201).stuck]).toEqual(["command read", []]);
 });
 
 test("an idle surface that fails is tried less and less often, and at once when an incident wants it", () => {
@@ -108,12 +108,12 @@ test("an older command goes nowhere, and a refused one is not pressed", () => {
 });
 
 test("a controller that disagrees with the config is named, and not used", () => {
-  const { answer, troubles, steering } = setUp();
+  const { answer, conditions, reconciler } = setUp();
   answer({ kind: "described", description: { ...description, elements: 256 } }, 0);
-  expect(troubles).toEqual([
+  expect(conditions).toEqual([
     "its controller has 256 elements of 2 states, and the config 4 of 2. Correct the config or the controller",
   ]);
-  expect(steering.stateAt(0).reachable).toBe(false);
+  expect(reconciler.stateAt(0).reachable).toBe(false);
 });
 
 test("the breaker rides out one failure, opens on a run of them, and closes when the RIS is back", async () => {

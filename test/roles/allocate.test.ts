@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { sum, totalBps } from "../../src/model/plan.ts";
 import { allocate } from "../../src/roles/coordinator/allocation/allocate.ts";
-import { groupsOf, splitBand } from "../../src/roles/coordinator/allocation/conflict-groups.ts";
+import { conflictGroups, splitBand } from "../../src/roles/coordinator/allocation/conflict-groups.ts";
 import { share } from "../../src/roles/coordinator/allocation/max-min-fair.ts";
 
 const HELPERS = ["w", "x", "y", "z"];
@@ -139,10 +139,9 @@ test("rivals are those linked by a neighbour or a RIS, and only those with a nei
     { id: "d", neighbours: ["z"], ris: "r" },
     { id: "e", neighbours: ["w", "r"] },
   ];
-  expect(groupsOf(cells.map((cell) => ({ cell }))).map((group) => group.map(({ cell }) => cell.id).join(""))).toEqual([
-    "abcd",
-    "e",
-  ]);
+  expect(
+    conflictGroups(cells.map((cell) => ({ cell }))).map((group) => group.map(({ cell }) => cell.id).join("")),
+  ).toEqual(["abcd", "e"]);
   expect(splitBand(cells.slice(0, 4)).map(({ index, count }) => `${index}/${count}`)).toEqual([
     "0/2",
     "1/2",

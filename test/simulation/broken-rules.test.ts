@@ -8,7 +8,7 @@ import { topics } from "../../src/bus/topics.ts";
 import { checkPlanFits } from "../../src/config/plan-fits.ts";
 import { obeys } from "../../src/model/fence.ts";
 import { Controller } from "../../src/ris/controller.ts";
-import { Picture } from "../../src/roles/coordinator/state/cluster-state.ts";
+import { ClusterState } from "../../src/roles/coordinator/state/cluster-state.ts";
 import { runOwn, runRandom } from "../../src/simulation/chaos/campaign.ts";
 import { interpretScenario, readScenario } from "../../src/simulation/chaos/scenario.ts";
 import { scratchFolder } from "../support/cli.ts";
@@ -58,7 +58,7 @@ test("a helper that admits whatever it is offered", async () => {
 });
 
 test("a coordinator that ignores its helpers' loads", async () => {
-  vi.spyOn(Picture.prototype, "spareBps").mockReturnValue(1e9);
+  vi.spyOn(ClusterState.prototype, "spareBps").mockReturnValue(1e9);
   expect((await failureOf(...busyHelpers)).message).toMatch(/is promised for .* over its spare of 10.0 Mbit/);
 });
 

@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { topics } from "../../src/bus/topics.ts";
 import { limitOf } from "../../src/radio/limit.ts";
 import { Rig } from "../../src/simulation/rig/rig.ts";
-import { virtualMedium } from "../../src/simulation/rig/runtime.ts";
+import { virtualRuntime } from "../../src/simulation/rig/runtime.ts";
 import { armedRig, testConfig } from "../support/rig.ts";
 
 const keys = { grid: { cells: 4, surfaces: 1 }, timers: { heartbeat_ms: 50 } };
@@ -28,7 +28,7 @@ test("a new policy changes a running incident, and only its maintenance lapses w
 });
 
 test("an observer plans and reports a cut, and sends no command, takes no lease and writes nothing", async () => {
-  const rig = await Rig.start({ ...testConfig(keys), observe: true }, virtualMedium(), pino({ level: "silent" }), 1);
+  const rig = await Rig.start({ ...testConfig(keys), observe: true }, virtualRuntime(), pino({ level: "silent" }), 1);
   onTestFinished(() => rig.stop());
   const said = [];
   let status = null;
@@ -39,14 +39,14 @@ test("an observer plans and reports a cut, and sends no command, takes no lease 
   });
   await rig.until(() => status?.risBps > 0, 5000);
   rig.simulator.apply({ kind: "cut", target: "cell-0" });
-  await rig.medium.wait(1000);
+  await rig.runtime.wait(1000);
   expect(status).toMatchObject({ observing: true, armed: false, incident: { stage: "recovering" } });
   expect(status.incident.helpers).not.toEqual([]);
 
   rig.simulator.apply({ kind: "repair", target: "cell-0" });
   expect(await rig.until(() => status.incident === undefined, 5000)).toBe(true);
   const stored = Promise.all([rig.store.state.get("lease"), rig.store.log.list("incident")]);
-  await rig.medium.wait(10);
+  await rig.runtime.wait(10);
   expect([said, await stored]).toEqual([[], [undefined, []]]);
 });
 

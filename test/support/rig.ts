@@ -3,7 +3,7 @@ import { expect, onTestFinished } from "vitest";
 import { topics } from "../../src/bus/topics.ts";
 import { parseConfig } from "../../src/config/load.ts";
 import { Rig } from "../../src/simulation/rig/rig.ts";
-import { virtualMedium } from "../../src/simulation/rig/runtime.ts";
+import { virtualRuntime } from "../../src/simulation/rig/runtime.ts";
 
 export function testConfig(keys = {}) {
   const grid = "cells" in keys ? undefined : { cells: 8 };
@@ -19,7 +19,7 @@ export function testConfig(keys = {}) {
 export async function armedRig(keys = {}, replicas = 1) {
   const logs = [];
   const log = pino({ level: "info" }, { write: (line) => logs.push(JSON.parse(line)) });
-  const rig = await Rig.start(testConfig(keys), virtualMedium(), log, replicas);
+  const rig = await Rig.start(testConfig(keys), virtualRuntime(), log, replicas);
   onTestFinished(async () => {
     await rig.stop();
     expect(logs.filter(({ level }) => level >= 50)).toEqual([]);
@@ -35,7 +35,7 @@ export async function armedRig(keys = {}, replicas = 1) {
     statuses,
     logs,
     until,
-    wait: (ms) => rig.medium.wait(ms),
+    wait: (ms) => rig.runtime.wait(ms),
     fault: (kind, target, amount?) => simulator.apply({ kind, target, amount }),
     survivability(cell) {
       const { deliveredBps, demandBps } = simulator.delivery(cell);

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { VirtualClock } from "../../src/simulation/rig/virtual-clock.ts";
 import { every } from "../../src/support/clock.ts";
-import { Rota } from "../../src/support/staggered-schedule.ts";
+import { StaggeredSchedule } from "../../src/support/staggered-schedule.ts";
 
 test("a repeating task keeps its phase, and skips the turns that a stall has missed", async () => {
   const clock = new VirtualClock();
@@ -13,7 +13,14 @@ test("a repeating task keeps its phase, and skips the turns that a stall has mis
   expect(turns).toEqual([10, 23, 55, 60, 70]);
 });
 
-test("a rota spreads its items over the period, and catches up with one turn each", () => {
-  const rota = new Rota("abcd", 100);
-  expect([0, 25, 50, 60, 100, 1000].map((nowMs) => rota.due(nowMs).join(""))).toEqual(["", "a", "b", "", "cd", "abcd"]);
+test("a schedule spreads its items over the period, and catches up with one turn each", () => {
+  const schedule = new StaggeredSchedule("abcd", 100);
+  expect([0, 25, 50, 60, 100, 1000].map((nowMs) => schedule.due(nowMs).join(""))).toEqual([
+    "",
+    "a",
+    "b",
+    "",
+    "cd",
+    "abcd",
+  ]);
 });

@@ -14,7 +14,7 @@ interface Overheard {
   observing: boolean;
 }
 
-async function overhear({ bus, clock, config }: Context): Promise<Overheard> {
+async function snapshot({ bus, clock, config }: Context): Promise<Overheard> {
   const heard: Overheard = {
     roles: new Set(),
     heartbeats: new Map(),
@@ -73,7 +73,7 @@ function examineCell({ timers }: Config, { id, neighbours }: CellConfig, heard: 
 
 export async function examineCluster(context: Context): Promise<Finding[]> {
   const { config } = context;
-  const heard = await overhear(context);
+  const heard = await snapshot(context);
   // An optimizer speaks only when asked, so armed cells are the sign of it.
   const expected = ["detector", "aggregator", "coordinator", ...(config.surfaces.size > 0 ? ["actuator"] : [])];
   const missing = expected.filter((role) => !heard.roles.has(role));

@@ -2,7 +2,7 @@ import { Command } from "commander";
 import { type HostCell, startHostCell } from "../../agents/cell/linux/service.ts";
 import { createLog } from "../../app/log.ts";
 import { aborted, connectBus, startProcess, stopSignal } from "../../app/process.ts";
-import { PatientBus } from "../../bus/lazy-bus.ts";
+import { LazyBus } from "../../bus/lazy-bus.ts";
 import { endSlowDials } from "../../bus/slow-dials.ts";
 import { InputError } from "../../support/errors.ts";
 import { systemClock } from "../../support/system-clock.ts";
@@ -24,7 +24,7 @@ async function runCell(id: string, flags: Flags): Promise<void> {
   endSlowDials();
   const air = await openAir(flags, warn);
   try {
-    const bus = new PatientBus(() => connectBus(config, log), systemClock, warn);
+    const bus = new LazyBus(() => connectBus(config, log), systemClock, warn);
     const running = await startProcess(config, bus, log, (context) => startHostCell(context, { ...flags, cell, air }));
     log.info({ cluster: config.cluster, http: running.url }, "started");
     await aborted(signal);

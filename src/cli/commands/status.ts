@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { overhear, overhearUnknown } from "../../app/snapshot.ts";
+import { snapshot, snapshotUnknown } from "../../app/snapshot.ts";
 import { visit } from "../on-bus.ts";
 import { examples } from "../options.ts";
 import { statusText } from "../status-report.ts";
@@ -16,6 +16,6 @@ export const command: Command = new Command("status")
     examples("status --config examples/config.yaml", "status --bus nats://127.0.0.1:4222 --cluster default --json"),
   )
   .action(async (flags: SystemFlags & { json?: boolean }) => {
-    const view = await visit(flags, flags.config === undefined ? overhearUnknown : overhear);
+    const view = await visit(flags, flags.config === undefined ? snapshotUnknown : snapshot);
     console.log(flags.json ? JSON.stringify(view) : statusText(view));
   });

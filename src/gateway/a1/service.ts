@@ -4,7 +4,7 @@ import { z } from "zod";
 import { every } from "../../support/clock.ts";
 import { InputError, messageOf } from "../../support/errors.ts";
 import { check, KeyError } from "../../support/schema-issue.ts";
-import { Allowance } from "../../support/token-bucket.ts";
+import { TokenBucket } from "../../support/token-bucket.ts";
 import type { Xapp } from "../gateway.ts";
 import { listing, persistent } from "../ric/rest.ts";
 import type { Reply } from "../rmr/endpoint.ts";
@@ -42,12 +42,12 @@ function refusing<T>(what: string, task: () => T): T {
 }
 
 function answerRequests({ rmr, ric, config, clock, log }: Xapp, instances: Instances): void {
-  const allowance = new Allowance(PER_SECOND, clock.now());
+  const bucket = new TokenBucket(PER_SECOND, clock.now());
 
   function apply(request: z.infer<typeof envelope>, bytes: number): "OK" | "DELETED" {
     if (bytes > MAX_REQUEST_BYTES) throw new InputError(`it has ${bytes} bytes, and the limit is ${MAX_REQUEST_BYTES}`);
-    if (!allowance.available(clock.now())) throw new InputError(`more than ${PER_SECOND} requests came in a second`);
-    allowance.spend();
+    if (!bucket.available(clock.now())) throw new InputError(`more than ${PER_SECOND} requests came in a second`);
+    bucket.spend();
     const { operation, payload } = check(action, request);
     const policy =
       operation === "DELETE"

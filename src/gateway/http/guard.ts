@@ -9,7 +9,7 @@ import { readAtMost } from "../../files/read.ts";
 import { isLoopback, parseAddress } from "../../support/address.ts";
 import { InputError, messageOf, UnavailableError } from "../../support/errors.ts";
 import { check, KeyError } from "../../support/schema-issue.ts";
-import { Allowance } from "../../support/token-bucket.ts";
+import { TokenBucket } from "../../support/token-bucket.ts";
 import type { Gateway } from "../gateway.ts";
 
 export const TOKEN_VARIABLE = "RIS_BACKHAUL_TOKEN";
@@ -73,7 +73,7 @@ export function guardRoutes({ routes, config, clock, log, metrics }: Gateway): v
   const exposed = !isLoopback(parseAddress(config.http)!.host);
   const token = process.env[TOKEN_VARIABLE]?.trim() ?? "";
   // Apart, so that neither readers nor strangers can use up the turns of an alarm.
-  const [reads, writes, callbacks] = [0, 1, 2].map(() => new Allowance(PER_SECOND, clock.now()));
+  const [reads, writes, callbacks] = [0, 1, 2].map(() => new TokenBucket(PER_SECOND, clock.now()));
   const refused = new Counter({
     name: "backhaul_http_refused_total",
     help: "Requests that the gateway refused or failed.",
@@ -84,10 +84,10 @@ export function guardRoutes({ routes, config, clock, log, metrics }: Gateway): v
   routes.use(async ({ req }, next) => {
     const objected = objection(req, exposed, token);
     if (objected) throw objected;
-    const allowance = (!changes(req) ? reads : req.path === CALLBACK ? callbacks : writes)!;
-    if (!allowance.available(clock.now()))
+    const bucket = (!changes(req) ? reads : req.path === CALLBACK ? callbacks : writes)!;
+    if (!bucket.available(clock.now()))
       throw refusal(429, `more than ${PER_SECOND} requests a second. Send fewer, or batch them`);
-    allowance.spend();
+    bucket.spend();
     await next();
   });
   routes.notFound((c) => c.json({ error: `there is no route for ${c.req.method} ${c.req.path.slice(0, 200)}` }, 404));

@@ -2,7 +2,7 @@
 import type { CellStatus, Incident, RisState } from "../../bus/messages/recovery.ts";
 import { type Config, staleMs } from "../../config/config.ts";
 
-export type TroubleKind = "cut" | "short" | "ris" | "unarmed";
+export type AlarmKind = "cut" | "short" | "ris" | "unarmed";
 
 /** A description while the trouble lasts, false while it is known to be absent, and undefined while nobody knows. */
 export type Verdict = string | false | undefined;
@@ -29,9 +29,9 @@ function shortfall({ id, stage, limit, helpers, demandBps }: Incident): string |
   return `incident ${id}: ${amounts} granted, ${limit ? `limited by ${limit}` : "for want of a plan"}`;
 }
 
-export class Troubles {
+export class AlarmConditions {
   readonly #config: Config;
-  readonly #holdMs: Readonly<Record<TroubleKind, number>>;
+  readonly #holdMs: Readonly<Record<AlarmKind, number>>;
   readonly #heard = new Map<string, Heard>();
 
   constructor(config: Config, unarmedGraceMs: number) {
@@ -59,7 +59,7 @@ export class Troubles {
     this.#note("ris", ris, !reachable && `no actuator reaches the controller at ${controller}`, nowMs);
   }
 
-  verdict(kind: TroubleKind, id: string, nowMs: number): Verdict {
+  verdict(kind: AlarmKind, id: string, nowMs: number): Verdict {
     if (!(kind === "ris" ? this.#config.surfaces : this.#config.cells).has(id)) return false;
     const heard = this.#fresh(`${kind} ${id}`, nowMs);
     if (!heard?.description) return heard?.description;
@@ -72,7 +72,7 @@ export class Troubles {
     return heard && nowMs - heard.atMs <= staleMs(this.#config.timers) ? heard : undefined;
   }
 
-  #note(kind: TroubleKind, id: string, description: string | false, nowMs: number): void {
+  #note(kind: AlarmKind, id: string, description: string | false, nowMs: number): void {
     const key = `${kind} ${id}`;
     const last = this.#fresh(key, nowMs);
     this.#heard.set(key, { atMs: nowMs, description, sinceMs: last?.description ? last.sinceMs : nowMs });

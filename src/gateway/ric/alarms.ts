@@ -2,7 +2,7 @@ import { z } from "zod";
 import { topics } from "../../bus/topics.ts";
 import { every } from "../../support/clock.ts";
 import type { Xapp } from "../gateway.ts";
-import { type TroubleKind, Troubles } from "./alarm-conditions.ts";
+import { AlarmConditions, type AlarmKind } from "./alarm-conditions.ts";
 import { listing, persistent } from "./rest.ts";
 
 /** How often what we believe to be raised is checked against the manager's own list. */
@@ -15,7 +15,7 @@ interface Definition {
   readonly operationInstructions: string;
 }
 
-const DEFINITIONS: Readonly<Record<TroubleKind, Definition>> = {
+const DEFINITIONS: Readonly<Record<AlarmKind, Definition>> = {
   cut: {
     alarmId: 74_001,
     severity: "MAJOR",
@@ -41,7 +41,7 @@ const DEFINITIONS: Readonly<Record<TroubleKind, Definition>> = {
     operationInstructions: "Check that the cell's agent runs and sends CSI, and that its neighbours have spare.",
   },
 };
-const KINDS = Object.keys(DEFINITIONS) as TroubleKind[];
+const KINDS = Object.keys(DEFINITIONS) as AlarmKind[];
 
 const activeAlarm = z.object({
   managedObjectId: z.string(),
@@ -54,14 +54,14 @@ const activeAlarm = z.object({
 class AlarmManager {
   readonly #xapp: Xapp;
   readonly #url: string;
-  readonly #troubles: Troubles;
+  readonly #conditions: AlarmConditions;
   readonly #raised = new Map(KINDS.map((kind) => [kind, new Set<string>()]));
   #checkAtMs = Number.NEGATIVE_INFINITY;
 
-  constructor(xapp: Xapp, url: string, troubles: Troubles) {
+  constructor(xapp: Xapp, url: string, conditions: AlarmConditions) {
     this.#xapp = xapp;
     this.#url = `${url}/ric/v1/alarms`;
-    this.#troubles = troubles;
+    this.#conditions = conditions;
   }
 
   async reconcile(): Promise<void> {
@@ -70,7 +70,7 @@ class AlarmManager {
     let defined = false;
     for (const [kind, raised] of this.#raised) {
       for (const id of new Set([...raised, ...(kind === "ris" ? config.surfaces : config.cells).keys()])) {
-        const verdict = this.#troubles.verdict(kind, id, clock.now());
+        const verdict = this.#conditions.verdict(kind, id, clock.now());
         if (verdict === undefined || Boolean(verdict) === raised.has(id)) continue;
         // A restarted manager has forgotten the definitions, and would drop the alarm with a 200.
         if (!defined) await this.#define();
@@ -104,7 +104,7 @@ class AlarmManager {
     await this.#xapp.rest("POST", `${this.#url}/define`, { alarmdefinitions });
   }
 
-  async #tell(kind: TroubleKind, id: string, verdict: string | false): Promise<void> {
+  async #tell(kind: AlarmKind, id: string, verdict: string | false): Promise<void> {
     const { rest, config, ric, log } = this.#xapp;
     const { alarmId, severity, alarmText } = DEFINITIONS[kind];
     await rest(verdict ? "POST" : "DELETE", this.#url, {
@@ -123,10 +123,10 @@ class AlarmManager {
 export function startAlarms(xapp: Xapp): void {
   const { config, ric, bus, clock } = xapp;
   if (ric.alarmManager === undefined) return;
-  const troubles = new Troubles(config, ric.unarmedGraceMs);
-  const manager = new AlarmManager(xapp, ric.alarmManager, troubles);
-  bus.subscribe(topics.status, "*", (status, cell) => troubles.hearCell(cell, status, clock.now()));
-  bus.subscribe(topics.risState, "*", (state, ris) => troubles.hearRis(ris, state, clock.now()));
+  const conditions = new AlarmConditions(config, ric.unarmedGraceMs);
+  const manager = new AlarmManager(xapp, ric.alarmManager, conditions);
+  bus.subscribe(topics.status, "*", (status, cell) => conditions.hearCell(cell, status, clock.now()));
+  bus.subscribe(topics.risState, "*", (state, ris) => conditions.hearRis(ris, state, clock.now()));
   every(
     clock,
     config.timers.repeatMs,

@@ -4,7 +4,7 @@ import { type AddressInfo, connect, createServer, type Socket } from "node:net";
 import type { Context } from "../../bus/context.ts";
 import { type Address, formatAddress, parseAddress } from "../../support/address.ts";
 import { messageOf, UnavailableError } from "../../support/errors.ts";
-import { Allowance } from "../../support/token-bucket.ts";
+import { TokenBucket } from "../../support/token-bucket.ts";
 import { Framer, MAX_FRAME_BYTES, type RmrMessage } from "./frame.ts";
 
 /** For each listener, and for those that are dialled. */
@@ -32,7 +32,7 @@ export function write(socket: Socket, frame: Buffer): boolean {
 export class Connections {
   readonly #context: Context;
   readonly #receiver: Receiver;
-  readonly #allowance: Allowance;
+  readonly #bucket: TokenBucket;
   readonly #sockets = new Set<Socket>();
   readonly #dialled = new Map<string, Promise<Socket | undefined>>();
   #stopped = false;
@@ -40,7 +40,7 @@ export class Connections {
   constructor(context: Context, receiver: Receiver) {
     this.#context = context;
     this.#receiver = receiver;
-    this.#allowance = new Allowance(FRAMES_PER_SECOND, context.clock.now(), FRAMES_PER_SECOND / 10);
+    this.#bucket = new TokenBucket(FRAMES_PER_SECOND, context.clock.now(), FRAMES_PER_SECOND / 10);
     context.onStop(() => {
       this.#stopped = true;
       for (const socket of this.#sockets) socket.destroy();
@@ -91,10 +91,10 @@ export class Connections {
     // An error is followed by a close, and the next message dials again.
     socket.on("error", () => {}).once("close", () => this.#sockets.delete(socket));
     socket.on("data", (chunk: Buffer) => {
-      this.#allowance.spend(chunk.length / BYTES_PER_FRAME);
+      this.#bucket.spend(chunk.length / BYTES_PER_FRAME);
       try {
         for (const message of framer.push(chunk)) {
-          this.#allowance.spend();
+          this.#bucket.spend();
           this.#receiver.onMessage(message, socket);
         }
       } catch (error) {
@@ -103,7 +103,7 @@ export class Connections {
         socket.destroy();
       }
       const pace = (): void => {
-        if (this.#allowance.available(clock.now()) || socket.destroyed) return void socket.resume();
+        if (this.#bucket.available(clock.now()) || socket.destroyed) return void socket.resume();
         socket.pause();
         clock.after(PAUSE_MS, pace);
       };

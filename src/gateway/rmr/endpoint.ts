@@ -6,7 +6,7 @@ import type { RicConfig } from "../../config/ric.ts";
 import { type Address, formatAddress } from "../../support/address.ts";
 import { every } from "../../support/clock.ts";
 import { InputError } from "../../support/errors.ts";
-import { Allowance } from "../../support/token-bucket.ts";
+import { TokenBucket } from "../../support/token-bucket.ts";
 import { Connections, write } from "./connections.ts";
 import { encodeFrame, MESSAGE_TYPES, NO_SUBSCRIPTION, type Outgoing, type RmrMessage, textOf } from "./frame.ts";
 import { RouteTable } from "./route-table.ts";
@@ -44,13 +44,13 @@ export class RmrEndpoint implements Rmr {
   readonly #table = new RouteTable();
   readonly #handlers = new Map<number, RmrHandler>();
   readonly #onRoutes: (() => void)[] = [];
-  readonly #warnings: Allowance;
+  readonly #warnings: TokenBucket;
   readonly #messages: Counter<"outcome">;
   #turn = 0;
 
   constructor(context: Context) {
     this.#context = context;
-    this.#warnings = new Allowance(WARNINGS_PER_SECOND, context.clock.now());
+    this.#warnings = new TokenBucket(WARNINGS_PER_SECOND, context.clock.now());
     this.#messages = new Counter({
       name: "backhaul_rmr_messages_total",
       help: "RMR messages, by what became of them.",

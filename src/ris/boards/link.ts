@@ -1,5 +1,5 @@
 import { messageOf, UnavailableError } from "../../support/errors.ts";
-import { Turns } from "../../support/serial-queue.ts";
+import { SerialQueue } from "../../support/serial-queue.ts";
 
 export interface Connection {
   send(text: string): void;
@@ -37,7 +37,7 @@ export class Link {
   /** Grows whenever the device may have lost its pattern. */
   losses = 0;
   readonly #options: LinkOptions;
-  readonly #turns: Turns;
+  readonly #turns: SerialQueue;
   #connection: Connection | undefined;
   /** That of the open connection. An older one has no say. */
   #listener: Listener | undefined;
@@ -48,7 +48,7 @@ export class Link {
 
   constructor(options: LinkOptions) {
     this.#options = options;
-    this.#turns = new Turns(options.name);
+    this.#turns = new SerialQueue(options.name);
   }
 
   async connect(): Promise<void> {

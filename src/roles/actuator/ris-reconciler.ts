@@ -9,14 +9,14 @@ import { descriptionFault, statesOf } from "./description.ts";
 
 export type Call = { readonly kind: "describe" | "read" } | { readonly kind: "command"; readonly command: RisCommand };
 
-export type SteeringEvent =
+export type RisReconcilerEvent =
   | { readonly kind: "tick" }
   | { readonly kind: "command"; readonly command: RisCommand }
   | { readonly kind: "described"; readonly call: Call; readonly description: Description }
   | { readonly kind: "read"; readonly call: Call; readonly reading: Reading }
   | { readonly kind: "failed"; readonly call: Call; readonly cause: string };
 
-export type SteeringAction =
+export type RisReconcilerAction =
   | { readonly kind: "call"; readonly call: Call }
   /** The state has changed. */
   | { readonly kind: "report" }
@@ -28,7 +28,7 @@ const RETRY_MS = 50;
 const HELD_POLL_MS = 100;
 
 /** Makes one RIS show what is wanted of it, and keeps track of what it really shows. */
-export class Steering {
+export class RisReconciler {
   readonly #surface: SurfaceConfig;
   readonly #staleMs: number;
   #states: StateTable;
@@ -67,7 +67,7 @@ export class Steering {
   }
 
   /** Throws an `InputError` for a command that the surface could not obey. */
-  step(event: SteeringEvent, nowMs: number): SteeringAction[] {
+  step(event: RisReconcilerEvent, nowMs: number): RisReconcilerAction[] {
     if (event.kind === "tick") return this.#nextCall(nowMs);
     if (event.kind === "command") return this.#command(event.command, nowMs);
     if (event.call !== this.#pending) return [];
@@ -78,7 +78,7 @@ export class Steering {
     else if (event.kind === "read") this.#read(event.reading, event.call, nowMs);
     else this.#fail(event.cause, nowMs);
 
-    const actions: SteeringAction[] = isDeepStrictEqual(before, this.#facts()) ? [] : [{ kind: "report" }];
+    const actions: RisReconcilerAction[] = isDeepStrictEqual(before, this.#facts()) ? [] : [{ kind: "report" }];
     if (this.#trouble !== undefined && oldTrouble === undefined)
       actions.push({ kind: "trouble", cause: this.#trouble });
     return [...actions, ...this.#nextCall(nowMs)];
@@ -92,7 +92,7 @@ export class Steering {
     return { reachable: this.#reachable, reading: this.#reading, states: this.#states, stuck: this.#stuck };
   }
 
-  #command(command: RisCommand, nowMs: number): SteeringAction[] {
+  #command(command: RisCommand, nowMs: number): RisReconcilerAction[] {
     const fault = command.hold && this.#faultOf(command.hold.pattern);
     if (fault) throw new InputError(fault);
     // A wish that nobody repeats any more must not lock out a leader who has never heard of it.
@@ -106,13 +106,13 @@ export class Steering {
     return this.#described ? this.#call({ kind: "command", command }) : this.#nextCall(nowMs);
   }
 
-  #nextCall(nowMs: number): SteeringAction[] {
+  #nextCall(nowMs: number): RisReconcilerAction[] {
     if (this.#pending !== undefined || nowMs < this.#callAtMs) return [];
     if (!this.#described) return this.#call({ kind: "describe" });
     return this.#call(this.#astray() ? { kind: "command", command: this.#wanted! } : { kind: "read" });
   }
 
-  #call(call: Call): SteeringAction[] {
+  #call(call: Call): RisReconcilerAction[] {
     this.#pending = call;
     return [{ kind: "call", call }];
   }

@@ -6,9 +6,9 @@ import type { RisClient } from "../../ris/client.ts";
 import type { Surface } from "../../ris/controller.ts";
 import { every } from "../../support/clock.ts";
 import { messageOf } from "../../support/errors.ts";
-import { Rota } from "../../support/staggered-schedule.ts";
+import { StaggeredSchedule } from "../../support/staggered-schedule.ts";
 import type { Breaker } from "./breaker.ts";
-import { type Call, Steering, type SteeringEvent } from "./ris-reconciler.ts";
+import { type Call, RisReconciler, type RisReconcilerEvent } from "./ris-reconciler.ts";
 
 const TICK_MS = 25;
 /** First calls are spread out at this pace, and later polls keep the spacing. */
@@ -18,12 +18,12 @@ const MAX_CALLS = 32;
 
 interface Line {
   readonly ris: string;
-  readonly steering: Steering;
+  readonly reconciler: RisReconciler;
   readonly surface: Surface;
   readonly breaker: Breaker;
 }
 
-async function make(call: Call, surface: Surface): Promise<SteeringEvent> {
+async function make(call: Call, surface: Surface): Promise<RisReconcilerEvent> {
   if (call.kind === "describe") return { kind: "described", call, description: await surface.describe() };
   if (call.kind !== "command") return { kind: "read", call, reading: await surface.read() };
   const { fence, hold } = call.command;
@@ -36,9 +36,9 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
   const { bootId, config, clock, bus, log, metrics } = context;
   const lines = new Map<string, Line>();
   for (const [ris, settings] of config.surfaces) {
-    const steering = new Steering(settings, staleMs(config.timers), clock.now() + lines.size * STAGGER_MS);
+    const reconciler = new RisReconciler(settings, staleMs(config.timers), clock.now() + lines.size * STAGGER_MS);
     const surface = client.surface(settings.controller, ris, config.timers.risDeadlineMs);
-    lines.set(ris, { ris, steering, surface, breaker: newBreaker() });
+    lines.set(ris, { ris, reconciler, surface, breaker: newBreaker() });
   }
   /** Those that have waited longest for a call come first. */
   const queue = new Set(lines.values());
@@ -61,8 +61,8 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
     },
   });
 
-  function report({ ris, steering }: Line): void {
-    const state = steering.stateAt(clock.now());
+  function report({ ris, reconciler }: Line): void {
+    const state = reconciler.stateAt(clock.now());
     if (state !== undefined) bus.publish(topics.risState, ris, { ...state, actuator: bootId });
   }
 
@@ -71,14 +71,14 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
     if (queue.delete(line)) queue.add(line);
     const event = await line.breaker
       .run(() => make(wanted, line.surface))
-      .catch((error): SteeringEvent => ({ kind: "failed", call: wanted, cause: messageOf(error) }));
+      .catch((error): RisReconcilerEvent => ({ kind: "failed", call: wanted, cause: messageOf(error) }));
     underWay--;
     calls.inc({ call: wanted.kind, outcome: event.kind === "failed" ? "failed" : "answered" });
     if (!stopped) step(line, event);
   }
 
-  function step(line: Line, event: SteeringEvent): void {
-    for (const action of line.steering.step(event, clock.now())) {
+  function step(line: Line, event: RisReconcilerEvent): void {
+    for (const action of line.reconciler.step(event, clock.now())) {
       if (action.kind === "call") void call(line, action.call);
       else if (action.kind === "report") report(line);
       else log.warn({ ris: line.ris }, `planning around this RIS until it answers: ${action.cause}`);
@@ -87,10 +87,10 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
 
   if (!config.observe)
     bus.subscribe(topics.pattern, "*", (command, ris) => step(lines.get(ris)!, { kind: "command", command }));
-  const rota = new Rota(lines.values(), config.timers.repeatMs);
+  const schedule = new StaggeredSchedule(lines.values(), config.timers.repeatMs);
   every(clock, TICK_MS, () => {
-    for (const line of [...queue]) if (underWay < MAX_CALLS || line.steering.urgent) step(line, { kind: "tick" });
-    for (const line of rota.due(clock.now())) report(line);
+    for (const line of [...queue]) if (underWay < MAX_CALLS || line.reconciler.urgent) step(line, { kind: "tick" });
+    for (const line of schedule.due(clock.now())) report(line);
   });
   context.onStop(() => {
     stopped = true;

@@ -3,8 +3,8 @@ import type { CsiChunk, Inputs, Interference, Load } from "../../bus/messages/te
 import { type CellConfig, type Config, staleMs } from "../../config/config.ts";
 import { ABSURD_LOAD } from "../../model/limits.ts";
 import { InputError } from "../../support/errors.ts";
-import { Rota } from "../../support/staggered-schedule.ts";
-import { Allowance } from "../../support/token-bucket.ts";
+import { StaggeredSchedule } from "../../support/staggered-schedule.ts";
+import { TokenBucket } from "../../support/token-bucket.ts";
 import { Loads } from "./loads.ts";
 
 export type AggregatorEvent =
@@ -44,8 +44,8 @@ export class Aggregator {
   readonly #config: Config;
   readonly #held: ReadonlyMap<string, Held>;
   readonly #assembler: CsiAssembler;
-  readonly #rota: Rota<Held>;
-  readonly #asking: Allowance;
+  readonly #schedule: StaggeredSchedule<Held>;
+  readonly #asking: TokenBucket;
   readonly #startedAtMs: number;
 
   constructor(config: Config, nowMs: number) {
@@ -57,8 +57,8 @@ export class Aggregator {
       ]),
     );
     this.#assembler = new CsiAssembler(config);
-    this.#rota = new Rota(this.#held.values(), config.timers.repeatMs);
-    this.#asking = new Allowance(ASKS_PER_SECOND, nowMs);
+    this.#schedule = new StaggeredSchedule(this.#held.values(), config.timers.repeatMs);
+    this.#asking = new TokenBucket(ASKS_PER_SECOND, nowMs);
     this.#startedAtMs = nowMs;
   }
 
@@ -133,7 +133,7 @@ export class Aggregator {
 
   #tick(nowMs: number): AggregatorAction[] {
     const actions: AggregatorAction[] = [];
-    const due = new Set(this.#rota.due(nowMs));
+    const due = new Set(this.#schedule.due(nowMs));
     // The config's load stands in only once the cell has had the time to report its own.
     const settled = nowMs - this.#startedAtMs > 2 * this.#config.timers.repeatMs;
     for (const [cell, held] of this.#held) {

@@ -1,8 +1,8 @@
 import type { CellStatus, Incident } from "../../bus/messages/recovery.ts";
 import type { Config } from "../../config/config.ts";
 import { type Epoch, sameEpoch } from "../../model/fence.ts";
-import { type Action, type Moment, Term } from "./reconcile/leader.ts";
-import { type CellView, type Observation, Picture } from "./state/cluster-state.ts";
+import { type Action, Leader, type Moment } from "./reconcile/leader.ts";
+import { type CellView, ClusterState, type Observation } from "./state/cluster-state.ts";
 
 export type CoordinatorEvent =
   | Observation
@@ -14,12 +14,12 @@ export type CoordinatorEvent =
 
 /** Observes always, and decides while it is given an epoch. */
 export class Coordinator {
-  readonly picture: Picture;
+  readonly cluster: ClusterState;
   readonly #incidents = new Map<CellView, Incident>();
-  #term: Term | undefined;
+  #term: Leader | undefined;
 
   constructor(config: Config) {
-    this.picture = new Picture(config);
+    this.cluster = new ClusterState(config);
   }
 
   get commanding(): boolean {
@@ -34,7 +34,7 @@ export class Coordinator {
     if (!(epoch && this.#term && sameEpoch(epoch, this.#term.epoch))) this.#term = undefined;
     switch (event.kind) {
       case "tick":
-        this.picture.tick(moment.nowMs);
+        this.cluster.tick(moment.nowMs);
         return this.#term?.tick(moment) ?? this.#begin(epoch, moment);
       case "status":
         return epoch === undefined ? this.#follow(event.cell, event.status.incident) : [];
@@ -46,13 +46,13 @@ export class Coordinator {
   }
 
   #begin(epoch: Epoch | undefined, moment: Moment): Action[] {
-    if (epoch === undefined || !this.picture.complete(moment.nowMs)) return [];
-    this.#term = new Term(epoch, this.picture, this.#incidents);
-    return this.#term.linksChanged([...this.picture.cells.values()], moment);
+    if (epoch === undefined || !this.cluster.complete(moment.nowMs)) return [];
+    this.#term = new Leader(epoch, this.cluster, this.#incidents);
+    return this.#term.linksChanged([...this.cluster.cells.values()], moment);
   }
 
   #observe(event: Observation, moment: Moment): Action[] {
-    const changed = this.picture.observe(event, moment.nowMs);
+    const changed = this.cluster.observe(event, moment.nowMs);
     const term = this.#term;
     if (term === undefined) return [];
     switch (event.kind) {
@@ -61,7 +61,7 @@ export class Coordinator {
       case "policy":
         return [];
       case "solved":
-        return term.solved(this.picture.cells.get(event.cell)!, moment);
+        return term.solved(this.cluster.cells.get(event.cell)!, moment);
       case "ris-state":
         return term.reconcile(({ cell }) => cell.ris === event.ris, moment);
       default:
@@ -72,7 +72,7 @@ export class Coordinator {
 
   /** Followers log a closed incident too, in case the leader dies before the store has it. It is written once. */
   #follow(cell: string, incident: Incident | undefined): Action[] {
-    const view = this.picture.cells.get(cell)!;
+    const view = this.cluster.cells.get(cell)!;
     if (incident?.cell === cell && incident.stage !== "restored") this.#incidents.set(view, incident);
     else this.#incidents.delete(view);
     return incident?.stage === "restored" ? [{ kind: "record", incident, before: incident }] : [];
@@ -80,7 +80,7 @@ export class Coordinator {
 
   /** A stored incident that cannot go on, because its cell has a newer one or is gone from the config, is closed. */
   #adopt(stored: Incident, { wallMs }: Moment): Action[] {
-    const view = this.picture.cells.get(stored.cell);
+    const view = this.cluster.cells.get(stored.cell);
     if (view && !this.#incidents.has(view)) this.#incidents.set(view, stored);
     if (view && this.#incidents.get(view)!.id === stored.id) return [];
     const incident: Incident = { ...stored, stage: "restored", restoredAtMs: wallMs };

@@ -30,7 +30,7 @@ export function coordinatorMetrics(
   gauge("backhaul_unwritten_incidents", "Incidents that wait for the store.", [], (it) => it.set(journal.backlog));
   gauge("backhaul_cell_armed", "1 for a cell that holds a direct plan. From the leader only.", ["cell"], (it) => {
     if (!coordinator.commanding) return;
-    for (const [cell, { state }] of coordinator.picture.cells) it.set({ cell }, Number(Boolean(state?.armedPlan)));
+    for (const [cell, { state }] of coordinator.cluster.cells) it.set({ cell }, Number(Boolean(state?.armedPlan)));
   });
   gauge(
     "backhaul_survivability_ratio",

@@ -4,7 +4,7 @@ import { type Config, surfaceOf } from "../../config/config.ts";
 import { checkPlanFits } from "../../config/plan-fits.ts";
 import { patternFault } from "../../model/pattern.ts";
 import { InputError } from "../../support/errors.ts";
-import { Recent } from "../../support/lru-cache.ts";
+import { LruCache } from "../../support/lru-cache.ts";
 import type { Job } from "./standby.ts";
 
 const MAX_WAITING = 256;
@@ -22,7 +22,7 @@ interface Waiting {
 export class Backlog {
   readonly #config: Config;
   readonly #waiting = new Map<string, Waiting>();
-  readonly #cache = new Recent<string, CsiSet>(CACHED_SETS);
+  readonly #cache = new LruCache<string, CsiSet>(CACHED_SETS);
 
   constructor(config: Config) {
     this.#config = config;

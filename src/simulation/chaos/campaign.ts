@@ -4,7 +4,7 @@ import { newBootId } from "../../app/process.ts";
 import type { Config } from "../../config/config.ts";
 import { writeWhole } from "../../files/write.ts";
 import { chooseBus } from "../bus-choice.ts";
-import { realMedium, virtualMedium } from "../rig/runtime.ts";
+import { realRuntime, virtualRuntime } from "../rig/runtime.ts";
 import { randomSchedule, scenarioOf, scheduleYaml, shrink } from "./random.ts";
 import type { Report } from "./report.ts";
 import { type Result, runScenario } from "./runner.ts";
@@ -13,10 +13,10 @@ import { attachedStage, ownStage } from "./stage.ts";
 
 /** On a system of its own: in real time over `bus`, or with none in virtual time. */
 export async function runOwn(scenario: Scenario, bus: string | undefined, log: Logger): Promise<Result> {
-  const medium = bus === undefined ? virtualMedium() : realMedium(await chooseBus(bus));
+  const runtime = bus === undefined ? virtualRuntime() : realRuntime(await chooseBus(bus));
   // On a shared server, the run must meet no other cluster.
   const config = bus === undefined ? scenario.config : { ...scenario.config, cluster: `chaos-${newBootId()}` };
-  const stage = await ownStage(config, medium, log);
+  const stage = await ownStage(config, runtime, log);
   return runScenario(scenario, stage).finally(() => stage.stop());
 }
 

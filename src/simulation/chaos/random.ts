@@ -46,7 +46,7 @@ export function randomSchedule(seed: number): Schedule {
   };
   const cutKind = (): string => random.pick(["cut", "cut", "cut_with_alarm", "cut_uplink", "cut_downlink"]);
 
-  const troubles: (() => Episode)[] = [
+  const conditions: (() => Episode)[] = [
     () => spell(cutKind(), "repair", cell()),
     () => [{ atMs: between(0, 2000), flap: cell(), times: between(2, 8), every: `${between(40, 240)}ms` }],
     () => spell("crash", "restart", cell()),
@@ -96,7 +96,7 @@ export function randomSchedule(seed: number): Schedule {
       traffic: random.pick(["hotspot", "uniform"]),
       priorities: { [cell()]: 1 },
     },
-    episodes: [...longCuts, ...Array.from({ length: between(2, 8) }, () => random.pick(troubles)())],
+    episodes: [...longCuts, ...Array.from({ length: between(2, 8) }, () => random.pick(conditions)())],
   };
 }
 

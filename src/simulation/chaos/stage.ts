@@ -10,7 +10,7 @@ import { parseConfig } from "../../config/load.ts";
 import { CONFIG_VERSION } from "../../config/schema.ts";
 import { delay, every } from "../../support/clock.ts";
 import { Rig } from "../rig/rig.ts";
-import type { Medium } from "../rig/runtime.ts";
+import type { Runtime } from "../rig/runtime.ts";
 import type { Violation } from "../simulator/invariant-checker.ts";
 import { type Truth, type TruthRequest, truthOf, truthRequestTopic, truthTopic } from "../simulator/truth.ts";
 import { type Deed, type Names, PROCESS_NAMES, REPLICAS } from "./steps.ts";
@@ -56,12 +56,12 @@ function watched(log: Logger, onError: (message: string) => void): Logger {
 }
 
 /** A system of the runner's own, with two replicas of each role. An error in one's log breaks an invariant too. */
-export async function ownStage(config: Config, medium: Medium, log: Logger): Promise<Stage> {
+export async function ownStage(config: Config, runtime: Runtime, log: Logger): Promise<Stage> {
   const errors: Violation[] = [];
   const onError = (message: string): void => {
     if (errors.length === 0) errors.push({ serial: 0, message: `a role logged an error: ${message}` });
   };
-  const rig = await Rig.start(config, medium, watched(log, onError), REPLICAS);
+  const rig = await Rig.start(config, runtime, watched(log, onError), REPLICAS);
   const { context, simulator } = rig;
   const outagesEndAtMs = { bus: 0, store: 0 };
 
@@ -72,11 +72,11 @@ export async function ownStage(config: Config, medium: Medium, log: Logger): Pro
       return dead.join(", ") || "all are running";
     }
     const name = (act.process === "leader" ? rig.leader : act.process) ?? "";
-    const lifeline = rig.processes.get(name)?.lifeline;
-    if (lifeline === undefined) return "it is not running";
+    const faults = rig.processes.get(name)?.faults;
+    if (faults === undefined) return "it is not running";
     if (act.kind === "pause") {
-      lifeline.pause();
-      context.clock.after(act.forMs, () => lifeline.resume());
+      faults.pause();
+      context.clock.after(act.forMs, () => faults.resume());
     } else await rig.kill(name);
     return name === act.process ? undefined : name;
   }
@@ -91,7 +91,7 @@ export async function ownStage(config: Config, medium: Medium, log: Logger): Pro
 
   return {
     context,
-    wait: medium.wait,
+    wait: runtime.wait,
     async truth(cells) {
       const truth = truthOf(simulator, config, { cells, names: false });
       return { ...truth, violations: [...truth.violations, ...errors] };

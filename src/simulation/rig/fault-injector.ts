@@ -5,7 +5,7 @@ import type { Clock } from "../../support/clock.ts";
 const MAX_HELD_MESSAGES = 50_000;
 
 /** All that reaches or leaves one process of a rig passes here, so that it can be paused or killed from outside. */
-export class Lifeline {
+export class FaultInjector {
   #state: "running" | "paused" | "dead" = "running";
   #held: (() => void)[] = [];
 

@@ -9,18 +9,18 @@ import type { Config } from "../../config/config.ts";
 import type { Store } from "../../store/store.ts";
 import { UnavailableError } from "../../support/errors.ts";
 import type { Simulator } from "../simulator/simulator.ts";
-import { intercepted, Lifeline } from "./fault-injector.ts";
-import type { Medium, World } from "./runtime.ts";
+import { FaultInjector, intercepted } from "./fault-injector.ts";
+import type { Runtime, World } from "./runtime.ts";
 
 export interface RigProcess {
   readonly role: Role;
   readonly host: Host;
-  readonly lifeline: Lifeline;
+  readonly faults: FaultInjector;
 }
 
 /** A whole cluster inside one process: the simulator, and replicas of the real roles that can be paused and killed. */
 export class Rig {
-  readonly medium: Medium;
+  readonly runtime: Runtime;
   /** The simulator's, for watching the bus. */
   readonly context: Context;
   /** The bus under that context, for sending what no role would. */
@@ -34,14 +34,14 @@ export class Rig {
   #boots = 0;
   #leaderBootId: string | undefined;
 
-  static async start(config: Config, medium: Medium, log: Logger, replicas: number): Promise<Rig> {
+  static async start(config: Config, runtime: Runtime, log: Logger, replicas: number): Promise<Rig> {
     warmCodecs();
     const outage = { bus: false, store: false };
-    const bus = new Lifeline().bus(await medium.connect(config, log), () => !outage.bus);
-    const host = new Host({ bootId: "simulator", config, clock: medium.clock, bus, log });
+    const bus = new FaultInjector().bus(await runtime.connect(config, log), () => !outage.bus);
+    const host = new Host({ bootId: "simulator", config, clock: runtime.clock, bus, log });
     let rig: Rig | undefined;
     try {
-      rig = new Rig(medium, host, bus, await medium.createWorld(host.context, bus), outage);
+      rig = new Rig(runtime, host, bus, await runtime.createWorld(host.context, bus), outage);
       for (let replica = 0; replica < replicas; replica++) {
         for (const role of CORE_ROLES) await rig.start(`${role}-${replica}`, role);
       }
@@ -52,8 +52,8 @@ export class Rig {
     }
   }
 
-  private constructor(medium: Medium, host: Host, bus: Bus, world: World, outage: Rig["outage"]) {
-    this.medium = medium;
+  private constructor(runtime: Runtime, host: Host, bus: Bus, world: World, outage: Rig["outage"]) {
+    this.runtime = runtime;
     this.context = host.context;
     this.bus = bus;
     this.outage = outage;
@@ -82,24 +82,24 @@ export class Rig {
     await this.kill(name);
     const { config } = this.#world;
     const log = this.context.log.child({ process: name });
-    const lifeline = new Lifeline();
-    const bus = lifeline.bus(await this.medium.connect(config, log), () => !this.outage.bus);
+    const faults = new FaultInjector();
+    const bus = faults.bus(await this.runtime.connect(config, log), () => !this.outage.bus);
     const host = new Host({
       bootId: `${name}-${++this.#boots}`,
       config,
-      clock: lifeline.clock(this.medium.clock),
+      clock: faults.clock(this.runtime.clock),
       bus,
       log,
     });
-    this.processes.set(name, { role, host, lifeline });
-    startRoles(host.context, [role], this.#outsideOf(lifeline));
+    this.processes.set(name, { role, host, faults });
+    startRoles(host.context, [role], this.#outsideOf(faults));
   }
 
   /** As `kill -9`: the process says and writes nothing more. */
   async kill(name: string): Promise<void> {
     const victim = this.processes.get(name);
     this.processes.delete(name);
-    victim?.lifeline.kill();
+    victim?.faults.kill();
     await victim?.host.abandon();
   }
 
@@ -111,7 +111,7 @@ export class Rig {
 
   /** Lets time pass until the condition holds, and says whether it did within the limit. */
   async until(holds: () => boolean, limitMs: number, stepMs = 5): Promise<boolean> {
-    const { clock, wait } = this.medium;
+    const { clock, wait } = this.runtime;
     for (const endMs = clock.now() + limitMs; !holds() && clock.now() < endMs; ) await wait(stepMs);
     return holds();
   }
@@ -121,9 +121,9 @@ export class Rig {
     await this.#host.stop();
   }
 
-  #outsideOf(lifeline: Lifeline): Outside {
+  #outsideOf(faults: FaultInjector): Outside {
     const { outside } = this.#world;
-    const call = <T>(make: () => Promise<T>): Promise<T> => lifeline.call(make);
+    const call = <T>(make: () => Promise<T>): Promise<T> => faults.call(make);
     const callStore = <T>(make: () => Promise<T>): Promise<T> =>
       call(() =>
         this.outage.store || this.outage.bus ? Promise.reject(new UnavailableError("the store is down")) : make(),

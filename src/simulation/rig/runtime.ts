@@ -23,7 +23,7 @@ export interface World {
   readonly outside: Outside;
 }
 
-export interface Medium {
+export interface Runtime {
   readonly clock: Clock;
   wait(ms: number): Promise<void>;
   connect(config: Config, log: Logger): Promise<Bus>;
@@ -33,7 +33,7 @@ export interface Medium {
 /** What things take in virtual time: about what they take over loopback, once warm. */
 const VIRTUAL_MS = { hop: 0.25, call: 0.5, solve: 20 };
 
-export function virtualMedium(): Medium {
+export function virtualRuntime(): Runtime {
   const clock = new VirtualClock();
   const hop = (task: () => void): void => void clock.after(VIRTUAL_MS.hop, task);
   const broker = new EmbeddedBroker(hop);
@@ -76,7 +76,7 @@ function virtualOutside(clock: Clock, simulator: Simulator): Outside {
 }
 
 /** The store is in memory whatever the bus, so that a run leaves nothing behind on a shared server. */
-export function realMedium(chosen: ChosenBus): Medium {
+export function realRuntime(chosen: ChosenBus): Runtime {
   return {
     clock: systemClock,
     wait: (ms) => delay(systemClock, ms),

@@ -22,7 +22,7 @@ function isStale(obeyed: Fence, earlier: Fence): boolean {
 }
 
 /** Holds the ground truth to the invariants. Each breach is reported once, when it begins. */
-export class Referee {
+export class InvariantChecker {
   readonly violations: Violation[] = [];
   readonly #config: Config;
   readonly #onViolation: (message: string) => void;

@@ -37,7 +37,7 @@ function sameSignal(a: LivePlan, b: LivePlan): boolean {
 }
 
 /** What is on the air: every running transmitter, through the true channels and the patterns really shown. */
-export class Ether {
+export class RadioMedium {
   readonly #config: Config;
   readonly #channels: TrueChannels;
   readonly #shown: (ris: string) => Pattern;

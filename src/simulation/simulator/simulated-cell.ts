@@ -11,7 +11,7 @@ import { perturb } from "../../radio/channel-model.ts";
 import { csiErrorAt } from "../../radio/margin.ts";
 import { type Cancel, every } from "../../support/clock.ts";
 import { Random } from "../../support/random.ts";
-import type { Ether } from "./radio-medium.ts";
+import type { RadioMedium } from "./radio-medium.ts";
 import type { TrueChannels } from "./true-channels.ts";
 
 export interface Surroundings {
@@ -19,7 +19,7 @@ export interface Surroundings {
   readonly bus: Bus;
   readonly air: Bus;
   readonly channels: TrueChannels;
-  readonly ether: Ether;
+  readonly medium: RadioMedium;
   /** Something that bears on delivered traffic has changed. */
   changed(cell: SimulatedCell): void;
 }
@@ -113,7 +113,7 @@ export class SimulatedCell {
 
   #run(onAir: boolean, plan: LivePlan | undefined): void {
     [this.onAir, this.plan] = [onAir, plan];
-    this.#world.ether.transmit(this.config, plan);
+    this.#world.medium.transmit(this.config, plan);
   }
 
   /** The bus as this cell has it: a cut cable takes the cell off it. */
@@ -130,13 +130,13 @@ export class SimulatedCell {
   }
 
   #equipment(): Equipment {
-    const { ether, changed } = this.#world;
+    const { medium, changed } = this.#world;
     return {
       // Like BFD's, the keep-alive is an echo, and so needs both directions.
       keepAlive: () => this.cableWhole,
       loadBps: () => this.loadBps,
       sounding: () => this.#latestSounding(),
-      interference: (caller) => ether.interference(caller, this.config.id),
+      interference: (caller) => medium.interference(caller, this.config.id),
       run: (onAir, plan) => {
         this.#run(onAir, plan);
         changed(this);

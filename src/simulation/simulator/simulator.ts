@@ -10,8 +10,8 @@ import { every } from "../../support/clock.ts";
 import { InputError } from "../../support/errors.ts";
 import { Random } from "../../support/random.ts";
 import { someOf } from "../../support/text.ts";
-import { Referee, type Violation } from "./invariant-checker.ts";
-import { Ether } from "./radio-medium.ts";
+import { InvariantChecker, type Violation } from "./invariant-checker.ts";
+import { RadioMedium } from "./radio-medium.ts";
 import { SimulatedCell } from "./simulated-cell.ts";
 import { SimulatedRis } from "./simulated-ris.ts";
 import { TrueChannels } from "./true-channels.ts";
@@ -24,7 +24,7 @@ export interface Delivery {
   readonly streams: readonly { readonly helper: string; readonly sentBps: number; readonly deliveredBps: number }[];
 }
 
-const REFEREE_MS = 100;
+const INVARIANT_CHECK_MS = 100;
 
 /** The first cell carries η of its capacity, and the hotspot of equation 19 is centred on it. */
 function loadsOf({ cells, simulator }: Config): number[] {
@@ -48,8 +48,8 @@ export class Simulator {
   readonly cells: ReadonlyMap<string, SimulatedCell>;
   readonly surfaces: ReadonlyMap<string, SimulatedRis>;
   readonly #context: Context;
-  readonly #ether: Ether;
-  readonly #referee: Referee;
+  readonly #medium: RadioMedium;
+  readonly #invariants: InvariantChecker;
   readonly #listeners = new Set<() => void>();
   readonly #cutAtMs = new Map<string, number>();
   readonly #recoveryMs = new Map<string, number>();
@@ -58,38 +58,38 @@ export class Simulator {
   constructor(context: Context, bus: Bus, overTheAir?: (task: () => void) => void) {
     const { config, clock } = context;
     const channels = new TrueChannels(config);
-    const ether = new Ether(config, channels, (ris) => this.surfaces.get(ris)!.board.shown);
-    const referee = new Referee(config, (message) => context.log.error(`invariant broken: ${message}`));
+    const medium = new RadioMedium(config, channels, (ris) => this.surfaces.get(ris)!.board.shown);
+    const invariants = new InvariantChecker(config, (message) => context.log.error(`invariant broken: ${message}`));
     const changed = (cell: SimulatedCell): void => {
-      referee.checkCell(cell, clock.now());
+      invariants.checkCell(cell, clock.now());
       this.#changed();
     };
     const switched = (ris: string): void => {
-      ether.switched(ris);
-      referee.checkRis(ris, this.surfaces.get(ris)!);
+      medium.switched(ris);
+      invariants.checkRis(ris, this.surfaces.get(ris)!);
       this.#changed();
     };
-    const world = { context, bus, air: new EmbeddedBroker(overTheAir).connect(), channels, ether, changed };
+    const world = { context, bus, air: new EmbeddedBroker(overTheAir).connect(), channels, medium, changed };
     const loadsBps = loadsOf(config);
     this.#context = context;
-    this.#ether = ether;
+    this.#medium = medium;
     this.surfaces = new Map(
       [...config.surfaces].map(([id, ris]) => [id, new SimulatedRis(config, ris, clock, () => switched(id))]),
     );
     this.cells = new Map(
       [...config.cells].map(([id, cell], index) => [id, new SimulatedCell(cell, loadsBps[index]!, world)]),
     );
-    this.#referee = referee;
-    every(clock, REFEREE_MS, () => {
-      for (const cell of this.cells.values()) referee.checkCell(cell, clock.now());
-      referee.checkGrants(this.cells, clock.now());
+    this.#invariants = invariants;
+    every(clock, INVARIANT_CHECK_MS, () => {
+      for (const cell of this.cells.values()) invariants.checkCell(cell, clock.now());
+      invariants.checkGrants(this.cells, clock.now());
     });
     context.onStop(() => world.air.close());
   }
 
   /** The latest broken invariants. */
   get violations(): readonly Violation[] {
-    return this.#referee.violations;
+    return this.#invariants.violations;
   }
 
   /** Throws an `InputError` for an unknown target. */
@@ -105,7 +105,7 @@ export class Simulator {
     }
     if (kind === "repair") this.#cutAtMs.delete(target);
     cell.apply(kind, amount);
-    this.#referee.checkCell(cell, this.#context.clock.now());
+    this.#invariants.checkCell(cell, this.#context.clock.now());
     this.#changed();
   }
 
@@ -138,7 +138,7 @@ export class Simulator {
       helper,
       sentBps,
       forwardedBps: this.#forwardedBps(helper, id),
-      trueRateBps: this.#ether.trueRateBps(id, stream, helper),
+      trueRateBps: this.#medium.trueRateBps(id, stream, helper),
     }));
     return () => {
       // A stream above its true rate cannot be decoded, and delivers nothing.

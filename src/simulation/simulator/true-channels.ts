@@ -3,7 +3,7 @@ import { drawCellToRis, drawDirect, drawRisToCell, stack } from "../../radio/cha
 import type { ComplexArray } from "../../radio/complex-array.ts";
 import { PRESETS } from "../../radio/environment.ts";
 import type { Channels } from "../../radio/problem.ts";
-import { Recent } from "../../support/lru-cache.ts";
+import { LruCache } from "../../support/lru-cache.ts";
 import { Random } from "../../support/random.ts";
 
 const CACHED_LINKS = 2048;
@@ -11,7 +11,7 @@ const CACHED_LINKS = 2048;
 /** The channel between any two cells. Each link has a random stream of its own, so none need be stored. */
 export class TrueChannels {
   readonly #config: Config;
-  readonly #links = new Recent<string, ComplexArray>(CACHED_LINKS);
+  readonly #links = new LruCache<string, ComplexArray>(CACHED_LINKS);
 
   constructor(config: Config) {
     this.#config = config;

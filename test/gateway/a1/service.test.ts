@@ -23,8 +23,8 @@ test("create, update and delete each change a running incident", async () => {
   const host = new Host({
     bootId: "g",
     config,
-    clock: rig.medium.clock,
-    bus: await rig.medium.connect(config, log),
+    clock: rig.runtime.clock,
+    bus: await rig.runtime.connect(config, log),
     log,
   });
   onTestFinished(() => host.abandon());

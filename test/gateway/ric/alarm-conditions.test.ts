@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import { Troubles } from "../../../src/gateway/ric/alarm-conditions.ts";
+import { AlarmConditions } from "../../../src/gateway/ric/alarm-conditions.ts";
 import { testConfig } from "../../support/rig.ts";
 
 const incident = { id: "i", stage: "recovered", limit: "none", demandBps: 8e8, helpers: [{ rateBps: 3e8 }] };
 const cut = (changes) => ({ link: "cut", incident: { ...incident, ...changes } });
-const fresh = () => new Troubles(testConfig(), 3000);
+const fresh = () => new AlarmConditions(testConfig(), 3000);
 
 test.each([
   ["a healthy cell", {}, 5000, []],
@@ -19,27 +19,27 @@ test.each([
   ["an observed cut", { ...cut({ limit: "radio" }), armed: false, observing: true }, 5000, ["cut"]],
   ["a cut in maintenance", { ...cut(), armed: false, inMaintenance: true }, 5000, []],
 ])("%s", (_, status, forMs, kinds) => {
-  const troubles = fresh();
+  const conditions = fresh();
   for (let atMs = 0; atMs <= forMs; atMs += 200)
-    troubles.hearCell("cell-0", { link: "up", armed: true, ...status }, atMs);
-  expect(["cut", "short", "unarmed"].filter((kind) => troubles.verdict(kind, "cell-0", forMs))).toEqual(kinds);
+    conditions.hearCell("cell-0", { link: "up", armed: true, ...status }, atMs);
+  expect(["cut", "short", "unarmed"].filter((kind) => conditions.verdict(kind, "cell-0", forMs))).toEqual(kinds);
 });
 
 test("silence and the grace are unknown, and a cell that the config has lost is no trouble", () => {
-  const troubles = fresh();
-  troubles.hearCell("cell-0", { ...cut(), armed: false }, 0);
-  expect(troubles.verdict("unarmed", "cell-0", 0)).toBeUndefined();
-  expect(troubles.verdict("cut", "cell-0", 801)).toBeUndefined();
-  expect(troubles.verdict("cut", "gone", 0)).toBe(false);
+  const conditions = fresh();
+  conditions.hearCell("cell-0", { ...cut(), armed: false }, 0);
+  expect(conditions.verdict("unarmed", "cell-0", 0)).toBeUndefined();
+  expect(conditions.verdict("cut", "cell-0", 801)).toBeUndefined();
+  expect(conditions.verdict("cut", "gone", 0)).toBe(false);
 });
 
 test("a RIS is in trouble only once no actuator reaches it", () => {
-  const troubles = fresh();
+  const conditions = fresh();
   const verdicts = [];
   for (let atMs = 0; atMs <= 4000; atMs += 200) {
-    if (atMs <= 2000) troubles.hearRis("ris-0", { reachable: true }, atMs);
-    troubles.hearRis("ris-0", { reachable: false }, atMs);
-    if (atMs % 2000 === 0) verdicts.push(troubles.verdict("ris", "ris-0", atMs));
+    if (atMs <= 2000) conditions.hearRis("ris-0", { reachable: true }, atMs);
+    conditions.hearRis("ris-0", { reachable: false }, atMs);
+    if (atMs % 2000 === 0) verdicts.push(conditions.verdict("ris", "ris-0", atMs));
   }
   expect(verdicts).toEqual([false, false, "no actuator reaches the controller at 127.0.0.1:50051"]);
 });

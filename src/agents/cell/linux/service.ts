@@ -9,7 +9,7 @@ import { CsiFolder } from "./csi-folder.ts";
 import { LinuxEquipment } from "./equipment.ts";
 import { openInterface } from "./interface.ts";
 import { runShell } from "./shell.ts";
-import { type Duty, dutyToJson, Handover, IDLE } from "./state-applier.ts";
+import { type Duty, dutyToJson, IDLE, StateApplier } from "./state-applier.ts";
 
 export interface HostCell {
   readonly cell: CellConfig;
@@ -36,15 +36,15 @@ export async function startHostCell(context: Context, options: HostCell): Promis
   const shape = csiShapeOf(config, cell.id);
   const csi = await CsiFolder.open({ path: options.csi, shape, error: options.csiError }, context);
 
-  const handover = new Handover((input) => runShell(options.exec, input, options.execTimeoutMs), context);
-  const onDuty = (duty: Duty): void => handover.set(dutyToJson(cell.id, duty));
+  const applier = new StateApplier((input) => runShell(options.exec, input, options.execTimeoutMs), context);
+  const onDuty = (duty: Duty): void => applier.set(dutyToJson(cell.id, duty));
   const equipment = new LinuxEquipment({ cable, access, csi, onDuty });
   const air = options.air && bus.on(options.air);
   const agent = new CellAgent({ config, cell, clock, cable: bus, air, equipment }, bootId);
   onStop(() => {
     agent.stop();
     // With the agent gone, nothing would end a plan or an admission.
-    return handover.stop(dutyToJson(cell.id, IDLE));
+    return applier.stop(dutyToJson(cell.id, IDLE));
   });
 
   function watchCarrier(): void {
@@ -58,7 +58,7 @@ export async function startHostCell(context: Context, options: HostCell): Promis
   every(clock, config.timers.heartbeatMs, watchCarrier);
   every(clock, LOAD_WINDOW_MS, () => equipment.readCounters(clock.now()), 0);
   followFolder(context, csi, () => agent.sendCsi());
-  registerMetrics(context, equipment, handover);
+  registerMetrics(context, equipment, applier);
 }
 
 function followFolder({ clock, log }: Context, folder: CsiFolder, onCsi: () => void): void {
@@ -75,7 +75,7 @@ function followFolder({ clock, log }: Context, folder: CsiFolder, onCsi: () => v
   });
 }
 
-function registerMetrics({ metrics }: Context, equipment: LinuxEquipment, handover: Handover): void {
+function registerMetrics({ metrics }: Context, equipment: LinuxEquipment, applier: StateApplier): void {
   const flag = (name: string, help: string, holds: () => boolean): Gauge =>
     new Gauge({
       name,
@@ -86,5 +86,5 @@ function registerMetrics({ metrics }: Context, equipment: LinuxEquipment, handov
       },
     });
   flag("backhaul_cell_carrier", "1 while this cell's cable has a carrier.", () => equipment.keepAlive());
-  flag("backhaul_cell_applied", "1 once the --exec command has taken the newest state.", () => handover.settled);
+  flag("backhaul_cell_applied", "1 once the --exec command has taken the newest state.", () => applier.settled);
 }

@@ -31,7 +31,7 @@ export function dutyToJson(cell: string, { onAir, plan, admittedBps }: Duty): st
 }
 
 /** Hands state to something slow and fallible: one run at a time, always of the newest, until one succeeds. */
-export class Handover {
+export class StateApplier {
   readonly #run: (input: string) => Promise<void>;
   readonly #context: Pick<Context, "clock" | "log">;
   #wanted: string | undefined;

@@ -4,7 +4,7 @@ import type { Band } from "../../../model/plan.ts";
 type Place = Pick<CellConfig, "id" | "neighbours" | "ris">;
 
 /** Splits cut cells into groups that share no neighbour and no RIS, so that each can be decided alone. */
-export function groupsOf<T extends { readonly cell: Place }>(items: readonly T[]): T[][] {
+export function conflictGroups<T extends { readonly cell: Place }>(items: readonly T[]): T[][] {
   const needsOf = ({ cell }: T): readonly string[] =>
     cell.ris ? [...cell.neighbours, ` ${cell.ris}`] : cell.neighbours;
   const users = new Map<string, T[]>();

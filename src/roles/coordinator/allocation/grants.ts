@@ -1,18 +1,18 @@
 import type { CellConfig } from "../../../config/config.ts";
 import { type LivePlan, sum } from "../../../model/plan.ts";
-import type { CellView, Picture } from "../state/cluster-state.ts";
+import type { CellView, ClusterState } from "../state/cluster-state.ts";
 import { type Allocation, allocate, type Claim, planAt } from "./allocate.ts";
 import { share } from "./max-min-fair.ts";
 
 /** Who has been given which spare and which RIS. */
 export class Grants {
-  readonly #picture: Picture;
+  readonly #cluster: ClusterState;
   readonly #allocations = new Map<string, Allocation>();
   /** For each helper, what it lends to each cut cell. */
   readonly #loans = new Map<string, Map<CellConfig, number>>();
 
-  constructor(picture: Picture) {
-    this.#picture = picture;
+  constructor(cluster: ClusterState) {
+    this.#cluster = cluster;
   }
 
   of(cell: string): Allocation | undefined {
@@ -21,7 +21,7 @@ export class Grants {
 
   holdOn(ris: string): { holder: string; pattern: Uint8Array } | undefined {
     for (const [holder, { hold }] of this.#allocations) {
-      if (hold && this.#picture.config.cells.get(holder)!.ris === ris) return { holder, pattern: hold };
+      if (hold && this.#cluster.config.cells.get(holder)!.ris === ris) return { holder, pattern: hold };
     }
     return undefined;
   }
@@ -29,7 +29,7 @@ export class Grants {
   /** Decides one whole group of rivals afresh. */
   decide(group: readonly CellView[], nowMs: number): void {
     const claims = group.map((view) => this.#claimOf(view, nowMs));
-    const allocations = allocate(claims, (helper) => this.#picture.spareBps(helper), this.#picture.policy);
+    const allocations = allocate(claims, (helper) => this.#cluster.spareBps(helper), this.#cluster.policy);
     for (const [index, allocation] of allocations.entries()) {
       const { cell } = group[index]!;
       this.withdraw(cell);
@@ -48,13 +48,13 @@ export class Grants {
 
   /** What a cell could expect of a helper: the spare, less what its betters have and its equals may fairly keep. */
   spareFor(cell: CellConfig, helper: string): number {
-    const { policy } = this.#picture;
+    const { policy } = this.#cluster;
     const others = [...(this.#loans.get(helper) ?? [])].filter(([other]) => other !== cell);
     const lentBps = (lead: number): number[] =>
       others
         .filter(([other]) => Math.sign(policy.priorityOf(other) - policy.priorityOf(cell)) === lead)
         .map(([, bps]) => bps);
-    const leftBps = Math.max(0, this.#picture.spareBps(helper) - sum(lentBps(1)));
+    const leftBps = Math.max(0, this.#cluster.spareBps(helper) - sum(lentBps(1)));
     const equalsBps = lentBps(0);
     return Math.max(leftBps - sum(equalsBps), leftBps / (equalsBps.length + 1));
   }

@@ -1,7 +1,7 @@
 import { sum } from "../../../model/plan.ts";
 
 /** One cut cell's wish: its demand, and what the radio supports to each helper of its plan. */
-export interface Wish {
+export interface Demand {
   readonly demandBps: number;
   readonly priority: number;
   readonly links: readonly { readonly cell: string; readonly rateBps: number }[];
@@ -16,7 +16,7 @@ const STEP = 0.01;
  * The whole bit/s for each link of each wish: at most the demand per wish, and at most the spare per helper.
  * Higher priorities come first. Within one, the lowest survivability is as high as it can be, then the next.
  */
-export function share(wishes: readonly Wish[], spareOf: SpareOf): number[][] {
+export function share(wishes: readonly Demand[], spareOf: SpareOf): number[][] {
   const alone = wishes.map((wish) => takeAlone(wish, spareOf));
   const takenBps = new Map<string, number>();
   for (const [index, { links }] of wishes.entries()) {
@@ -27,7 +27,7 @@ export function share(wishes: readonly Wish[], spareOf: SpareOf): number[][] {
 }
 
 /** With nobody else to think of, every link gives the same share of what it could. */
-function takeAlone({ demandBps, links }: Wish, spareOf: SpareOf): number[] {
+function takeAlone({ demandBps, links }: Demand, spareOf: SpareOf): number[] {
   const limitsBps = links.map(({ cell, rateBps }) => Math.floor(Math.min(rateBps, spareOf(cell))));
   let leftBps = Math.floor(demandBps);
   const scale = Math.min(1, leftBps / Math.max(1, sum(limitsBps)));
@@ -39,7 +39,7 @@ function takeAlone({ demandBps, links }: Wish, spareOf: SpareOf): number[] {
 }
 
 interface Taker {
-  readonly wish: Wish;
+  readonly wish: Demand;
   readonly flows: Flow[];
   carriedBps: number;
 }
@@ -57,7 +57,7 @@ interface Flow {
 }
 
 /** Progressive filling: the worst-off cell takes a step, until no augmenting path is left to it. */
-function fill(wishes: readonly Wish[], spareOf: SpareOf): number[][] {
+function fill(wishes: readonly Demand[], spareOf: SpareOf): number[][] {
   const takers = networkOf(wishes, spareOf);
   const level = ({ carriedBps, wish }: Taker): number => carriedBps / wish.demandBps;
   const rising = new Set(takers.filter(({ wish }) => wish.demandBps >= 1));
@@ -74,7 +74,7 @@ function fill(wishes: readonly Wish[], spareOf: SpareOf): number[][] {
   return takers.map(({ flows }) => flows.map(({ bps }) => bps));
 }
 
-function networkOf(wishes: readonly Wish[], spareOf: SpareOf): Taker[] {
+function networkOf(wishes: readonly Demand[], spareOf: SpareOf): Taker[] {
   const givers = new Map<string, Giver>();
   return wishes.map((wish) => {
     const taker: Taker = { wish, flows: [], carriedBps: 0 };

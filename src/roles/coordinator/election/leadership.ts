@@ -69,7 +69,7 @@ export class Leadership {
     return nowMs - this.#tickedAtMs > this.#leaseMs;
   }
 
-  /** Time in which we heard nothing is no evidence that nobody leads, and has left our picture stale. So we listen. */
+  /** Time in which we heard nothing is no evidence that nobody leads, and has left our cluster stale. So we listen. */
   #wake(nowMs: number): void {
     this.#epoch = this.#bid = undefined;
     this.#watched = { ...this.#watched, sinceMs: nowMs };

@@ -3,7 +3,7 @@ import type { Basis, SolveRequest } from "../../../bus/messages/recovery.ts";
 import { samePattern } from "../../../model/pattern.ts";
 import { interferenceMoved } from "../../../radio/interference.ts";
 import type { Grants } from "../allocation/grants.ts";
-import type { CellView, Picture } from "../state/cluster-state.ts";
+import type { CellView, ClusterState } from "../state/cluster-state.ts";
 
 /** Standby solves under way at once: enough to keep many optimizers busy, and few enough to be timely. */
 const WINDOW = 32;
@@ -20,14 +20,14 @@ export interface Solve {
 
 /** Keeps every cell's plans in step with its inputs, by asking the optimizers for those that are out of date. */
 export class Arming {
-  readonly #picture: Picture;
+  readonly #cluster: ClusterState;
   readonly #grants: Grants;
   readonly #pending = new Map<CellView, { readonly dueAtMs: number; readonly incident: boolean }>();
   readonly #toCheck = new Set<CellView>();
   #givingWayUntilMs = Number.NEGATIVE_INFINITY;
 
-  constructor(picture: Picture, grants: Grants) {
-    this.#picture = picture;
+  constructor(cluster: ClusterState, grants: Grants) {
+    this.#cluster = cluster;
     this.#grants = grants;
   }
 
@@ -79,7 +79,7 @@ export class Arming {
     return {
       csiVersion: csi.version,
       // The margins must last until the next sounding is overdue. After that, each solve doubles the age covered.
-      csiAgeMs: 2 * Math.max(this.#picture.config.timers.csiIntervalMs, nowMs - csi.atMs),
+      csiAgeMs: 2 * Math.max(this.#cluster.config.timers.csiIntervalMs, nowMs - csi.atMs),
       spareBps: cell.neighbours.map((helper) => this.#grants.spareFor(cell, helper)),
       interference: view.interference,
       bandCount: this.#grants.of(cell.id)?.bandCount ?? 1,
@@ -92,7 +92,7 @@ export class Arming {
   #outdated({ cell, csi, standby }: CellView, now: Basis, nowMs: number): boolean {
     const then = standby?.basis;
     if (then === undefined) return true;
-    const { cells, radio } = this.#picture.config;
+    const { cells, radio } = this.#cluster.config;
     const helperChanged = (helper: string, index: number): boolean => {
       const [thenBps = 0, nowBps = 0] = [then.spareBps[index], now.spareBps[index]];
       if (Math.abs(nowBps - thenBps) > NOTABLE_SPARE * cells.get(helper)!.capacityBps) return true;

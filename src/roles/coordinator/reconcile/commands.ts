@@ -5,7 +5,7 @@ import { type Epoch, type Fence, sameFence } from "../../../model/fence.ts";
 const RETRY_MS = 20;
 
 /** One epoch's commands to one kind of receiver. Each new order takes the next sequence number; a repeat keeps its own. */
-export class Orders<Order extends object> {
+export class Commands<Order extends object> {
   readonly #epoch: Epoch;
   readonly #last = new Map<string, { readonly order: Order; readonly fence: Fence; sentAtMs: number }>();
   #sequence = 0;

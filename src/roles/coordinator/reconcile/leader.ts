@@ -2,14 +2,14 @@ import { isDeepStrictEqual } from "node:util";
 import type { CellCommand, CellStatus, Incident, RisCommand } from "../../../bus/messages/recovery.ts";
 import type { Epoch } from "../../../model/fence.ts";
 import { totalBps } from "../../../model/plan.ts";
-import { Rota } from "../../../support/staggered-schedule.ts";
-import { groupsOf } from "../allocation/conflict-groups.ts";
+import { StaggeredSchedule } from "../../../support/staggered-schedule.ts";
+import { conflictGroups } from "../allocation/conflict-groups.ts";
 import { Grants } from "../allocation/grants.ts";
-import type { CellView, Picture } from "../state/cluster-state.ts";
+import type { CellView, ClusterState } from "../state/cluster-state.ts";
 import { advance, type Facts, holdsGrant, openIncident, stageOf } from "../state/incident.ts";
 import type { RisView } from "../state/ris-state.ts";
 import { Arming, type Solve } from "./arming.ts";
-import { Orders } from "./commands.ts";
+import { Commands } from "./commands.ts";
 import { limitFor, statusOf } from "./status.ts";
 
 export type Action =
@@ -28,29 +28,29 @@ export interface Moment {
 type CellOrder = Omit<CellCommand, "fence">;
 type RisOrder = Omit<RisCommand, "fence">;
 
-/** All that a leader decides under one epoch. It starts from the picture alone, which is how it adopts what runs. */
-export class Term {
+/** All that a leader decides under one epoch. It starts from the cluster alone, which is how it adopts what runs. */
+export class Leader {
   readonly epoch: Epoch;
-  readonly #picture: Picture;
+  readonly #cluster: ClusterState;
   readonly #incidents: Map<CellView, Incident>;
   readonly #grants: Grants;
   readonly #arming: Arming;
-  readonly #cellOrders: Orders<CellOrder>;
-  readonly #risOrders: Orders<RisOrder>;
-  readonly #cellRota: Rota<CellView>;
-  readonly #risRota: Rota<RisView>;
+  readonly #cellOrders: Commands<CellOrder>;
+  readonly #risOrders: Commands<RisOrder>;
+  readonly #cellRepeats: StaggeredSchedule<CellView>;
+  readonly #risRepeats: StaggeredSchedule<RisView>;
 
-  constructor(epoch: Epoch, picture: Picture, incidents: Map<CellView, Incident>) {
-    const { repeatMs } = picture.config.timers;
+  constructor(epoch: Epoch, cluster: ClusterState, incidents: Map<CellView, Incident>) {
+    const { repeatMs } = cluster.config.timers;
     this.epoch = epoch;
-    this.#picture = picture;
+    this.#cluster = cluster;
     this.#incidents = incidents;
-    this.#grants = new Grants(picture);
-    this.#arming = new Arming(picture, this.#grants);
-    this.#cellOrders = new Orders(epoch);
-    this.#risOrders = new Orders(epoch);
-    this.#cellRota = new Rota(picture.cells.values(), repeatMs);
-    this.#risRota = new Rota(picture.surfaces.values(), repeatMs);
+    this.#grants = new Grants(cluster);
+    this.#arming = new Arming(cluster, this.#grants);
+    this.#cellOrders = new Commands(epoch);
+    this.#risOrders = new Commands(epoch);
+    this.#cellRepeats = new StaggeredSchedule(cluster.cells.values(), repeatMs);
+    this.#risRepeats = new StaggeredSchedule(cluster.surfaces.values(), repeatMs);
   }
 
   /** Opens an incident for each of these cells that is cut, and decides anew for all that they bear on. */
@@ -78,27 +78,27 @@ export class Term {
   tick(moment: Moment): Action[] {
     const { nowMs } = moment;
     const actions = this.reconcile(() => true, moment);
-    for (const view of this.#cellRota.due(nowMs)) {
+    for (const view of this.#cellRepeats.due(nowMs)) {
       if (!this.#incidents.has(view)) this.#arming.check(view);
       actions.push(
         ...this.#commandCell(view, "repeat", nowMs),
         ...this.#status(view, this.#incidents.get(view), nowMs),
       );
     }
-    for (const ris of this.#risRota.due(nowMs)) actions.push(...this.#commandRis(ris, "repeat", nowMs));
+    for (const ris of this.#risRepeats.due(nowMs)) actions.push(...this.#commandRis(ris, "repeat", nowMs));
     return [...actions, ...asActions(this.#arming.standby(nowMs))];
   }
 
-  /** Brings the incidents that `concerns` picks, and their rivals, in line with the picture. */
+  /** Brings the incidents that `concerns` picks, and their rivals, in line with the cluster. */
   reconcile(concerns: (view: CellView) => boolean, moment: Moment, fresh?: ReadonlySet<CellView>): Action[] {
     const open = [...this.#incidents.keys()].filter((view) => view.link !== undefined);
     if (!open.some(concerns)) return [];
     const { nowMs } = moment;
     const actions: Action[] = [];
-    for (const rivals of groupsOf(open).filter((group) => group.some(concerns))) {
+    for (const rivals of conflictGroups(open).filter((group) => group.some(concerns))) {
       const claiming = rivals.filter((view) => holdsGrant(stageOf(factsOf(view, nowMs))));
       for (const view of rivals) if (!claiming.includes(view)) this.#grants.withdraw(view.cell);
-      for (const group of groupsOf(claiming)) this.#grants.decide(group, nowMs);
+      for (const group of conflictGroups(claiming)) this.#grants.decide(group, nowMs);
 
       // The RIS takes longest, so its command leaves first.
       for (const { ris } of rivals) if (ris) actions.push(...this.#commandRis(ris, "update", nowMs));
@@ -112,7 +112,7 @@ export class Term {
   #advance(view: CellView, { nowMs, wallMs }: Moment, isFresh: boolean): Action[] {
     const before = this.#incidents.get(view)!;
     const grant = this.#grants.of(view.cell.id)?.grant;
-    const limit = grant && limitFor(view, totalBps(grant.plan.helpers), this.#picture, this.#grants);
+    const limit = grant && limitFor(view, totalBps(grant.plan.helpers), this.#cluster, this.#grants);
     const incident = advance(before, factsOf(view, nowMs), { grant, limit }, wallMs);
     if (isDeepStrictEqual(before, incident)) return [];
     if (incident.stage === "restored") this.#incidents.delete(view);
@@ -135,7 +135,7 @@ export class Term {
   #commandRis({ config: { id }, reading }: RisView, how: "update" | "repeat", nowMs: number): Action[] {
     // Neither a RIS that was never read, nor one held for a cell that no detector has judged, is ours to change.
     if (reading === undefined) return [];
-    const holder = this.#picture.cells.get(reading.holder);
+    const holder = this.#cluster.cells.get(reading.holder);
     if (holder !== undefined && holder.link === undefined) return [];
     const hold = this.#grants.holdOn(id);
     const order = hold ? { hold } : { release: true };
@@ -148,7 +148,7 @@ export class Term {
 
   #status(view: CellView, incident: Incident | undefined, nowMs: number): Action[] {
     if (view.link === undefined) return [];
-    const status = statusOf(view, view.link.link, this.#picture, this.#grants, nowMs);
+    const status = statusOf(view, view.link.link, this.#cluster, this.#grants, nowMs);
     return [{ kind: "status", cell: view.cell.id, status: { ...status, incident } }];
   }
 }

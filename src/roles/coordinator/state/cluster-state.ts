@@ -28,7 +28,7 @@ export type Observation =
   | { readonly kind: "ris-state"; readonly ris: string; readonly state: RisState };
 
 /** What the coordinator has observed. Followers keep it too, so that taking over needs no catching up. */
-export class Picture {
+export class ClusterState {
   readonly config: Config;
   readonly cells: ReadonlyMap<string, CellView>;
   readonly surfaces: ReadonlyMap<string, RisView>;

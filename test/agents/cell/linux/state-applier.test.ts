@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { runShell } from "../../../../src/agents/cell/linux/shell.ts";
-import { dutyToJson, Handover } from "../../../../src/agents/cell/linux/state-applier.ts";
+import { dutyToJson, StateApplier } from "../../../../src/agents/cell/linux/state-applier.ts";
 import { VirtualClock } from "../../../../src/simulation/rig/virtual-clock.ts";
 import { delay } from "../../../../src/support/clock.ts";
 import { scratchFolder } from "../../../support/cli.ts";
@@ -20,33 +20,33 @@ function handing() {
     clock,
     runs,
     warnings,
-    handover: new Handover(run, { clock, log: { warn: (text) => warnings.push(text) } }),
+    applier: new StateApplier(run, { clock, log: { warn: (text) => warnings.push(text) } }),
   };
 }
 
 test("one run at a time, of the newest state, and none for a state that is already in place", async () => {
-  const { clock, runs, handover } = handing();
-  for (const input of ["a", "b", "c"]) handover.set(input);
+  const { clock, runs, applier } = handing();
+  for (const input of ["a", "b", "c"]) applier.set(input);
   await clock.advance(15);
-  for (const input of ["d", "c"]) handover.set(input);
+  for (const input of ["d", "c"]) applier.set(input);
   await clock.advance(1000);
-  expect([runs, handover.settled]).toEqual([["a at 0", "c at 10"], true]);
+  expect([runs, applier.settled]).toEqual([["a at 0", "c at 10"], true]);
 });
 
 test("a failure is logged and retried ever more slowly, and a new state does not wait for that", async () => {
-  const { clock, runs, warnings, handover } = handing();
-  for (const input of ["a", "bad"]) handover.set(input);
+  const { clock, runs, warnings, applier } = handing();
+  for (const input of ["a", "bad"]) applier.set(input);
   await clock.advance(500);
-  expect([handover.settled, ...warnings]).toEqual([false, ...Array(3).fill("the --exec command failed: no radio")]);
-  handover.set("a");
+  expect([applier.settled, ...warnings]).toEqual([false, ...Array(3).fill("the --exec command failed: no radio")]);
+  applier.set("a");
   await clock.advance(9000);
   expect(runs).toEqual(["a at 0", "bad at 10", "bad at 120", "bad at 330", "a at 500"]);
 });
 
 test("stopping lets the run finish, and then hands over the last state", async () => {
-  const { clock, runs, handover } = handing();
-  for (const input of ["bad", "b"]) handover.set(input);
-  await Promise.all([handover.stop("idle"), clock.advance(9000)]);
+  const { clock, runs, applier } = handing();
+  for (const input of ["bad", "b"]) applier.set(input);
+  await Promise.all([applier.stop("idle"), clock.advance(9000)]);
   expect(runs).toEqual(["bad at 0", "idle at 10"]);
 });
 
