@@ -97,6 +97,7 @@ export function problemFromArrays(file: ArrayFile, dialect: Dialect): Problem {
 
   const channels = readChannels(read, dialect);
   const [states, weights] = [optional("states"), optional("weights")];
+  const downSpare = optional("down_spare_bps");
   const problem = {
     channels,
     spareBps: perNeighbour("spare_bps", read("spare_bps")),
@@ -106,19 +107,23 @@ export function problemFromArrays(file: ArrayFile, dialect: Dialect): Problem {
     noiseW: scalar("noise_w"),
     ...(states && { states: toPairs(complex(vector("states", states, LIMITS.states))) }),
     ...(weights && { weights: perNeighbour("weights", weights) }),
+    ...(optional("down_demand_bps") && { downDemandBps: scalar("down_demand_bps") }),
+    ...(downSpare && { downSpareBps: perNeighbour("down_spare_bps", downSpare) }),
   };
   checkProblem(problem);
   return problem;
 }
 
 export function problemToArrays(problem: Problem): Record<string, NumericArray> {
-  const { channels, states, weights } = problem;
+  const { channels, states, weights, downDemandBps, downSpareBps } = problem;
   const { neighbours, rxAntennas, txAntennas, elements } = channels;
   const scalar = (value: number): NumericArray => ({ shape: [], re: Float64Array.of(value) });
   return {
     // These come first, so that a MAT-file that is cut short between two variables always lacks a required one.
     ...(states && { states: { shape: [states.length], ...fromPairs(states) } }),
     ...(weights && { weights: { shape: [neighbours], re: Float64Array.from(weights) } }),
+    ...(downDemandBps !== undefined && { down_demand_bps: scalar(downDemandBps) }),
+    ...(downSpareBps && { down_spare_bps: { shape: [neighbours], re: Float64Array.from(downSpareBps) } }),
     direct: { shape: [neighbours, rxAntennas, txAntennas], ...channels.direct },
     ris_to_cell: { shape: [neighbours, rxAntennas, elements], ...channels.risToCell },
     cell_to_ris: { shape: [elements, txAntennas], ...channels.cellToRis },

@@ -96,6 +96,16 @@ export function checkProblem(problem: Problem): void {
   const cellToRis = checkChannel("cell_to_ris", channels.cellToRis, [elements, txAntennas]);
   checkPerNeighbour("spare_bps", spareBps, neighbours, Number.POSITIVE_INFINITY, "zero or more bit/s");
   checkNumber("demand_bps", demandBps, 0, MAX_VALUE, "zero or more bit/s");
+  checkNumber("down_demand_bps", problem.downDemandBps ?? 0, 0, MAX_VALUE, "zero or more bit/s");
+  if (problem.downSpareBps) {
+    checkPerNeighbour(
+      "down_spare_bps",
+      problem.downSpareBps,
+      neighbours,
+      Number.POSITIVE_INFINITY,
+      "zero or more bit/s",
+    );
+  }
   checkNumber("bandwidth_hz", bandwidthHz, 1 / MAX_VALUE, MAX_VALUE, "a positive bandwidth in Hz");
   checkNumber("power_w", powerW, 0, MAX_VALUE, "zero or more watts, not dBm");
   checkNumber("noise_w", noiseW, 1 / MAX_VALUE, MAX_VALUE, "a positive power in watts, not dBm");

@@ -24,6 +24,10 @@ export interface Problem {
   /** One per neighbour; may be zero or infinite. */
   readonly spareBps: readonly number[];
   readonly demandBps: number;
+  /** What must reach the cut cell. Only a schedule carries it. The default is 0. */
+  readonly downDemandBps?: number;
+  /** One per neighbour. The default is `spareBps`. */
+  readonly downSpareBps?: readonly number[];
   readonly bandwidthHz: number;
   readonly powerW: number;
   readonly noiseW: number;
