@@ -122,12 +122,12 @@ function dropReporter(metrics: Registry, log: Logger, clock: Clock): MessengerOp
       for (const { topic, reason, count } of drops.values()) this.inc({ topic, reason }, count);
     },
   });
-  return (topic, reason, explain) => {
+  return (topic, reason, explain, bug) => {
     const key = `${topic} ${reason}`;
     const drop = drops.get(key) ?? { topic, reason, count: 0, loggedAtMs: Number.NEGATIVE_INFINITY };
     if (drop.count++ === 0) drops.set(key, drop);
     if (clock.now() - drop.loggedAtMs < DROP_LOG_MS) return;
     drop.loggedAtMs = clock.now();
-    log[reason === "failed" ? "error" : "warn"]({ topic, reason, count: drop.count }, explain());
+    log[reason === "failed" ? "error" : "warn"]({ topic, reason, count: drop.count, err: bug }, explain());
   };
 }

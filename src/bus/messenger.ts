@@ -13,9 +13,12 @@ export type DropReason = "flood" | "oversized" | "unknown" | "invalid" | "failed
 export interface MessengerOptions {
   readonly config: Pick<Config, "cluster" | "cells" | "surfaces">;
   readonly clock: Pick<Clock, "now" | "after">;
-  /** `explain` is lazy, because a flood drops far more messages than anyone should log. */
-  readonly onDrop: (topic: string, reason: DropReason, explain: () => string) => void;
-  /** A flood has been left at the server for a while, where its messages cannot be counted. */
+  /**
+   * `explain` is lazy, because a flood drops far more messages than anyone should log. With the reason `failed`, the
+   * fault is ours and not the message's, and `bug` is what was thrown.
+   */
+  readonly onDrop: (topic: string, reason: DropReason, explain: () => string, bug?: unknown) => void;
+  /** We have unsubscribed from a flooded subject for a while, so its messages are not counted as dropped. */
   readonly onMute?: (topic: string) => void;
 }
 
@@ -25,6 +28,7 @@ export type Handler<T> = (message: T, id: string) => void;
 interface Refusal {
   readonly reason: DropReason;
   why(): string;
+  readonly bug?: unknown;
 }
 
 /** Shorter than any retry, so that only the copies of one sending are taken for echoes. */
@@ -69,16 +73,18 @@ export class Messenger {
       const from = subject.slice(subject.lastIndexOf(".") + 1);
       const refusal = this.#screen(topic, from, payload) ?? this.#deliver(topic, from, payload, senders, handler);
       if (refusal === undefined) return;
-      onDrop(topic.name, refusal.reason, () => `dropped a message on ${subject.slice(0, 200)}: ${refusal.why()}`);
-      gate.wasted(from, payload.length);
+      const { reason, why, bug } = refusal;
+      const what = reason === "failed" ? "internal error while handling" : "dropped";
+      onDrop(topic.name, reason, () => `${what} a message on ${subject.slice(0, 200)}: ${why()}`, bug);
+      if (reason !== "failed") shedder.wasted(from, payload.length);
     };
-    const gate = new LoadShedder(id, {
+    const shedder = new LoadShedder(id, {
       clock,
       listen: (one) => this.#bus.subscribe(subjectOf(config.cluster, topic, one), receive, { lane: topic.lane, queue }),
       wanted: () => known?.keys() ?? senders.ids,
       onClose: () => onMute?.(topic.name),
     });
-    const cancel = (): void => gate.cancel();
+    const cancel = (): void => shedder.cancel();
     this.#cancels.add(cancel);
     return () => void (this.#cancels.delete(cancel) && cancel());
   }
@@ -125,7 +131,8 @@ export class Messenger {
       handler(message, id);
       return undefined;
     } catch (error) {
-      return { reason: error instanceof InputError ? "invalid" : "failed", why: () => messageOf(error) };
+      const why = (): string => messageOf(error);
+      return error instanceof InputError ? { reason: "invalid", why } : { reason: "failed", why, bug: error };
     }
   }
 }

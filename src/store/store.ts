@@ -1,3 +1,5 @@
+import { LruCache } from "../support/lru-cache.ts";
+
 export interface Entry {
   readonly key: string;
   readonly value: Uint8Array;
@@ -26,21 +28,19 @@ const MAX_MEMORY_KEYS = 20_000;
 
 /** A bucket that lasts as long as the process. When it is full, the key written longest ago goes. */
 export class MemoryBucket implements Bucket {
-  readonly #entries = new Map<string, Entry>();
+  readonly #entries = new LruCache<string, Entry>(MAX_MEMORY_KEYS);
   #revision = 0;
 
   async get(key: string): Promise<Entry | undefined> {
-    return this.#entries.get(key);
+    return this.#entries.peek(key);
   }
 
   async put(key: string, value: Uint8Array): Promise<void> {
-    this.#entries.delete(key);
     this.#entries.set(key, { key, value, revision: ++this.#revision });
-    if (this.#entries.size > MAX_MEMORY_KEYS) this.#entries.delete(this.#entries.keys().next().value!);
   }
 
   async swap(key: string, value: Uint8Array, revision: number): Promise<boolean> {
-    if ((this.#entries.get(key)?.revision ?? 0) !== revision) return false;
+    if ((this.#entries.peek(key)?.revision ?? 0) !== revision) return false;
     await this.put(key, value);
     return true;
   }

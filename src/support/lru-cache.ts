@@ -1,22 +1,25 @@
-/** A map that forgets its least recently used entry when it is full. */
-export class LruCache<K, V> {
-  readonly #entries = new Map<K, V>();
-  readonly #capacity: number;
+import { LRUCache } from "lru-cache";
+
+/** A map that forgets its least recently used entry when it is full. Both `get` and `set` count as a use. */
+export class LruCache<K extends {}, V extends {}> {
+  readonly #entries: LRUCache<K, V>;
 
   constructor(capacity: number) {
-    this.#capacity = capacity;
+    // With `max`, the library would allocate room for every entry at once, and most of our caches stay nearly empty.
+    this.#entries = new LRUCache({ maxSize: capacity, sizeCalculation: () => 1 });
   }
 
   get(key: K): V | undefined {
-    const value = this.#entries.get(key);
-    if (value !== undefined) this.set(key, value);
-    return value;
+    return this.#entries.get(key);
+  }
+
+  /** Reads an entry without counting that as a use. */
+  peek(key: K): V | undefined {
+    return this.#entries.peek(key);
   }
 
   set(key: K, value: V): V {
-    this.#entries.delete(key);
     this.#entries.set(key, value);
-    if (this.#entries.size > this.#capacity) this.#entries.delete(this.#entries.keys().next().value!);
     return value;
   }
 
@@ -24,7 +27,13 @@ export class LruCache<K, V> {
     this.#entries.delete(key);
   }
 
+  /** The entry for this key, which is made and added if there is none. */
   obtain(key: K, make: () => V): V {
     return this.get(key) ?? this.set(key, make());
+  }
+
+  /** The least recently used comes first. */
+  values(): Iterable<V> {
+    return this.#entries.rvalues();
   }
 }

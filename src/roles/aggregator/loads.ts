@@ -1,4 +1,5 @@
 import type { Load } from "../../bus/messages/telemetry.ts";
+import { LruCache } from "../../support/lru-cache.ts";
 
 export interface DatedLoad {
   readonly loadBps: number;
@@ -10,17 +11,14 @@ const MAX_SOURCES = 8;
 /** One cell's load, from every source that reports it. */
 export class Loads {
   readonly #staleMs: number;
-  readonly #reports = new Map<string, Load & DatedLoad>();
+  readonly #reports = new LruCache<string, Load & DatedLoad>(MAX_SOURCES);
 
   constructor(staleMs: number) {
     this.#staleMs = staleMs;
   }
 
   add(load: Load, nowMs: number): void {
-    const source = load.source ?? "";
-    this.#reports.delete(source);
-    this.#reports.set(source, { ...load, atMs: nowMs - (load.ageMs ?? 0) });
-    if (this.#reports.size > MAX_SOURCES) this.#reports.delete(this.#reports.keys().next().value!);
+    this.#reports.set(load.source ?? "", { ...load, atMs: nowMs - (load.ageMs ?? 0) });
   }
 
   /**
