@@ -34,6 +34,6 @@ export class LruCache<K extends {}, V extends {}> {
 
   /** The least recently used comes first. */
   values(): Iterable<V> {
-    return this.#entries.rvalues();
+    return this.#entries.rvalues() as Iterable<V>;
   }
 }
