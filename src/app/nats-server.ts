@@ -1,11 +1,10 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
+import { EventEmitter } from "node:events";
 import { accessSync, constants } from "node:fs";
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
-import { createInterface } from "node:readline";
 import { UnavailableError } from "../support/errors.ts";
+import { byLine, Subprocess } from "../support/subprocess.ts";
 
 const START_TIMEOUT_MS = 10_000;
 
@@ -32,28 +31,32 @@ function isExecutable(path: string): boolean {
 /** A private server on a free loopback port, with JetStream in a temporary folder. `flags` come last, and so win. */
 export async function startNatsServer(program: string, flags: readonly string[] = []): Promise<NatsServer> {
   const folder = await mkdtemp(join(tmpdir(), "ris-backhaul-nats-"));
-  const child = spawn(program, ["-a", "127.0.0.1", "-p", "-1", "-js", "-sd", folder, ...flags], {
-    stdio: ["ignore", "ignore", "pipe"],
-  });
-  const ended = once(child, "close").catch(() => {});
-  const kill = (): boolean => child.kill("SIGKILL");
+  const log = new EventEmitter();
+  const args = ["-a", "127.0.0.1", "-p", "-1", "-js", "-sd", folder, ...flags];
+  const child = Subprocess.program(program, args, { stderr: byLine((line) => log.emit("line", line)) });
+  const kill = (): void => child.kill();
   process.once("exit", kill);
-  const stop = async (): Promise<void> => {
+  async function stop(): Promise<void> {
     process.off("exit", kill);
     kill();
-    await ended;
+    await child.closed;
     await rm(folder, { recursive: true, force: true });
-  };
+  }
 
   const timer = setTimeout(kill, START_TIMEOUT_MS);
-  let [address, lastLine] = ["", "it printed nothing"];
-  for await (lastLine of createInterface(child.stderr)) {
-    address = /client connections on (\S+)/.exec(lastLine)?.[1] ?? address;
-    if (lastLine.endsWith("Server is ready")) break;
-  }
+  const started = await Promise.race([addressWhenReady(log), child.closed]);
   clearTimeout(timer);
-  child.stderr.resume();
-  if (lastLine.endsWith("Server is ready")) return { url: `nats://${address}`, pid: child.pid!, stop };
+  if (typeof started === "string") return { url: `nats://${started}`, pid: child.pid!, stop };
   await stop();
-  throw new UnavailableError(`${program} did not start: ${lastLine}`);
+  throw new UnavailableError(`${program} did not start: ${child.lastErrorLine || started.description}`);
+}
+
+function addressWhenReady(log: EventEmitter): Promise<string> {
+  let address = "";
+  return new Promise((resolve) => {
+    log.on("line", (line: string) => {
+      address = /client connections on (\S+)/.exec(line)?.[1] ?? address;
+      if (line.endsWith("Server is ready")) resolve(address);
+    });
+  });
 }

@@ -60,7 +60,7 @@ test("a program that dies in the middle of a reply is started again, and given t
   const { controller, received, next } = standIn();
   await controller.read();
   next("crash");
-  await expect(controller.read()).rejects.toThrow("it ended with code 3: USB device lost");
+  await expect(controller.read()).rejects.toThrow("it exited with code 3: USB device lost");
   expect(await controller.read()).toMatchObject({ pattern: beam, verified: false });
   expect(received().match(/"write"/g)).toHaveLength(2);
 });

@@ -1,16 +1,14 @@
 // Any other board, through a child process that speaks JSON lines. examples/ris/driver.py is one.
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import type { Logger } from "pino";
 import { z } from "zod";
 import { type Pattern, patternFault } from "../../model/pattern.ts";
+import { Subprocess } from "../../support/subprocess.ts";
 import type { DeviceSettings, Make } from "./device.ts";
 import { type Connection, Link, type Listener } from "./link.ts";
 
 /** A vendor's library may take this long to load and to find its board. */
 const START_MS = 10_000;
-/** Between each way of asking the child to end and the next. */
-const GRACE_MS = 1000;
+const STOP_TIMES = { termAfterMs: 1000, killAfterMs: 1000 };
 const MAX_QUOTED_CHARACTERS = 500;
 
 const replySchema = z.object({ id: z.number(), error: z.unknown().optional(), pattern: z.unknown().optional() });
@@ -19,37 +17,14 @@ type Reply = z.infer<typeof replySchema>;
 const statesSchema = z.array(z.int().min(0).max(255));
 
 async function startChild(command: string, log: Logger, listener: Listener): Promise<Connection> {
-  // In a process group of its own, so that whatever the shell has started can be ended with it.
-  const child = spawn(command, { shell: true, detached: true });
-  await once(child, "spawn");
-  let lastWords = "";
-  child.stdin.on("error", () => {});
-  child.stdout.setEncoding("utf8").on("data", listener.data);
-  child.stderr.setEncoding("utf8").on("data", (text: string) => {
-    lastWords = text.trim().split("\n").at(-1)!.slice(0, MAX_QUOTED_CHARACTERS) || lastWords;
-    log.debug({ stderr: text }, "the driver says");
+  const child = Subprocess.shell(command, {
+    stdout: listener.data,
+    stderr: (text) => log.debug({ stderr: text }, "the driver says"),
   });
-  const closed = once(child, "close").then(([code, signal]) => {
-    listener.closed(`it ended with ${signal ?? `code ${code}`}${lastWords && `: ${lastWords}`}`);
+  void child.closed.then(({ description }) => {
+    listener.closed(child.lastErrorLine ? `${description}: ${child.lastErrorLine}` : description);
   });
-  function signalGroup(signal: NodeJS.Signals): void {
-    try {
-      process.kill(-child.pid!, signal);
-    } catch {
-      // The group is gone already.
-    }
-    // Something that has left the group may still hold the pipes.
-    if (signal === "SIGKILL") for (const pipe of [child.stdout, child.stderr]) pipe.destroy();
-  }
-  return {
-    send: (text) => void child.stdin.write(text),
-    async close() {
-      child.stdin.end();
-      const timers = [setTimeout(signalGroup, GRACE_MS, "SIGTERM"), setTimeout(signalGroup, 2 * GRACE_MS, "SIGKILL")];
-      await closed;
-      for (const timer of timers) clearTimeout(timer);
-    },
-  };
+  return { send: (text) => child.write(text), close: () => child.stop(STOP_TIMES) };
 }
 
 function parseReply(line: string): Reply | undefined {

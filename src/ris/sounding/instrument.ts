@@ -1,8 +1,8 @@
 // Runs the user's measurement. The command line is theirs alone: the pattern reaches it on standard input.
-import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { EventEmitter, once } from "node:events";
 import type { Pattern } from "../../model/pattern.ts";
 import { UnavailableError } from "../../support/errors.ts";
+import { type Exit, Subprocess } from "../../support/subprocess.ts";
 
 export interface Request {
   readonly index: number;
@@ -26,43 +26,37 @@ export interface CommandSettings {
 
 /** Twice what the largest channel takes with generous indentation. */
 const MAX_OUTPUT_CHARACTERS = 4 * 2 ** 20;
-const MAX_COMPLAINT_CHARACTERS = 200;
 
 /** For a radio's driver to close its device. */
 const GRACE_MS = 2000;
 
 /** One run of the command. It emits "change" when it prints or ends. */
 class Run extends EventEmitter {
-  readonly child: ChildProcessWithoutNullStreams;
+  readonly child: Subprocess;
   output = "";
-  /** How it ended, once it has. */
-  ending: string | undefined;
-  #errors = "";
+  /** Set once it has ended, and all that it printed is in `output`. */
+  exit: Exit | undefined;
 
   constructor(command: string) {
     super();
-    // A group of its own, so that stopping it also stops what the shell started.
-    this.child = spawn(command, { shell: true, detached: true });
-    // A measurement need not read its input.
-    this.child.stdin.on("error", () => {});
-    this.child.stdout.setEncoding("utf8").on("data", (text: string) => {
-      if (this.output.length <= MAX_OUTPUT_CHARACTERS) this.output += text;
+    this.child = Subprocess.shell(command, {
+      stdout: (text) => {
+        if (this.output.length <= MAX_OUTPUT_CHARACTERS) this.output += text;
+        this.emit("change");
+      },
+    });
+    void this.child.closed.then((exit) => {
+      this.exit = exit;
       this.emit("change");
     });
-    this.child.stderr.setEncoding("utf8").on("data", (text: string) => {
-      this.#errors = (this.#errors + text).slice(-10 * MAX_COMPLAINT_CHARACTERS);
-    });
-    this.child.on("error", (error) => this.#end(`it could not start (${error.message})`));
-    this.child.on("close", (code, signal) => this.#end(signal ? `${signal} ended it` : `it exited with code ${code}`));
   }
 
-  /** Quotes the last line of its standard error, where a traceback has its cause. */
   failure(cause: string, advice: string): UnavailableError {
-    const last = this.#errors.trim().split("\n").at(-1)!.replace(/\p{C}/gu, " ").slice(0, MAX_COMPLAINT_CHARACTERS);
-    return new UnavailableError(`${cause}${last && `, after saying "${last}"`}. ${advice}.`);
+    const { lastErrorLine } = this.child;
+    return new UnavailableError(`${cause}${lastErrorLine && `, after saying "${lastErrorLine}"`}. ${advice}.`);
   }
 
-  async until(done: () => boolean, timeoutMs: number, signal?: AbortSignal): Promise<boolean> {
+  async until(done: () => boolean, timeoutMs: number, signal: AbortSignal): Promise<boolean> {
     let late = false;
     const timer = setTimeout(() => {
       late = true;
@@ -74,27 +68,6 @@ class Run extends EventEmitter {
     } finally {
       clearTimeout(timer);
     }
-  }
-
-  async stop(): Promise<void> {
-    this.child.stdin.end();
-    for (const signal of ["SIGTERM", "SIGKILL"]) {
-      if (this.ending !== undefined) return;
-      try {
-        process.kill(-this.child.pid!, signal);
-      } catch {
-        break;
-      }
-      await this.until(() => this.ending !== undefined, GRACE_MS);
-    }
-    // Something that left the group may still hold these open.
-    this.child.stdout.destroy();
-    this.child.stderr.destroy();
-  }
-
-  #end(ending: string): void {
-    this.ending ??= ending;
-    this.emit("change");
   }
 }
 
@@ -113,33 +86,34 @@ export class CommandInstrument implements Instrument {
     // Taking this for the answer would pair each later measurement with the wrong pattern.
     if (run.output.trim() !== "")
       throw run.failure("it printed more than was asked", "Print one line for each pattern");
-    run.child.stdin.write(`${JSON.stringify({ index, count, pattern: Array.from(pattern) })}\n`);
-    if (!keepRunning) run.child.stdin.end();
+    run.child.write(`${JSON.stringify({ index, count, pattern: Array.from(pattern) })}\n`);
+    if (!keepRunning) run.child.endInput();
 
     const flooded = (): boolean => run.output.length > MAX_OUTPUT_CHARACTERS;
     const hasLine = (): boolean => keepRunning && run.output.trimStart().includes("\n");
-    if (!(await run.until(() => run.ending !== undefined || hasLine() || flooded(), timeoutMs, signal))) {
+    if (!(await run.until(() => run.exit !== undefined || hasLine() || flooded(), timeoutMs, signal))) {
       const advice = `${keepRunning ? "Flush each line" : "Have it exit when it has printed"}, or raise --timeout-ms`;
       throw run.failure(`it gave no answer in ${timeoutMs} ms`, advice);
     }
     if (flooded()) throw run.failure("it printed more than 4 MiB", "Print the channel alone");
-    if (keepRunning ? !hasLine() : run.child.exitCode !== 0)
-      throw run.failure(run.ending!, "Check the --measure command");
+    if (keepRunning ? !hasLine() : run.exit!.code !== 0)
+      throw run.failure(run.exit!.description, "Check the --measure command");
     const { output } = run;
     run.output = "";
     return output;
   }
 
   /** After the last pattern: a command that stays is told so by the end of its input, and may tidy up. */
-  async finish(): Promise<void> {
-    const run = this.#run;
-    run?.child.stdin.end();
-    await run?.until(() => run.ending !== undefined, GRACE_MS);
-    await this.stop();
+  finish(): Promise<void> {
+    return this.#stop(GRACE_MS);
   }
 
-  async stop(): Promise<void> {
-    await this.#run?.stop();
+  stop(): Promise<void> {
+    return this.#stop(0);
+  }
+
+  async #stop(termAfterMs: number): Promise<void> {
+    await this.#run?.child.stop({ termAfterMs, killAfterMs: GRACE_MS });
     this.#run = undefined;
   }
 }
