@@ -13,7 +13,7 @@ import { delay } from "../support/clock.ts";
 import { UnavailableError } from "../support/errors.ts";
 import { systemClock } from "../support/system-clock.ts";
 import { Host } from "./host.ts";
-import { processRoutes, serveHttp } from "./http.ts";
+import { type HttpPort, openHttpPort, processRoutes } from "./http.ts";
 
 const RETRY_MS = 500;
 
@@ -29,8 +29,23 @@ export function connectBus(config: Config, log: Logger): Promise<NatsBus> {
   return NatsBus.connect(config.bus, (news) => log.warn(news));
 }
 
-/** Tries until the bus is there. Returns nothing if the signal comes first. */
-export async function awaitBus(config: Config, log: Logger, signal: AbortSignal): Promise<NatsBus | undefined> {
+/** Tries until the bus is there, and answers liveness probes meanwhile. Returns nothing if the signal comes first. */
+export async function awaitBus(
+  config: Config,
+  log: Logger,
+  signal: AbortSignal,
+): Promise<{ bus: NatsBus; port: HttpPort } | undefined> {
+  const port = await openHttpPort(parseAddress(config.http)!);
+  let bus: NatsBus | undefined;
+  try {
+    bus = await connectWithRetries(config, log, signal);
+    return bus && { bus, port };
+  } finally {
+    if (bus === undefined) port.close();
+  }
+}
+
+async function connectWithRetries(config: Config, log: Logger, signal: AbortSignal): Promise<NatsBus | undefined> {
   let cause = "";
   while (!signal.aborted) {
     try {
@@ -60,21 +75,27 @@ export interface Running {
   stop(): Promise<void>;
 }
 
-/** Starts one process's services with its health and metrics. If any of it fails, all of it is stopped again. */
+/**
+ * Starts one process's services with its health and metrics. If any of it fails, all of it is stopped again.
+ * `openPort` is the HTTP port, where that was opened while the process waited for the bus.
+ */
 export async function startProcess(
   config: Config,
   bus: Bus,
   log: Logger,
   start: (context: Context, routes: Hono) => void | Promise<void>,
+  openPort?: HttpPort,
 ): Promise<Running> {
   const host = realHost(config, bus, log);
   warmCodecs();
   try {
     const routes = processRoutes(host.context);
-    const url = await serveHttp(host.context, routes, parseAddress(config.http)!);
+    const port = openPort ?? (await openHttpPort(parseAddress(config.http)!));
+    host.context.onStop(port.close);
+    port.serve(routes);
     await start(host.context, routes);
     await bus.flush();
-    return { url, stop: () => host.stop() };
+    return { url: port.url, stop: () => host.stop() };
   } catch (error) {
     await host.stop();
     throw error;

@@ -17,9 +17,12 @@ export async function stay(
   const config = await configOf(flags);
   const log = createLog(flags.logLevel ?? "info");
   endSlowDials();
-  const bus = await (flags.waitForBus ? awaitBus(config, log, signal) : connectBus(config, log));
-  if (bus === undefined) return;
-  const running = await startProcess(config, bus, log, (context, routes) => start(context, bus, routes));
+  const joined = flags.waitForBus
+    ? await awaitBus(config, log, signal)
+    : { bus: await connectBus(config, log), port: undefined };
+  if (joined === undefined) return;
+  const { bus, port } = joined;
+  const running = await startProcess(config, bus, log, (context, routes) => start(context, bus, routes), port);
   log.info({ ...what, cluster: config.cluster, http: running.url }, "started");
   await aborted(signal);
   await running.stop();

@@ -4,8 +4,8 @@ import { request } from "node:http";
 import { text } from "node:stream/consumers";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { serveHttp } from "../../src/app/http.ts";
 import { jsonBody } from "../../src/gateway/http/guard.ts";
+import { listenForHttp } from "../../src/gateway/http/server.ts";
 import { gatewayBench } from "../support/gateway.ts";
 
 test.each([
@@ -16,7 +16,8 @@ test.each([
   const { gateway } = gatewayBench().start(({ routes }) =>
     routes.post("/it", async (c) => c.json((await jsonBody(c, z.object({ n: z.number() }))).n)),
   );
-  const url = await serveHttp(gateway, gateway.routes, { host: "127.0.0.1", port: 0 });
+  const { url, close } = await listenForHttp({ host: "127.0.0.1", port: 0 }, gateway.routes.fetch, "--http");
+  gateway.onStop(close);
   const call = request(`${url}/it`, { method: "POST", headers: { "transfer-encoding": "chunked" } });
   for (const chunk of chunks) call.write(chunk);
   const [response] = await once(call.end(), "response");

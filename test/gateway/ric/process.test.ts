@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect } from "vitest";
 import { scratchFile } from "../../support/cli.ts";
-import { freePort, startCommand } from "../../support/processes.ts";
+import { configFile, freePort, startCommand } from "../../support/processes.ts";
 import { natsServer, testWithNats } from "../../support/programs.ts";
 import { eventually, FREE_RMR_PORTS, standInRic } from "../../support/ric.ts";
 
@@ -32,5 +32,20 @@ testWithNats(
     const deregistration = { method: "POST", path: "/ric/v1/deregister", body: names };
     await eventually(() => expect(ric.calls).toContainEqual(deregistration));
     expect(logs().at(-1).msg).toBe("stopped");
+  },
+);
+
+testWithNats(
+  "a process that waits for NATS is alive, and becomes ready on the same port once NATS is there",
+  async () => {
+    const [port, natsPort] = await Promise.all([freePort(), freePort()]);
+    const config = configFile({ grid: { cells: 2 }, http: `127.0.0.1:${port}` });
+    const flags = ["--config", config, "--bus", `nats://127.0.0.1:${natsPort}`, "--wait-for-bus"];
+    const starting = startCommand(["run", "--role", "detector", ...flags]);
+    const health = async (probe) => (await fetch(`http://127.0.0.1:${port}/ric/v1/health/${probe}`)).status;
+    await eventually(async () => expect([await health("alive"), await health("ready")]).toEqual([200, 503]));
+    await natsServer("--port", String(natsPort));
+    await starting;
+    expect([await health("alive"), await health("ready")]).toEqual([200, 200]);
   },
 );
