@@ -2,6 +2,7 @@ import type { Hono } from "hono";
 import type { Context } from "../bus/context.ts";
 import type { RicConfig } from "../config/ric.ts";
 import type { Store } from "../store/store.ts";
+import type { LiveClusterView } from "./cluster-view.ts";
 import type { Rest } from "./ric/rest.ts";
 import type { Rmr } from "./rmr/endpoint.ts";
 
@@ -10,6 +11,7 @@ export interface Gateway extends Context {
   /** Every route added here is behind `guard`. */
   readonly routes: Hono;
   readonly store: Store;
+  readonly cluster: LiveClusterView;
 }
 
 /** What each part that talks to the near-RT RIC gets. These start only if the config has a `ric` section. */

@@ -1,4 +1,5 @@
 import { startBfd } from "./bfd/service.ts";
+import { LiveClusterView } from "./cluster-view.ts";
 import { serveDashboard } from "./dashboard/service.ts";
 import type { Gateway } from "./gateway.ts";
 import { guardRoutes } from "./http/guard.ts";
@@ -16,6 +17,7 @@ const PARTS: readonly ((gateway: Gateway) => void | Promise<void>)[] = [
   startXapp,
 ];
 
-export async function startGateway(gateway: Gateway): Promise<void> {
+export async function startGateway(context: Omit<Gateway, "cluster">): Promise<void> {
+  const gateway = { ...context, cluster: new LiveClusterView(context) };
   for (const start of PARTS) await start(gateway);
 }

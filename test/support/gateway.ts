@@ -3,6 +3,7 @@ import { pino } from "pino";
 import { onTestFinished } from "vitest";
 import { Host } from "../../src/app/host.ts";
 import { EmbeddedBroker } from "../../src/bus/embedded.ts";
+import { LiveClusterView } from "../../src/gateway/cluster-view.ts";
 import { guardRoutes } from "../../src/gateway/http/guard.ts";
 import { VirtualClock } from "../../src/simulation/rig/virtual-clock.ts";
 import { memoryStore } from "../../src/store/store.ts";
@@ -28,7 +29,7 @@ export function gatewayBench(keys = {}) {
 
   function start(...parts) {
     const process = host();
-    const gateway = { ...process.context, store, routes: new Hono() };
+    const gateway = { ...process.context, store, routes: new Hono(), cluster: new LiveClusterView(process.context) };
     for (const part of [guardRoutes, ...parts]) part(gateway);
     async function post(path, body, headers = {}) {
       const text = typeof body === "string" ? body : JSON.stringify(body);

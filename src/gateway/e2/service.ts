@@ -1,6 +1,5 @@
 // Keeps each configured node subscribed to, and publishes the loads that they report.
 import { Gauge } from "prom-client";
-import { topics } from "../../bus/topics.ts";
 import { every } from "../../support/clock.ts";
 import { InputError, messageOf } from "../../support/errors.ts";
 import { someOf } from "../../support/text.ts";
@@ -113,11 +112,11 @@ function keepSubscribed({ clock, routes, onStop }: Xapp, nodes: Nodes, managers:
 }
 
 function reportLoads(xapp: Xapp, nodes: Nodes): void {
-  const { bus, clock, rmr } = xapp;
+  const { cluster, clock, rmr } = xapp;
   const loads = new LoadReports(xapp, "e2");
   // A cut cell's node is cut off too, or counts only what the helpers carry. Neither is its demand.
   const cut = new Set<string>();
-  bus.subscribe(topics.status, "*", ({ incident }, cell) => {
+  cluster.onStatus(({ incident }, cell) => {
     if (incident === undefined || incident.stage === "restored") return void cut.delete(cell);
     cut.add(cell);
     loads.prolong(cell);

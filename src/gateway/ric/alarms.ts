@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { topics } from "../../bus/topics.ts";
 import { every } from "../../support/clock.ts";
 import type { Xapp } from "../gateway.ts";
 import { AlarmConditions, type AlarmKind } from "./alarm-conditions.ts";
@@ -121,12 +120,12 @@ class AlarmManager {
 }
 
 export function startAlarms(xapp: Xapp): void {
-  const { config, ric, bus, clock } = xapp;
+  const { config, ric, cluster, clock } = xapp;
   if (ric.alarmManager === undefined) return;
   const conditions = new AlarmConditions(config, ric.unarmedGraceMs);
   const manager = new AlarmManager(xapp, ric.alarmManager, conditions);
-  bus.subscribe(topics.status, "*", (status, cell) => conditions.hearCell(cell, status, clock.now()));
-  bus.subscribe(topics.risState, "*", (state, ris) => conditions.hearRis(ris, state, clock.now()));
+  cluster.onStatus((status, cell) => conditions.hearCell(cell, status, clock.now()));
+  cluster.onRisState((state, ris) => conditions.hearRis(ris, state, clock.now()));
   every(
     clock,
     config.timers.repeatMs,

@@ -1,5 +1,4 @@
 import type { Incident } from "../../bus/messages/recovery.ts";
-import { topics } from "../../bus/topics.ts";
 import { sum, totalBps } from "../../model/plan.ts";
 import { InputError } from "../../support/errors.ts";
 import type { Gateway } from "../gateway.ts";
@@ -19,7 +18,7 @@ export class Counters {
   constructor(gateway: Gateway) {
     this.#gateway = gateway;
     this.#loads = new LoadReports(gateway, "ves");
-    gateway.bus.subscribe(topics.status, "*", ({ incident }, cell) => {
+    gateway.cluster.onStatus(({ incident }, cell) => {
       const last = this.#incidents.get(cell);
       if (incident) this.#incidents.set(cell, incident);
       else if (last && last.stage !== "restored") this.#incidents.delete(cell);
