@@ -2,6 +2,7 @@
 import type { Complex } from "../model/complex.ts";
 import { LIMITS } from "../model/limits.ts";
 import { InputError } from "../support/errors.ts";
+import { quoted } from "../support/text.ts";
 import { type ComplexArray, energy } from "./complex-array.ts";
 import type { Channels, Problem } from "./problem.ts";
 
@@ -13,6 +14,8 @@ const MAX_VALUE = 1e30;
 
 /** Allows for a unit modulus that was typed with three digits. */
 const MAX_STATE_MODULUS = 1.001;
+
+const MAX_NAME_LENGTH = 256;
 
 type Size = Pick<Channels, "neighbours" | "rxAntennas" | "txAntennas" | "elements">;
 
@@ -74,6 +77,20 @@ function checkPerNeighbour(
   for (const [index, value] of values.entries()) checkNumber(`${key}[${index}]`, value, 0, max, wanted);
 }
 
+function checkNames(names: readonly string[], neighbours: number): void {
+  if (names.length !== neighbours) {
+    throw new InputError(
+      `neighbours has ${names.length} names, but direct has ${neighbours} neighbours. Give one each.`,
+    );
+  }
+  for (const [index, name] of names.entries()) {
+    if (typeof name !== "string" || name === "" || name.length > MAX_NAME_LENGTH) {
+      throw new InputError(`neighbours[${index}] is ${quoted(String(name))}. Give 1 to ${MAX_NAME_LENGTH} characters.`);
+    }
+    if (names.indexOf(name) < index) throw new InputError(`neighbours has ${quoted(name)} twice. Name each once.`);
+  }
+}
+
 function checkStates(states: readonly Complex[]): void {
   checkCount("states", "entries", states.length, 1, LIMITS.states);
   for (const [index, state] of states.entries()) {
@@ -109,6 +126,7 @@ export function checkProblem(problem: Problem): void {
   checkNumber("bandwidth_hz", bandwidthHz, 1 / MAX_VALUE, MAX_VALUE, "a positive bandwidth in Hz");
   checkNumber("power_w", powerW, 0, MAX_VALUE, "zero or more watts, not dBm");
   checkNumber("noise_w", noiseW, 1 / MAX_VALUE, MAX_VALUE, "a positive power in watts, not dBm");
+  if (problem.neighbourNames) checkNames(problem.neighbourNames, neighbours);
   if (states) checkStates(states);
   if (weights) checkPerNeighbour("weights", weights, neighbours, MAX_VALUE, "a weight of zero or more");
 

@@ -21,6 +21,8 @@ export interface Channels {
 
 export interface Problem {
   readonly channels: Channels;
+  /** Who the neighbours are, in the order of the channels. The solver does not use them. */
+  readonly neighbourNames?: readonly string[];
   /** One per neighbour; may be zero or infinite. */
   readonly spareBps: readonly number[];
   readonly demandBps: number;
