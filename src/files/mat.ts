@@ -2,32 +2,35 @@
 import { constants, inflateSync } from "node:zlib";
 import { InputError, messageOf } from "../support/errors.ts";
 import {
+  CLASS,
+  COMPLEX_FLAG,
+  Cursor,
+  ELEMENT,
+  HDF5_BASED,
+  HEAD_BYTES,
+  HEADER_BYTES,
+  type Head,
+  LEVEL_5,
+  readHead,
+} from "./mat-elements.ts";
+import { notCharacters, rowsOfCharacters } from "./mat-text.ts";
+import {
   type ArrayFile,
   checkEntries,
   damaged,
   decodeNumbers,
   describeShape,
   entriesOf,
+  MAX_TEXT_CHARACTERS,
   type NumberType,
   type NumericArray,
   printable,
   type Reals,
   startingAt,
+  tooMuchText,
   toRowMajor,
   widthOf,
 } from "./numeric-array.ts";
-
-export const HEADER_BYTES = 128;
-export const LEVEL_5 = 0x0100;
-const HDF5_BASED = 0x0200;
-
-/** The types of the file's elements. */
-export const ELEMENT = { int8: 1, int32: 5, uint32: 6, single: 7, double: 9, matrix: 14, compressed: 15 } as const;
-
-/** The classes of its variables. Those from `double` to `uint64` are numeric. */
-export const CLASS = { sparse: 5, double: 6, single: 7, uint64: 15, opaque: 17 } as const;
-
-export const COMPLEX_FLAG = 0x0800;
 
 /** MATLAB stores a variable in the narrowest type that holds its values, whatever its class. */
 const NUMBER_TYPES: Readonly<Record<number, NumberType>> = {
@@ -45,67 +48,6 @@ const NUMBER_TYPES: Readonly<Record<number, NumberType>> = {
 
 const MAX_VARIABLES = 10_000;
 
-/** Holds a variable's flags, shape and name. */
-const HEAD_BYTES = 256;
-
-interface Element {
-  readonly type: number;
-  /** As the tag declares it. `data` is shorter where the input ends early. */
-  readonly size: number;
-  readonly data: Buffer;
-}
-
-/** Walks tagged elements. Past the end it gives type 0, which no reader accepts. */
-class Cursor {
-  offset = 0;
-  readonly bytes: Buffer;
-  readonly littleEndian: boolean;
-
-  constructor(bytes: Buffer, littleEndian: boolean) {
-    this.bytes = bytes;
-    this.littleEndian = littleEndian;
-  }
-
-  word(offset: number): number {
-    if (offset + 4 > this.bytes.length) return 0;
-    return this.littleEndian ? this.bytes.readUInt32LE(offset) : this.bytes.readUInt32BE(offset);
-  }
-
-  next(): Element {
-    const tag = this.word(this.offset);
-    // Up to four bytes of data share eight with their tag.
-    const small = tag >>> 16 > 0;
-    const [type, declared] = small ? [tag & 0xffff, tag >>> 16] : [tag, this.word(this.offset + 4)];
-    // A matrix is a whole number of 8-byte blocks, but Octave counts four bytes too many for a small matrix of text.
-    const size = type === ELEMENT.matrix ? declared - (declared % 8) : declared;
-    const start = this.offset + (small ? 4 : 8);
-    this.offset = small ? start + 4 : start + (type === ELEMENT.compressed ? size : Math.ceil(size / 8) * 8);
-    return { type, size, data: this.bytes.subarray(start, Math.min(start + size, this.offset)) };
-  }
-
-  enter({ data }: Element): Cursor {
-    return new Cursor(data, this.littleEndian);
-  }
-}
-
-interface Head {
-  readonly name: string;
-  readonly flags: number;
-  readonly shape: readonly number[];
-}
-
-/** Leaves the cursor on the variable's values. */
-function readHead(cursor: Cursor): Head | undefined {
-  const flagsElement = cursor.next();
-  const flags = cursor.enter(flagsElement).word(0);
-  // Objects such as strings and tables have no shape.
-  const sizes = (flags & 0xff) === CLASS.opaque ? undefined : cursor.enter(cursor.next());
-  const { type, data } = cursor.next();
-  if (flagsElement.type !== ELEMENT.uint32 || type === 0 || (sizes?.bytes.length ?? 0) > HEAD_BYTES) return undefined;
-  const shape = Array.from({ length: (sizes?.bytes.length ?? 0) >> 2 }, (_, axis) => sizes!.word(4 * axis));
-  return { name: data.toString("utf8", 0, HEAD_BYTES), flags, shape };
-}
-
 /** Inflates no more than it takes to learn a variable's name, so that a workspace's other variables cost nothing. */
 function inflateHead(packed: Buffer): Buffer {
   for (let length = 64; ; length *= 2) {
@@ -114,9 +56,10 @@ function inflateHead(packed: Buffer): Buffer {
   }
 }
 
-/** Stops at what the shape would take in complex doubles. */
-function inflateWhole(packed: Buffer, { shape }: Head): Buffer {
-  return inflateSync(packed, { maxOutputLength: 4 * HEAD_BYTES + 16 * entriesOf(shape) });
+/** Stops at what the shape would take in complex doubles, or for a cell array at the longest list of names. */
+function inflateWhole(packed: Buffer, { flags, shape }: Head): Buffer {
+  const valueBytes = (flags & 0xff) === CLASS.cell ? 4 * MAX_TEXT_CHARACTERS : 16 * entriesOf(shape);
+  return inflateSync(packed, { maxOutputLength: 4 * HEAD_BYTES + valueBytes });
 }
 
 /** A variable of the file. `open` gives a cursor on its parts. */
@@ -172,6 +115,33 @@ function readNumbers({ name, flags, shape, offset, open }: Variable): NumericArr
   return flags & COMPLEX_FLAG ? { shape, re: readPart(), im: readPart() } : { shape, re: readPart() };
 }
 
+/** Reads the char array that starts at the cursor, which may be a variable or one cell of it. */
+function readCharacters(cursor: Cursor, { name, offset }: Variable): string[] {
+  const head = readHead(cursor);
+  if (head === undefined || (head.flags & 0xff) !== CLASS.char) throw notCharacters(name);
+  const { type, data } = cursor.next();
+  if (data.length > 4 * MAX_TEXT_CHARACTERS) throw tooMuchText(name);
+  const unitType = type === ELEMENT.utf16 ? "u2" : type === ELEMENT.utf32 ? "u4" : (NUMBER_TYPES[type] ?? "u1");
+  if (data.length % widthOf(unitType) !== 0) throw damaged(name, offset, "its text ends within a character");
+  const codes =
+    type === ELEMENT.utf8
+      ? Array.from(data.toString("utf8"), (character) => character.codePointAt(0)!)
+      : decodeNumbers(data, unitType, cursor.littleEndian);
+  return rowsOfCharacters(name, codes, head.shape[0] ?? 1);
+}
+
+/** A list of texts is a cell array of char rows, or one char matrix. */
+function readTexts(variable: Variable): string[] | undefined {
+  const { name, flags, shape, open } = variable;
+  const kind = flags & 0xff;
+  if (kind >= CLASS.sparse && kind <= CLASS.uint64) return undefined;
+  if (entriesOf(shape) > MAX_TEXT_CHARACTERS) throw tooMuchText(name);
+  const cursor = open();
+  if (kind !== CLASS.cell) return readCharacters(cursor, variable);
+  readHead(cursor);
+  return Array.from({ length: entriesOf(shape) }, () => readCharacters(cursor.enter(cursor.next()), variable)).flat();
+}
+
 export function isMat(bytes: Buffer): boolean {
   return bytes.toString("latin1", 0, 6) === "MATLAB" || ["IM", "MI"].includes(bytes.toString("latin1", 126, 128));
 }
@@ -201,6 +171,12 @@ export function openMat(bytes: Buffer): ArrayFile {
   return new Map(
     variables
       .filter(({ name }) => name)
-      .map((variable) => [variable.name, () => startingAt(variable.offset, () => readNumbers(variable))]),
+      .map((variable) => [
+        variable.name,
+        {
+          numbers: () => startingAt(variable.offset, () => readNumbers(variable)),
+          texts: () => startingAt(variable.offset, () => readTexts(variable)),
+        },
+      ]),
   );
 }

@@ -7,10 +7,12 @@ import {
   describeShape,
   entriesOf,
   isNumberType,
+  MAX_TEXT_CHARACTERS,
   type NumberType,
   type NumericArray,
   printable,
   type Reals,
+  tooMuchText,
   toRowMajor,
   widthOf,
 } from "./numeric-array.ts";
@@ -31,7 +33,7 @@ interface Header {
 }
 
 /** Makes the error for a fault in the array's bytes, which only the caller can place in the file. */
-type Fault = (fault: string) => InputError;
+export type Fault = (fault: string) => InputError;
 
 function readHeader(bytes: Buffer, fault: Fault): Header {
   if (bytes.length < 12 || bytes.toString("latin1", 0, 6) !== NPY_MAGIC) throw fault("it is not a NumPy array");
@@ -74,6 +76,32 @@ export function decodeNpy(key: string, bytes: Buffer, fault: Fault): NumericArra
   return { shape, re: ordered(everyOther(values, 0)), im: ordered(everyOther(values, 1)) };
 }
 
+/** NumPy pads each text with NULs to one length, in UTF-32 (type U) or in bytes (type S). */
+export function decodeNpyTexts(key: string, bytes: Buffer, fault: Fault): string[] | undefined {
+  const { descr, shape, dataStart } = readHeader(bytes, fault);
+  if (/^.?O/.test(descr)) {
+    throw new InputError(`${key} holds pickled Python objects. Save it as numpy.array(names, dtype=str).`);
+  }
+  const [, kind, digits] = /^[<>|=]?([US])(\d+)$/.exec(descr) ?? [];
+  if (kind === undefined) return undefined;
+  const count = entriesOf(shape);
+  const length = Number(digits);
+  if (count * Math.max(1, length) > MAX_TEXT_CHARACTERS) throw tooMuchText(key);
+  const data = bytes.subarray(dataStart);
+  const width = kind === "U" ? 4 * length : length;
+  if (data.length !== count * width) throw fault(`its texts take ${count * width} bytes, and there are ${data.length}`);
+
+  const decode = (padded: Buffer): string => {
+    if (kind === "S") return padded.toString("utf8");
+    const codePoints = decodeNumbers(padded, "u4", !descr.startsWith(">"));
+    if (codePoints.some((point) => point > 0x10ffff)) throw fault("its text is not Unicode");
+    return Array.from(codePoints, (point) => String.fromCodePoint(point)).join("");
+  };
+  return Array.from({ length: count }, (_, index) =>
+    decode(data.subarray(index * width, (index + 1) * width)).replaceAll("\0", ""),
+  );
+}
+
 function interleave(re: Reals, im: Reals): Reals {
   const pairs = re instanceof Float32Array ? new Float32Array(2 * re.length) : new Float64Array(2 * re.length);
   for (let index = 0; index < re.length; index++) {
@@ -83,9 +111,23 @@ function interleave(re: Reals, im: Reals): Reals {
   return pairs;
 }
 
-export function encodeNpy({ shape, re, im }: NumericArray): Buffer {
+export function encodeNpy(array: NumericArray | string[]): Buffer {
+  if (Array.isArray(array)) return encodeTexts(array);
+  const { shape, re, im } = array;
   const values = im ? interleave(re, im) : re;
   const type = im ? `c${2 * values.BYTES_PER_ELEMENT}` : `f${values.BYTES_PER_ELEMENT}`;
+  return withHeader(type, shape, values);
+}
+
+function encodeTexts(texts: readonly string[]): Buffer {
+  const rows = texts.map((text) => Array.from(text, (character) => character.codePointAt(0)!));
+  const length = Math.max(1, ...rows.map((row) => row.length));
+  const values = new Uint32Array(rows.length * length);
+  for (const [index, row] of rows.entries()) values.set(row, index * length);
+  return withHeader(`U${length}`, [rows.length], values);
+}
+
+function withHeader(type: string, shape: readonly number[], values: ArrayBufferView): Buffer {
   const descr = (endianness() === "LE" ? "<" : ">") + type;
   const fields = `{'descr': '${descr}', 'fortran_order': False, 'shape': (${shape.map((size) => `${size},`).join(" ")}), }`;
   // The data starts on a multiple of 64 bytes.

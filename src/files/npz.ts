@@ -3,8 +3,8 @@
 import { crc32, inflateRawSync } from "node:zlib";
 import { LIMITS } from "../model/limits.ts";
 import { InputError, messageOf } from "../support/errors.ts";
-import { decodeNpy, encodeNpy } from "./npy.ts";
-import { type ArrayFile, damaged, type NumericArray, printable, startingAt } from "./numeric-array.ts";
+import { decodeNpy, decodeNpyTexts, encodeNpy, type Fault } from "./npy.ts";
+import { type ArrayFile, damaged, type NamedArrays, printable, startingAt } from "./numeric-array.ts";
 
 const LOCAL_HEADER = 0x04034b50;
 const DIRECTORY_ENTRY = 0x02014b50;
@@ -103,7 +103,10 @@ function* readDirectory(bytes: Buffer): Generator<Entry> {
   if (hasRecord(bytes, at, DIRECTORY_ENTRY, 46)) throw damaged("the archive", at, "a directory entry is not counted");
 }
 
-function readEntry(bytes: Buffer, { key, encrypted, method, crc, size, packedSize, offset }: Entry): NumericArray {
+type Decoder<T> = (key: string, content: Buffer, fault: Fault) => T;
+
+function readEntry<T>(bytes: Buffer, entry: Entry, decode: Decoder<T>): T {
+  const { key, encrypted, method, crc, size, packedSize, offset } = entry;
   if (encrypted || (method !== STORED && method !== DEFLATED)) {
     const how = encrypted ? "encrypted" : `compressed by zip method ${method}`;
     throw new InputError(`${key} is ${how}. Save the file with numpy.savez or numpy.savez_compressed.`);
@@ -123,7 +126,7 @@ function readEntry(bytes: Buffer, { key, encrypted, method, crc, size, packedSiz
   }
   if (content.length !== size) throw fault(`it has ${content.length} bytes in place of ${size}`);
   if (crc32(content) !== crc) throw fault("its checksum is wrong");
-  return decodeNpy(key, content, fault);
+  return decode(key, content, fault);
 }
 
 /** Of two arrays with one name, the later counts, as it does in NumPy. */
@@ -131,12 +134,15 @@ export function openNpz(bytes: Buffer): ArrayFile {
   return new Map(
     Array.from(readDirectory(bytes), (entry) => [
       entry.key,
-      () => startingAt(entry.offset, () => readEntry(bytes, entry)),
+      {
+        numbers: () => startingAt(entry.offset, () => readEntry(bytes, entry, decodeNpy)),
+        texts: () => startingAt(entry.offset, () => readEntry(bytes, entry, decodeNpyTexts)),
+      },
     ]),
   );
 }
 
-export async function encodeNpz(arrays: Readonly<Record<string, NumericArray>>): Promise<Uint8Array> {
+export async function encodeNpz(arrays: NamedArrays): Promise<Uint8Array> {
   const { zipSync } = await import("fflate");
   const files = Object.entries(arrays).map(([key, array]) => [`${key}.npy`, encodeNpy(array)]);
   // Fading does not compress, and a fixed date makes a seed's file the same every time.

@@ -58,7 +58,7 @@ export function damaged(what: string, offset: number, fault: string): InputError
 }
 
 /** Reads one array. A refusal that does not place itself is told where the array starts. */
-export function startingAt(offset: number, read: () => NumericArray): NumericArray {
+export function startingAt<T>(offset: number, read: () => T): T {
   try {
     return read();
   } catch (error) {
@@ -105,5 +105,21 @@ export function printable(text: string): string {
   return plain.length > 40 ? `${plain.slice(0, 40)}…` : plain;
 }
 
-/** A file's arrays by name. Each is decoded only when it is asked for, so other contents cost nothing. */
-export type ArrayFile = ReadonlyMap<string, () => NumericArray>;
+/** One array of a file. It is decoded only when it is asked for, so a file's other contents cost nothing. */
+export interface StoredArray {
+  numbers(): NumericArray;
+  /** Undefined if it holds numbers. */
+  texts(): string[] | undefined;
+}
+
+export type ArrayFile = ReadonlyMap<string, StoredArray>;
+
+/** What a file is written from: numbers, or a list of texts, under each name. */
+export type NamedArrays = Readonly<Record<string, NumericArray | string[]>>;
+
+/** The longest list of texts that a problem can have, with room for padding. */
+export const MAX_TEXT_CHARACTERS: number = 1024 * LIMITS.neighbours;
+
+export function tooMuchText(key: string): InputError {
+  return new InputError(`${key} has too much text. Give at most ${LIMITS.neighbours} short names.`);
+}

@@ -5,7 +5,15 @@ import { checkProblem, checkSize } from "../radio/check-problem.ts";
 import { type ComplexArray, fromPairs, toPairs } from "../radio/complex-array.ts";
 import type { Channels, Problem } from "../radio/problem.ts";
 import { InputError } from "../support/errors.ts";
-import { type ArrayFile, describeShape, type NumericArray, printable, type Reals } from "./numeric-array.ts";
+import { someOf } from "../support/text.ts";
+import {
+  type ArrayFile,
+  describeShape,
+  type NamedArrays,
+  type NumericArray,
+  printable,
+  type Reals,
+} from "./numeric-array.ts";
 
 const REQUIRED = [
   "direct",
@@ -25,7 +33,7 @@ function requireKeys(file: ArrayFile, dialect: Dialect): void {
   const missing = REQUIRED.filter((key) => !file.has(key));
   if (missing.length === 0) return;
   const others = [...file.keys()].filter((key) => !REQUIRED.includes(key));
-  const hint = others.length > 0 ? ` (the file has ${others.slice(0, 8).map(printable).join(", ")})` : "";
+  const hint = others.length > 0 ? ` (the file has ${someOf(others.map(printable))})` : "";
   const [verb, them] = missing.length > 1 ? ["are", "them under these names"] : ["is", "it under that name"];
   const unpack =
     dialect === "matlab" && missing.length === REQUIRED.length ? ", and a struct's fields with save -struct" : "";
@@ -53,18 +61,36 @@ function vector(key: string, array: NumericArray, maxLength: number): NumericArr
   return array;
 }
 
+/**
+ * A `direct` of two axes has lost an axis of size one: the receive axis, which a single-antenna receiver's model leaves
+ * out, or the transmit axis, which MATLAB drops when it comes last. The columns of `cell_to_ris` tell which.
+ */
+function shapeOfDirect(direct: NumericArray, cellToRis: NumericArray, dialect: Dialect): readonly number[] {
+  if (direct.shape.length === 3) return direct.shape;
+  if (direct.shape.length === 2) {
+    const [neighbours, antennas] = direct.shape as [number, number];
+    const withoutRis = cellToRis.re.length === 0;
+    const txAntennas = cellToRis.shape[1] || (withoutRis && dialect === "numpy" ? antennas : 1);
+    if (txAntennas === antennas) return [neighbours, 1, antennas];
+    if (txAntennas === 1 || (withoutRis && dialect === "matlab")) return [neighbours, antennas, 1];
+  }
+  const hint = `or neighbours × transmit antennas, where cell_to_ris has shape ${describeShape(cellToRis.shape)} (M × Nt)`;
+  throw misshapen("direct", direct, `neighbours × receive antennas × transmit antennas, ${hint}`);
+}
+
+/** Axes of size one do not change the order of the entries. */
+function sameLayout(shape: readonly number[], other: readonly number[]): boolean {
+  return String(shape.filter((size) => size !== 1)) === String(other.filter((size) => size !== 1));
+}
+
 function readChannels(read: (key: string) => NumericArray, dialect: Dialect): Channels {
-  const shapeOf = ({ shape }: NumericArray): readonly number[] =>
-    dialect === "matlab" && shape.length === 2 ? [...shape, 1] : shape;
-
   const direct = read("direct");
-  if (shapeOf(direct).length !== 3)
-    throw misshapen("direct", direct, "neighbours × receive antennas × transmit antennas");
-  const [neighbours, rxAntennas, txAntennas] = shapeOf(direct) as [number, number, number];
-  checkSize({ neighbours, rxAntennas, txAntennas, elements: 0 });
-  const reason = `as direct has shape ${describeShape(shapeOf(direct))} (L × Nr × Nt)`;
-
   const cellToRis = read("cell_to_ris");
+  const directShape = shapeOfDirect(direct, cellToRis, dialect);
+  const [neighbours, rxAntennas, txAntennas] = directShape as [number, number, number];
+  checkSize({ neighbours, rxAntennas, txAntennas, elements: 0 });
+  const reason = `as direct has shape ${describeShape(directShape)} (L × Nr × Nt)`;
+
   const elements = cellToRis.re.length / txAntennas;
   if (elements > 0 && (cellToRis.shape.length !== 2 || cellToRis.shape[1] !== txAntennas)) {
     throw misshapen("cell_to_ris", cellToRis, `M × ${txAntennas}, ${reason}`);
@@ -73,16 +99,20 @@ function readChannels(read: (key: string) => NumericArray, dialect: Dialect): Ch
   checkSize(size);
 
   const risToCell = read("ris_to_cell");
-  const wanted = describeShape([neighbours, rxAntennas, elements]);
-  if (elements + risToCell.re.length > 0 && describeShape(shapeOf(risToCell)) !== wanted) {
-    throw misshapen("ris_to_cell", risToCell, `${wanted}, ${reason} and cell_to_ris has ${elements} rows`);
+  const wanted = [neighbours, rxAntennas, elements];
+  if (elements + risToCell.re.length > 0 && !sameLayout(risToCell.shape, wanted)) {
+    throw misshapen(
+      "ris_to_cell",
+      risToCell,
+      `${describeShape(wanted)}, ${reason} and cell_to_ris has ${elements} rows`,
+    );
   }
   return { ...size, direct: complex(direct), risToCell: complex(risToCell), cellToRis: complex(cellToRis) };
 }
 
 export function problemFromArrays(file: ArrayFile, dialect: Dialect): Problem {
   requireKeys(file, dialect);
-  const read = (key: string): NumericArray => file.get(key)!();
+  const read = (key: string): NumericArray => file.get(key)!.numbers();
   const perNeighbour = (key: string, array: NumericArray): number[] =>
     Array.from(real(key, vector(key, array, LIMITS.neighbours)));
   const scalar = (key: string): number => {
@@ -91,13 +121,15 @@ export function problemFromArrays(file: ArrayFile, dialect: Dialect): Problem {
     return real(key, array)[0]!;
   };
   const optional = (key: string): NumericArray | undefined => {
-    const array = file.get(key)?.();
+    const array = file.get(key)?.numbers();
     return dialect === "matlab" && array?.re.length === 0 ? undefined : array;
   };
 
   const channels = readChannels(read, dialect);
   const [states, weights] = [optional("states"), optional("weights")];
   const downSpare = optional("down_spare_bps");
+  // Numbers under this key, such as a count of neighbours, name nobody.
+  const names = file.get("neighbours")?.texts();
   const problem = {
     channels,
     spareBps: perNeighbour("spare_bps", read("spare_bps")),
@@ -109,13 +141,14 @@ export function problemFromArrays(file: ArrayFile, dialect: Dialect): Problem {
     ...(weights && { weights: perNeighbour("weights", weights) }),
     ...(optional("down_demand_bps") && { downDemandBps: scalar("down_demand_bps") }),
     ...(downSpare && { downSpareBps: perNeighbour("down_spare_bps", downSpare) }),
+    ...(names && names.length > 0 && { neighbourNames: names }),
   };
   checkProblem(problem);
   return problem;
 }
 
-export function problemToArrays(problem: Problem): Record<string, NumericArray> {
-  const { channels, states, weights, downDemandBps, downSpareBps } = problem;
+export function problemToArrays(problem: Problem): NamedArrays {
+  const { channels, states, weights, downDemandBps, downSpareBps, neighbourNames } = problem;
   const { neighbours, rxAntennas, txAntennas, elements } = channels;
   const scalar = (value: number): NumericArray => ({ shape: [], re: Float64Array.of(value) });
   return {
@@ -124,6 +157,7 @@ export function problemToArrays(problem: Problem): Record<string, NumericArray> 
     ...(weights && { weights: { shape: [neighbours], re: Float64Array.from(weights) } }),
     ...(downDemandBps !== undefined && { down_demand_bps: scalar(downDemandBps) }),
     ...(downSpareBps && { down_spare_bps: { shape: [neighbours], re: Float64Array.from(downSpareBps) } }),
+    ...(neighbourNames && { neighbours: [...neighbourNames] }),
     direct: { shape: [neighbours, rxAntennas, txAntennas], ...channels.direct },
     ris_to_cell: { shape: [neighbours, rxAntennas, elements], ...channels.risToCell },
     cell_to_ris: { shape: [elements, txAntennas], ...channels.cellToRis },

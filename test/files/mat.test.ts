@@ -30,7 +30,13 @@ describe("what Octave and SciPy save", () => {
     expect(plain(decodeProblem(saved("scipy-ones.mat")))).toEqual(plain(smallProblem(1, 1, 1)));
   });
 
+  it("reads channels that have no receive axis", () => {
+    const { channels } = decodeProblem(saved("solve-miso.mat"));
+    expect(channels).toMatchObject({ neighbours: 3, rxAntennas: 1, txAntennas: 4, elements: 8 });
+  });
+
   it.each([
+    ["solve-many-names", /v06, v07 and 4 more\)/],
     ["octave-text", /Octave's text format. Save it with save -v7/],
     ["octave-struct", /are missing \(the file has problem\).*save -struct/],
     ["octave-cell", /^direct is a cell array/],
@@ -52,7 +58,7 @@ describe("what only MATLAB saves", () => {
   const expected = { shape: [2, 2], re: Float64Array.of(1, 3, 2, 200), im: Float64Array.of(0, -1, 0, 7) };
 
   it("reads doubles that are stored as bytes, in a big-endian file", () => {
-    expect(openMat(mat(narrow)).get("x")?.()).toEqual(expected);
+    expect(openMat(mat(narrow)).get("x")?.numbers()).toEqual(expected);
   });
 
   it("passes over objects, and the nameless variable that holds their insides", () => {
@@ -60,7 +66,7 @@ describe("what only MATLAB saves", () => {
     const insides = matrix(words(6, 8, 9, 0), words(5, 8, 1, 1), words(1, 0), small(2, [0]));
     const file = openMat(mat(compressed(object), compressed(narrow), compressed(insides)));
     expect([...file.keys()]).toEqual(["s", "x"]);
-    expect(file.get("x")?.()).toEqual(expected);
+    expect(file.get("x")?.numbers()).toEqual(expected);
   });
 
   it("says how to save version 7.3 again", () => {
@@ -80,12 +86,14 @@ describe("a broken file", () => {
     ["a huge shape", words(5, 8, 2 ** 30, 2 ** 30), /^x has shape 1073741824 × 1073741824, past the limit/],
   ])("refuses a variable with %s", (_, shape, message) => {
     const file = openMat(mat(matrix(words(6, 8, 6, 0), shape, X, small(2, [1]))));
-    expect(refusal(file.get("x")!)).toMatch(message);
+    expect(refusal(file.get("x")!.numbers)).toMatch(message);
   });
 
   it("does not unpack more than a variable's shape holds", () => {
     const bomb = matrix(words(6, 8, 6, 0), words(5, 8, 1, 1), X, words(9, 2 ** 20), Buffer.alloc(2 ** 20));
-    expect(refusal(openMat(mat(compressed(bomb))).get("x")!)).toMatch(/^x is damaged at byte 128: it unpacks to more/);
+    expect(refusal(openMat(mat(compressed(bomb))).get("x")!.numbers)).toMatch(
+      /^x is damaged at byte 128: it unpacks to more/,
+    );
   });
 
   it("refuses an endless list of variables", () => {

@@ -5,10 +5,12 @@ import { refusal, smallProblem } from "../support/small-problem.ts";
 
 const shaped = (...shape: number[]) => ({ shape, re: new Float64Array(entriesOf(shape)) });
 
-function read(changes: Record<string, NumericArray | undefined>) {
+const stored = (array) => ({ numbers: () => array, texts: () => (Array.isArray(array) ? array : undefined) });
+
+function read(changes: Record<string, NumericArray | string[] | undefined>) {
   const arrays = Object.entries({ ...problemToArrays(smallProblem()), ...changes });
   return problemFromArrays(
-    new Map(arrays.flatMap(([key, array]) => (array ? [[key, () => array] as const] : []))),
+    new Map(arrays.flatMap(([key, array]) => (array ? [[key, stored(array)] as const] : []))),
     "numpy",
   );
 }
@@ -28,6 +30,9 @@ it.each([
   [{ states: shaped(2, 2) }, "states has shape 2 × 2. Give a vector"],
   [{ states: shaped(257) }, "states has shape 257. Give a vector of at most 256 values"],
   [{ states: shaped(0) }, "states has 0 entries"],
+  [{ neighbours: ["a", "b"] }, "neighbours has 2 names, but direct has 3 neighbours"],
+  [{ neighbours: ["a", "b", "a"] }, 'neighbours has "a" twice'],
+  [{ neighbours: ["a", "", "c"] }, "neighbours[1] is"],
   [{ power_w: shaped(2) }, "power_w has shape 2. Give one number"],
   [{ power_w: { ...shaped(), im: Float64Array.of(1) } }, "power_w is complex"],
   [{ power_w: { shape: [], re: Float64Array.of(-1) } }, "power_w is -1"],
@@ -37,4 +42,18 @@ it.each([
 
 it("takes empty arrays as no RIS", () => {
   expect(read({ ris_to_cell: shaped(3, 2, 0), cell_to_ris: shaped(0, 4) }).channels.elements).toBe(0);
+});
+
+it.each([
+  ["no receive axis", shaped(3, 4), shaped(3, 5), shaped(5, 4), [1, 4]],
+  ["no receive axis and no RIS", shaped(3, 4), shaped(0), shaped(0), [1, 4]],
+  ["no receive axis by way of the RIS", shaped(3, 1, 4), shaped(3, 5), shaped(5, 4), [1, 4]],
+  ["no transmit axis", shaped(3, 4), shaped(3, 4, 5), shaped(5, 1), [4, 1]],
+])("finds the antennas of channels with %s", (_, direct, ris_to_cell, cell_to_ris, antennas) => {
+  const { channels } = read({ direct, ris_to_cell, cell_to_ris });
+  expect([channels.rxAntennas, channels.txAntennas]).toEqual(antennas);
+});
+
+it("takes a count of neighbours as no names", () => {
+  expect(read({ neighbours: { shape: [], re: Float64Array.of(3) } })).not.toHaveProperty("neighbourNames");
 });

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { decodeProblem, readProblem, writeProblem } from "../../src/files/problem-file.ts";
 import { scratchFile, scratchFolder } from "../support/cli.ts";
-import { plain, refusal, saved, smallProblem } from "../support/small-problem.ts";
+import { plain, refusal, saved, savedPath, smallProblem } from "../support/small-problem.ts";
 
 async function written(name: string, problem = smallProblem()) {
   const path = join(scratchFolder(), name);
@@ -22,6 +22,11 @@ describe.each(["p.npz", "p.MAT"])("%s", (name) => {
     expect(plain(await readProblem(await written(name, problem)))).toEqual(plain(problem));
   });
 
+  it("reads back the neighbours' names", async () => {
+    const problem = { ...smallProblem(), neighbourNames: ["cell-10", "b", "Süd 東京 📡"] };
+    expect(plain(await readProblem(await written(name, problem)))).toEqual(plain(problem));
+  });
+
   it("is refused wherever it is cut short", async () => {
     const bytes = readFileSync(await written(name, smallProblem(1, 1, 1)));
     const accepted = [...bytes.keys()].filter(
@@ -29,6 +34,17 @@ describe.each(["p.npz", "p.MAT"])("%s", (name) => {
     );
     expect(accepted).toEqual([]);
   });
+});
+
+it.each(["names.npz", "names-bytes.npz", "names-matrix.mat", "names-cell.mat"])(
+  "%s names its neighbours",
+  async (name) => {
+    expect((await readProblem(savedPath(name))).neighbourNames).toEqual(["cell-10", "b", "Süd"]);
+  },
+);
+
+it("says how to save names that were pickled", async () => {
+  await expect(readProblem(savedPath("names-pickled.npz"))).rejects.toThrow("numpy.array(names, dtype=str)");
 });
 
 it("goes by the content, not the name", async () => {
