@@ -5,7 +5,7 @@ DOCKER ?= docker
 IMAGE ?= ris-backhaul:$(shell node -p 'require("./package.json").version')
 
 BIN := node_modules/.bin
-SOURCES := $(shell find src) tsconfig.json
+SOURCES := $(shell find src proto -type f -not -path "*/generated/*") tsconfig.json
 
 .PHONY: demo build test test-system lint bench image nats-server test-tools clean
 
@@ -21,6 +21,7 @@ test-system: build nats-server
 	$(BIN)/vitest run --project system
 
 lint: node_modules/.package-lock.json
+	npm run --silent build:proto
 	$(BIN)/biome ci --error-on-warnings .
 	$(BIN)/tsc --noEmit
 	$(BIN)/tsc --project src/gateway/dashboard/page

@@ -32,6 +32,9 @@ radio:
   noise_w: 1e-12 # over the whole band
   margin: 0.02 # the share of each rate that is never used
   csi_drift: 0.01 # how far channels move in a minute, as a share of their gain; older CSI gets a wider margin
+  max_slots: 4 # the most slots of a schedule in each direction; 1 gives the paper's plan
+  frame_us: 1000 # the time in which a schedule's slots take their turns
+  guard_us: 2 # lost after each slot, where a schedule uses more than one
 
 timers:
   heartbeat_ms: 10
@@ -47,6 +50,7 @@ policy:
   keep_back: 0 # the share of its capacity that a helper never lends
   borrow_ris: true # whether a recovery may take a RIS from its day job
   silence_is_cut: false # true for a testbed with no air link, where nothing else could confirm a cut
+  # drill_every_ms: 86400000 # drills each armed cell this often; by default, never
 
 cells:
   - id: cell-0
@@ -54,6 +58,7 @@ cells:
     y_m: 0
     capacity_bps: 1e9
     load_bps: 800e6 # used until the cell reports its own; by default, the whole capacity
+    down_load_bps: 0 # likewise, for the traffic from the core network; by default, none
     # Who can hear it, in the order of its CSI. By default, the seven nearest.
     neighbours: [cell-1, cell-2, cell-3, cell-4, cell-5, cell-6, cell-7]
     ris: ris-0 # by default, none

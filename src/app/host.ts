@@ -26,15 +26,21 @@ export class Host {
   readonly #parts: HostParts;
   readonly #timers = new Set<Cancel>();
   readonly #lastWork: (() => void | Promise<void>)[] = [];
+  readonly #configListeners: ((config: Config) => void)[] = [];
+  #config: Config;
   #stopped: Promise<void> | undefined;
 
   constructor(parts: HostParts) {
     const { bootId, config, clock, bus, log } = parts;
     const metrics = new Registry();
     this.#parts = parts;
+    this.#config = config;
+    const currentConfig = (): Config => this.#config;
     this.context = {
       bootId,
-      config,
+      get config() {
+        return currentConfig();
+      },
       log,
       metrics,
       clock: { now: () => clock.now(), wallMs: () => clock.wallMs(), after: (ms, task) => this.#after(ms, task) },
@@ -44,6 +50,7 @@ export class Host {
         onDrop: dropReporter(metrics, log, clock),
         onMute: muteCounter(metrics),
       }),
+      onConfigChange: (listener) => void this.#configListeners.push(listener),
       onStop: (task) => void this.#lastWork.push(task),
     };
     new Gauge({
@@ -54,6 +61,11 @@ export class Host {
         this.set(Number(bus.connected));
       },
     });
+  }
+
+  reconfigure(config: Config): void {
+    this.#config = config;
+    for (const listener of this.#configListeners) listener(config);
   }
 
   stop(): Promise<void> {

@@ -2,7 +2,6 @@ import { randomBytes } from "node:crypto";
 import type { Hono } from "hono";
 import type { Logger } from "pino";
 import type { Bus } from "../bus/bus.ts";
-import { warmCodecs } from "../bus/codec.ts";
 import type { Context } from "../bus/context.ts";
 import { NatsBus } from "../bus/nats.ts";
 import type { Config } from "../config/config.ts";
@@ -87,7 +86,6 @@ export async function startProcess(
   openPort?: HttpPort,
 ): Promise<Running> {
   const host = realHost(config, bus, log);
-  warmCodecs();
   try {
     const routes = processRoutes(host.context);
     const port = openPort ?? (await openHttpPort(parseAddress(config.http)!));

@@ -1,70 +1,78 @@
-import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import protobuf from "protobufjs";
-import type { z } from "zod";
+import type { IConversionOptions, Writer } from "protobufjs";
+import { z } from "zod";
 import { InputError, messageOf } from "../support/errors.ts";
 import { check } from "../support/schema-issue.ts";
+import { backhaul } from "./generated/backhaul.js";
 
 export const PROTO_FOLDER: string = fileURLToPath(new URL("../../proto/", import.meta.url));
 
+/** The message classes and enums that the build generates from proto/. */
+export const wire = backhaul.v1;
+
 /** Protobuf on one side, and checked plain data on the other. */
 export interface Codec<T> {
-  readonly type: protobuf.Type;
-  readonly schema: z.ZodType<T>;
   encode(message: T): Uint8Array;
   /** Throws an `InputError` that names the field. */
   decode(bytes: Uint8Array): T;
 }
 
-/** Lets the code say "cut" where the wire contract says LINK_CUT. */
-function shortenEnums(namespace: protobuf.NamespaceBase): void {
-  for (const child of namespace.nestedArray) {
-    if (child instanceof protobuf.Namespace) shortenEnums(child);
-    if (!(child instanceof protobuf.Enum)) continue;
-    const prefix = `${child.name.replace(/\B([A-Z])/g, "_$1")}_`;
-    for (const [name, number] of Object.entries(child.values)) {
-      child.remove(name).add(name.slice(prefix.length).toLowerCase(), number);
-    }
-  }
+/** What a codec needs of a generated class, whose instances are `Message`. */
+export interface MessageType<Message> {
+  new (): Message;
+  readonly name: string;
+  encode(message: NoInfer<Message>): Writer;
+  decode(bytes: Uint8Array): NoInfer<Message>;
+  fromObject(object: object): NoInfer<Message>;
+  toObject(message: NoInfer<Message>, options: IConversionOptions): object;
 }
 
-function loadContract(): protobuf.Root {
-  const root = new protobuf.Root();
-  root.resolvePath = (_, target) => PROTO_FOLDER + target;
-  root.loadSync(readdirSync(PROTO_FOLDER, { recursive: true, encoding: "utf8" }).filter((f) => f.endsWith(".proto")));
-  shortenEnums(root);
-  root.resolveAll();
-  return root;
+/** The names of the fields of `Plain`, at any depth, that the generated `Message` lacks or gives another type. */
+type Misfits<Plain, Message, Name = "the message"> = unknown extends Plain
+  ? never
+  : Plain extends readonly (infer Item)[]
+    ? Message extends readonly (infer WireItem)[]
+      ? Misfits<Item, WireItem, Name>
+      : Name
+    : Plain extends string | number | boolean | Uint8Array
+      ? ScalarMisfit<Plain, Message, Name>
+      : {
+          [Key in keyof Plain]-?: Key extends keyof Message
+            ? Misfits<NonNullable<Plain[Key]>, NonNullable<Message[Key]>, Key>
+            : Key;
+        }[keyof Plain];
+
+/** An enum is a number in the generated code, and one of a few words in ours. `enumOf` checks the words. */
+type ScalarMisfit<Plain, Message, Name> = [Plain] extends [Message]
+  ? never
+  : [Plain, Message] extends [string, number]
+    ? string extends Plain
+      ? Name
+      : never
+    : Name;
+
+/** A schema of range checks for `Message`. One with a field that proto/ does not have fails to compile. */
+export type SchemaFor<Message, T, Plain> = z.ZodType<T, Plain> &
+  ([Misfits<Plain, Message>] extends [never] ? unknown : { readonly notInProto: Misfits<Plain, Message> });
+
+type Word<Enum> = Exclude<keyof Enum & string, "unspecified">;
+
+/** Accepts every value of a generated enum but its zero. */
+export function enumOf<Enum extends object>(values: Enum): z.ZodEnum<{ [Name in Word<Enum>]: Name }> {
+  const words = Object.keys(values).filter((word) => word !== "unspecified");
+  return z.enum(Object.fromEntries(words.map((word) => [word, word])) as { [Name in Word<Enum>]: Name });
 }
 
-const contract = loadContract();
-const PLAIN: protobuf.IConversionOptions = { enums: String, longs: Number, defaults: true };
+const PLAIN: IConversionOptions = { enums: String, longs: Number, defaults: true };
 
-/** A message with one of everything. */
-function specimenOf({ fieldsArray }: protobuf.Type): object {
-  const entries = fieldsArray.map(({ name, repeated, resolvedType, typeDefault }) => {
-    const value = resolvedType instanceof protobuf.Type ? specimenOf(resolvedType) : typeDefault;
-    return [name, repeated ? [value] : value];
-  });
-  return Object.fromEntries(entries);
-}
-
-const cold = new Set<Codec<unknown>>();
-
-/** protobufjs and zod generate their code on first use. For many messages, that would be during the first cut. */
-export function warmCodecs(): void {
-  for (const { type, schema, encode } of cold) {
-    schema.safeParse(type.toObject(type.decode(encode(specimenOf(type))), PLAIN));
-  }
-  cold.clear();
-}
-
-export function codec<T>(typeName: string, schema: z.ZodType<T>): Codec<T> {
-  const type = contract.lookupType(`.backhaul.v1.${typeName}`);
-  const made: Codec<T> = {
-    type,
-    schema,
-    encode: (message) => type.encode(type.fromObject(message as object)).finish(),
+/** `toWire` is for a message whose checked form differs from its form on the wire. */
+export function codec<Message, T, Plain>(
+  type: MessageType<Message>,
+  schema: SchemaFor<Message, T, Plain>,
+  toWire: (message: T) => object = (message) => message as object,
+): Codec<T> {
+  return {
+    encode: (message) => type.encode(type.fromObject(toWire(message))).finish(),
     decode(bytes) {
       // Stack traces would be most of the cost of refusing rubbish, and nobody reads them.
       const { stackTraceLimit } = Error;
@@ -78,6 +86,4 @@ export function codec<T>(typeName: string, schema: z.ZodType<T>): Codec<T> {
       }
     },
   };
-  cold.add(made);
-  return made;
 }

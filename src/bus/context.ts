@@ -8,11 +8,14 @@ import type { Messenger } from "./messenger.ts";
 export interface Context {
   /** Random for each start of the process. */
   readonly bootId: string;
+  /** Always the current one, so read it afresh or listen with `onConfigChange`. */
   readonly config: Config;
   readonly clock: Clock;
   readonly bus: Messenger;
   readonly log: Logger;
   readonly metrics: Registry;
+  /** Calls back after each change of the config. */
+  onConfigChange(listener: (config: Config) => void): void;
   /** Adds a last piece of work, which runs while the bus is still open. */
   onStop(task: () => void | Promise<void>): void;
 }

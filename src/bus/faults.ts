@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { codec, wire } from "./codec.ts";
 import { label } from "./messages/fields.ts";
 import { topic } from "./topics.ts";
 
@@ -24,5 +25,5 @@ export function isRisFault(kind: Fault["kind"]): kind is RisFaultKind {
 
 const RULES = { id: "process", lane: "urgent", maxBytes: 4096, perSecond: 5000 } as const;
 
-export const faultTopic = topic("fault", "Fault", fault, RULES);
-export const faultDoneTopic = topic("fault-done", "FaultDone", z.object({ refusal: z.string() }), RULES);
+export const faultTopic = topic("fault", codec(wire.Fault, fault), RULES);
+export const faultDoneTopic = topic("fault-done", codec(wire.FaultDone, z.object({ refusal: z.string() })), RULES);

@@ -1,7 +1,9 @@
-import type { z } from "zod";
 import { type Lane, MAX_PAYLOAD_BYTES } from "./bus.ts";
-import { type Codec, codec } from "./codec.ts";
+import { type Codec, codec, wire } from "./codec.ts";
+import * as operations from "./messages/operations.ts";
+import { plansToWire } from "./messages/plans.ts";
 import * as recovery from "./messages/recovery.ts";
+import * as status from "./messages/status.ts";
 import * as telemetry from "./messages/telemetry.ts";
 
 export interface TopicRules {
@@ -18,11 +20,11 @@ export interface TopicRules {
 /** The subjects `backhaul.v1.<cluster>.<name>.<id>`, and the message that they carry. */
 export interface Topic<T> extends TopicRules {
   readonly name: string;
-  readonly codec: Pick<Codec<T>, "encode" | "decode">;
+  readonly codec: Codec<T>;
 }
 
-export function topic<T>(name: string, typeName: string, schema: z.ZodType<T>, rules: TopicRules): Topic<T> {
-  return { name, codec: codec(typeName, schema), ...rules };
+export function topic<T>(name: string, codec: Codec<T>, rules: TopicRules): Topic<T> {
+  return { name, codec, ...rules };
 }
 
 /** The same subjects, for a relay that has no need to read what it passes on. */
@@ -47,25 +49,40 @@ function bulk(id: TopicRules["id"], maxBytes: number, perSecond: number): TopicR
 }
 
 export const topics = {
-  heartbeat: topic("heartbeat", "Heartbeat", telemetry.heartbeat, urgent("cell", SMALL, 2000)),
-  heard: topic("heard", "Heard", telemetry.heard, urgent("cell", SMALL, 10_000)),
-  alarm: topic("alarm", "Alarm", telemetry.alarm, urgent("cell", SMALL, 200)),
-  links: topic("links", "LinkStates", telemetry.linkStates, urgent("process", LARGE, 5000)),
-  load: topic("load", "Load", telemetry.load, bulk("cell", SMALL, 500)),
-  csi: topic("csi", "CsiChunk", telemetry.csiChunk, bulk("cell", LARGE, 500)),
-  csiWanted: topic("csi-wanted", "CsiWanted", telemetry.csiWanted, bulk("cell", SMALL, 50)),
-  csiRequest: topic("csi-request", "CsiRequest", telemetry.csiRequest, bulk("cell", SMALL, 50)),
-  csiReply: topic("csi-reply", "CsiChunk", telemetry.csiChunk, bulk("process", LARGE, 5000)),
-  interference: topic("interference", "Interference", telemetry.interference, bulk("cell", MEDIUM, 2000)),
-  inputs: topic("inputs", "Inputs", telemetry.inputs, bulk("cell", LARGE, 500)),
-  solve: topic("solve", "SolveRequest", recovery.solveRequest, bulk("cell", LARGE, 200)),
-  solved: topic("solved", "Solved", recovery.solved, bulk("cell", LARGE, 200)),
-  plan: topic("plan", "CellCommand", recovery.cellCommand, { ...urgent("cell", MEDIUM, 2000), relayed: true }),
-  cellState: topic("cell-state", "CellState", recovery.cellState, { ...urgent("cell", MEDIUM, 2000), relayed: true }),
-  beacon: topic("beacon", "Beacon", recovery.beacon, urgent("cell", MEDIUM, 2000)),
-  pattern: topic("pattern", "RisCommand", recovery.risCommand, urgent("ris", LARGE, 500)),
-  risState: topic("ris-state", "RisState", recovery.risState, urgent("ris", LARGE, 500)),
-  leader: topic("leader", "Leader", recovery.leader, urgent("process", SMALL, 500)),
-  policy: topic("policy", "PolicyUpdate", recovery.policyUpdate, bulk("process", LARGE, 100)),
-  status: topic("status", "CellStatus", recovery.cellStatus, bulk("cell", MEDIUM, 500)),
+  heartbeat: topic("heartbeat", codec(wire.Heartbeat, telemetry.heartbeat), urgent("cell", SMALL, 2000)),
+  heard: topic("heard", codec(wire.Heard, telemetry.heard), urgent("cell", SMALL, 10_000)),
+  alarm: topic("alarm", codec(wire.Alarm, telemetry.alarm), urgent("cell", SMALL, 200)),
+  links: topic("links", codec(wire.LinkStates, telemetry.linkStates), urgent("process", LARGE, 5000)),
+  load: topic("load", codec(wire.Load, telemetry.load), bulk("cell", SMALL, 500)),
+  csi: topic("csi", codec(wire.CsiChunk, telemetry.csiChunk), bulk("cell", LARGE, 500)),
+  csiWanted: topic("csi-wanted", codec(wire.CsiWanted, telemetry.csiWanted), bulk("cell", SMALL, 50)),
+  csiRequest: topic("csi-request", codec(wire.CsiRequest, telemetry.csiRequest), bulk("cell", SMALL, 50)),
+  csiReply: topic("csi-reply", codec(wire.CsiChunk, telemetry.csiChunk), bulk("process", LARGE, 5000)),
+  interference: topic("interference", codec(wire.Interference, telemetry.interference), bulk("cell", MEDIUM, 2000)),
+  inputs: topic("inputs", codec(wire.Inputs, telemetry.inputs), bulk("cell", LARGE, 500)),
+  solve: topic("solve", codec(wire.SolveRequest, recovery.solveRequest, plansToWire), bulk("cell", LARGE, 200)),
+  solved: topic("solved", codec(wire.Solved, recovery.solved, plansToWire), bulk("cell", LARGE, 200)),
+  plan: topic("plan", codec(wire.CellCommand, recovery.cellCommand, plansToWire), {
+    ...urgent("cell", MEDIUM, 2000),
+    relayed: true,
+  }),
+  cellState: topic("cell-state", codec(wire.CellState, recovery.cellState, plansToWire), {
+    ...urgent("cell", MEDIUM, 2000),
+    relayed: true,
+  }),
+  beacon: topic("beacon", codec(wire.Beacon, recovery.beacon, plansToWire), urgent("cell", MEDIUM, 2000)),
+  farBeacon: topic("far-beacon", codec(wire.Beacon, recovery.beacon, plansToWire), urgent("cell", MEDIUM, 2000)),
+  linkReport: topic("link-report", codec(wire.LinkReport, recovery.linkReport), urgent("cell", SMALL, 10_000)),
+  pilots: topic("pilots", codec(wire.Pilots, telemetry.pilots), { ...urgent("cell", LARGE, 500), relayed: true }),
+  operation: topic("operation", codec(wire.Operation, operations.operation), bulk("cell", SMALL, 50)),
+  operationResult: topic(
+    "operation-result",
+    codec(wire.OperationResult, operations.operationResult),
+    bulk("cell", MEDIUM, 50),
+  ),
+  pattern: topic("pattern", codec(wire.RisCommand, recovery.risCommand), urgent("ris", LARGE, 500)),
+  risState: topic("ris-state", codec(wire.RisState, recovery.risState), urgent("ris", LARGE, 500)),
+  leader: topic("leader", codec(wire.Leader, recovery.leader), urgent("process", SMALL, 500)),
+  policy: topic("policy", codec(wire.PolicyUpdate, recovery.policyUpdate), bulk("process", LARGE, 100)),
+  status: topic("status", codec(wire.CellStatus, status.cellStatus), bulk("cell", MEDIUM, 500)),
 } as const;

@@ -1,6 +1,7 @@
 // How `incidents` shows the log to a person.
-import type { Incident } from "../bus/messages/recovery.ts";
+
 import { grantedShare } from "../gateway/dashboard/view.ts";
+import type { Incident } from "../model/incident.ts";
 import { counted, duration, percent, printable } from "../support/text.ts";
 import { mbps, table } from "./radio-text.ts";
 

@@ -9,7 +9,10 @@ export interface CellConfig {
   readonly capacityBps: number;
   /** Stands in until a load is reported. */
   readonly loadBps: number | undefined;
+  readonly downLoadBps: number;
   readonly neighbours: readonly string[];
+  /** The next nearest cells, which are asked only when the neighbours are cut too. None where the config lists those. */
+  readonly farNeighbours: readonly string[];
   readonly ris: string | undefined;
   readonly priority: number;
 }
@@ -36,6 +39,16 @@ export type Radio = Config["radio"];
 
 export function surfaceOf(config: Config, cell: CellConfig): SurfaceConfig | undefined {
   return cell.ris === undefined ? undefined : config.surfaces.get(cell.ris);
+}
+
+/** Every cell that may ever help this one. */
+export function reachOf({ neighbours, farNeighbours }: CellConfig): string[] {
+  return [...neighbours, ...farNeighbours];
+}
+
+/** The share of the frame that each slot's guard time takes, where a schedule uses more than one slot. */
+export function guardShare({ guardUs, frameUs }: Radio): number {
+  return guardUs / frameUs;
 }
 
 /** Repeated state counts as gone once this much time has passed without it. */

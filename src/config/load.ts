@@ -17,6 +17,9 @@ import { type Listing, listSites, sitesNamedBy } from "./sites.ts";
 type ListedCell = Listing["cells"][number];
 type ListedSurface = Listing["surfaces"][number];
 
+/** How many cells may help one: the first two rings of a hexagonal grid. */
+const REACH = 18;
+
 /** Reads a config or an xApp descriptor. Files that it names are found from its own folder. */
 export async function readConfig(path: string): Promise<Config> {
   const config = await readYaml(path, async (file) => {
@@ -103,13 +106,17 @@ function placeCells({ simulator }: ConfigFile, listed: readonly ListedCell[]): C
     throw new KeyError(["cells", unplaced], "has no x_m and y_m, though others do. Place every cell or none");
   }
   const points = unplaced < 0 ? (stated as Point[]) : gridPoints(listed.length, spacingM);
-  const nearestLists = listed.every(({ neighbours }) => neighbours) ? [] : neighbourLists(points, nearestCount);
-  return listed.map(({ id, capacityBps, loadBps, ris, priority, neighbours }, index) => ({
+  const nearestLists = listed.every(({ neighbours }) => neighbours) ? [] : neighbourLists(points, REACH);
+  const nearestTo = (index: number, from: number, to: number): string[] =>
+    nearestLists[index]!.slice(from, to).map((other) => listed[other]!.id);
+  return listed.map(({ id, capacityBps, loadBps, downLoadBps = 0, ris, priority, neighbours }, index) => ({
     id,
     ...points[index]!,
     capacityBps,
     loadBps,
-    neighbours: neighbours ?? nearestLists[index]!.map((other) => listed[other]!.id),
+    downLoadBps,
+    neighbours: neighbours ?? nearestTo(index, 0, nearestCount),
+    farNeighbours: neighbours ? [] : nearestTo(index, nearestCount, REACH),
     ris,
     priority,
   }));

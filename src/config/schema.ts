@@ -42,7 +42,15 @@ const radio = section({
   noise_w: z.number().min(1e-30).max(1e6).default(1e-12),
   margin: share.max(0.9).default(0.02),
   csi_drift: share.default(0.01),
-}).transform((keys) => ({ ...keys, rx_antennas: keys.rx_antennas ?? keys.antennas }));
+  max_slots: count(LIMITS.slots).default(4),
+  frame_us: z.number().min(1).max(1e6).default(1000),
+  guard_us: z.number().min(0).max(1e6).default(2),
+})
+  .refine((keys) => keys.guard_us * LIMITS.slots < keys.frame_us, {
+    path: ["guard_us"],
+    message: `must be less than frame_us ÷ ${LIMITS.slots}, to leave the slots some time`,
+  })
+  .transform((keys) => ({ ...keys, rx_antennas: keys.rx_antennas ?? keys.antennas }));
 
 const timers = section({
   heartbeat_ms: durationMs.default(10),
@@ -69,6 +77,7 @@ const cell = z.strictObject({
   y_m: metres,
   capacity_bps: rateBps.default(1e9),
   load_bps: rateBps.optional(),
+  down_load_bps: rateBps.optional(),
   neighbours: z.array(nameSchema).max(LIMITS.neighbours).optional(),
   ris: nameSchema.optional(),
   priority: z.int().min(-1000).max(1000).default(0),
@@ -121,6 +130,7 @@ const keys = z.strictObject({
     keep_back: share.default(0),
     borrow_ris: z.boolean().default(true),
     silence_is_cut: z.boolean().default(false),
+    drill_every_ms: z.number().min(1000).max(1e11).optional(),
   }),
   cells: z.array(cell).min(1).max(LIMITS.cells).optional(),
   surfaces: z.array(surface).max(LIMITS.cells).nullish(),

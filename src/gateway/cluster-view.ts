@@ -1,5 +1,6 @@
 import type { Context } from "../bus/context.ts";
-import type { CellStatus, RisState } from "../bus/messages/recovery.ts";
+import type { RisState } from "../bus/messages/recovery.ts";
+import type { CellStatus } from "../bus/messages/status.ts";
 import { topics } from "../bus/topics.ts";
 import { staleMs } from "../config/config.ts";
 

@@ -2,6 +2,8 @@
 export const LIMITS = {
   antennas: 16,
   neighbours: 64,
+  /** Slots of one schedule, in both directions together. */
+  slots: 16,
   elements: 65_536,
   /** States of one RIS element, so that a pattern takes one byte per element. */
   states: 256,

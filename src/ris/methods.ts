@@ -1,5 +1,4 @@
-import type { z } from "zod";
-import { type Codec, codec } from "../bus/codec.ts";
+import { type Codec, codec, wire } from "../bus/codec.ts";
 import * as messages from "../bus/messages/controller.ts";
 
 export const SERVICE = "backhaul.v1.RisControllerService";
@@ -15,22 +14,34 @@ export interface Method<Request, Response> {
 
 function method<Request, Response>(
   name: string,
-  request: z.ZodType<Request>,
-  response: z.ZodType<Response>,
+  request: Codec<Request>,
+  response: Codec<Response>,
 ): Method<Request, Response> {
-  return {
-    path: `/${SERVICE}/${name}`,
-    request: codec(`${name}Request`, request),
-    response: codec(`${name}Response`, response),
-  };
+  return { path: `/${SERVICE}/${name}`, request, response };
 }
 
 export const methods = {
-  describe: method("Describe", messages.surfaceRequest, messages.description),
-  read: method("Read", messages.surfaceRequest, messages.readResponse),
-  hold: method("Hold", messages.holdRequest, messages.outcome),
-  release: method("Release", messages.releaseRequest, messages.outcome),
-  setDayPattern: method("SetDayPattern", messages.setDayPatternRequest, messages.outcome),
+  describe: method(
+    "Describe",
+    codec(wire.DescribeRequest, messages.surfaceRequest),
+    codec(wire.DescribeResponse, messages.description),
+  ),
+  read: method(
+    "Read",
+    codec(wire.ReadRequest, messages.surfaceRequest),
+    codec(wire.ReadResponse, messages.readResponse),
+  ),
+  hold: method("Hold", codec(wire.HoldRequest, messages.holdRequest), codec(wire.HoldResponse, messages.outcome)),
+  release: method(
+    "Release",
+    codec(wire.ReleaseRequest, messages.releaseRequest),
+    codec(wire.ReleaseResponse, messages.outcome),
+  ),
+  setDayPattern: method(
+    "SetDayPattern",
+    codec(wire.SetDayPatternRequest, messages.setDayPatternRequest),
+    codec(wire.SetDayPatternResponse, messages.outcome),
+  ),
 } as const;
 
 export function toBuffer(bytes: Uint8Array): Buffer {

@@ -1,10 +1,11 @@
 // The records in the store. A change of meaning needs a new version here, and a migration from the old one.
 import protobuf from "protobufjs";
 import { z } from "zod";
-import { codec } from "../bus/codec.ts";
+import { codec, wire } from "../bus/codec.ts";
 import { epoch } from "../bus/messages/fields.ts";
-import { type Incident, incident } from "../bus/messages/recovery.ts";
+import { incident } from "../bus/messages/status.ts";
 import type { Epoch } from "../model/fence.ts";
+import type { Incident } from "../model/incident.ts";
 import { InputError } from "../support/errors.ts";
 import type { Bucket, Entry, Store } from "./store.ts";
 
@@ -13,8 +14,8 @@ const version = z.literal(VERSION);
 /** All that every version has in common. */
 const versioned = new protobuf.Type("Versioned").add(new protobuf.Field("version", 1, "uint32"));
 
-const storedLease = codec("StoredLease", z.object({ version, epoch, resigned: z.boolean() }));
-const storedIncident = codec("StoredIncident", z.object({ version, incident }));
+const storedLease = codec(wire.StoredLease, z.object({ version, epoch, resigned: z.boolean() }));
+const storedIncident = codec(wire.StoredIncident, z.object({ version, incident }));
 
 export interface Lease {
   readonly epoch: Epoch;

@@ -1,7 +1,7 @@
 import type { Beacon, CellCommand, CellState } from "../../bus/messages/recovery.ts";
 import type { Heartbeat } from "../../bus/messages/telemetry.ts";
 import { type Fence, obeys, sameFence } from "../../model/fence.ts";
-import { type Grant, type LivePlan, offersOf, totalBps } from "../../model/plan.ts";
+import { type Grant, type LivePlan, offersOf, streamsOf, totalBps } from "../../model/plan.ts";
 
 export interface CellOptions {
   readonly bootId: string;
@@ -89,7 +89,7 @@ export class Cell {
       [this.#onAir, this.#grant] = [false, undefined];
     } else if (this.#onAir || this.#grant !== undefined) {
       // Waiting to restore on a plan that carries nothing would only prolong the outage.
-      this.#onAir = totalBps((this.#grant?.plan ?? this.#direct)?.helpers ?? []) > 0;
+      this.#onAir = totalBps(streamsOf(this.#grant?.plan ?? this.#direct)) > 0;
     }
   }
 

@@ -4,9 +4,15 @@ import type { Epoch, Fence } from "../../model/fence.ts";
 import { NAME } from "../../model/fields.ts";
 import { LIMITS } from "../../model/limits.ts";
 
+// zod would compile each schema at its first use, which for many messages is during the first cut.
+z.config({ jitless: true });
+
 export const name = z.string().regex(NAME, "must be 1 to 64 letters, digits, - or _");
 export const label = z.string().max(128);
 export const rateBps = z.number().min(0).max(1e15);
+/** A sentence for people. */
+export const sentence = z.string().max(1024);
+export const fraction = z.number().min(0).max(1);
 export const ms = z.number().min(0).max(1e15);
 export const counter = z.int().min(0);
 
@@ -21,5 +27,5 @@ export function listOf<T extends z.ZodType>(item: T, max: number): z.ZodReadonly
   return z.array(item).max(max).readonly();
 }
 
-export const epoch: z.ZodType<Epoch> = z.object({ counter, bootId: label });
-export const fence: z.ZodType<Fence> = z.object({ epoch, sequence: counter });
+export const epoch: z.ZodType<Epoch, Epoch> = z.object({ counter, bootId: label });
+export const fence: z.ZodType<Fence, Fence> = z.object({ epoch, sequence: counter });

@@ -1,27 +1,13 @@
 import { z } from "zod";
 import { LIMITS } from "../../model/limits.ts";
-import type { Grant, LivePlan } from "../../model/plan.ts";
-import { LIMIT_KINDS } from "../../radio/limit.ts";
+import { enumOf, wire } from "../codec.ts";
 import { reading, states, stuck } from "./controller.ts";
-import { counter, epoch, fence, label, listOf, ms, name, pattern, rateBps } from "./fields.ts";
-import { heartbeat, interference, link } from "./telemetry.ts";
-
-const precoder = listOf(z.number().min(-1e6).max(1e6), 2 * LIMITS.antennas);
-
-const plan: z.ZodType<LivePlan> = z.object({
-  id: label.min(1),
-  helpers: listOf(z.object({ cell: name, rateBps, precoder }), LIMITS.antennas),
-  band: z.object({ index: counter, count: counter }).refine(({ index, count }) => index < count, "lies outside itself"),
-  patternId: label,
-  pattern: pattern.optional(),
-});
+import { counter, epoch, fence, fraction, label, listOf, ms, name, pattern, rateBps, sentence } from "./fields.ts";
+import { grant, offers, plan } from "./plans.ts";
+import { heartbeat, interference, pilots } from "./telemetry.ts";
 
 /** A direct plan and a RIS plan, for the whole band and for a part of it. */
 const plans = listOf(plan, 4);
-
-const grant: z.ZodType<Grant> = z.object({ plan, settled: z.boolean() });
-
-const offers = listOf(z.object({ helper: name, rateBps }), LIMITS.antennas);
 
 export const cellCommand = z.object({
   fence,
@@ -31,16 +17,41 @@ export const cellCommand = z.object({
 });
 export type CellCommand = z.infer<typeof cellCommand>;
 
+const capabilities = z.object({ maxSlots: counter.min(1), down: z.boolean(), forwards: z.boolean() });
+export type Capabilities = z.infer<typeof capabilities>;
+
+const delivery = z.object({
+  plan: label,
+  upBps: rateBps,
+  downBps: rateBps,
+  supportedBps: listOf(rateBps, LIMITS.slots * LIMITS.antennas),
+});
+export type Delivery = z.infer<typeof delivery>;
+
 export const cellState = z.object({
   fence: fence.optional(),
   armedPlan: label,
   onAir: z.boolean(),
   grant: grant.optional(),
+  capabilities: capabilities.optional(),
+  delivery: delivery.optional(),
+  fault: sentence.optional(),
 });
 export type CellState = z.infer<typeof cellState>;
 
-export const beacon = z.object({ heartbeat, offers, granted: z.boolean() });
+export const beacon = z.object({ heartbeat, offers, granted: z.boolean(), plan: plan.optional() });
 export type Beacon = z.infer<typeof beacon>;
+
+export const linkReport = z.object({
+  helper: name,
+  plan: label,
+  streams: listOf(z.object({ slot: counter, supportedBps: rateBps }), LIMITS.slots),
+  admittedBps: rateBps,
+  admittedDownBps: rateBps,
+  arrivedBps: rateBps.optional(),
+  cableUp: z.boolean(),
+});
+export type LinkReport = z.infer<typeof linkReport>;
 
 export const risCommand = z
   .object({ fence, hold: z.object({ holder: name, pattern }).optional(), release: z.boolean().optional() })
@@ -57,6 +68,14 @@ export const risState = z.object({
 });
 export type RisState = z.infer<typeof risState>;
 
+const goal = z.object({
+  upBps: rateBps,
+  downBps: rateBps,
+  downSpareBps: listOf(rateBps, LIMITS.neighbours),
+  maxSlots: counter.min(1).max(LIMITS.slots),
+});
+export type Goal = z.infer<typeof goal>;
+
 const basis = z.object({
   csiVersion: label,
   csiAgeMs: ms,
@@ -66,13 +85,23 @@ const basis = z.object({
   pattern: pattern.optional(),
   states,
   stuck,
+  neighbours: listOf(name, LIMITS.neighbours).optional(),
+  goal: goal.optional(),
+  pilots: pilots.optional(),
+  pilotPattern: pattern.optional(),
 });
 export type Basis = z.infer<typeof basis>;
 
-export const solveRequest = z.object({ incident: z.boolean(), basis, incumbents: plans });
+export const solveRequest = z.object({
+  incident: z.boolean(),
+  basis,
+  incumbents: plans,
+  scope: enumOf(wire.Scope).optional(),
+  fence: fence.optional(),
+});
 export type SolveRequest = z.infer<typeof solveRequest>;
 
-export const solved = z.object({ basis, plans });
+export const solved = z.object({ basis, plans, fence: fence.optional(), csiMisfit: fraction.optional() });
 export type Solved = z.infer<typeof solved>;
 
 export const leader = z.object({ epoch, resigning: z.boolean() });
@@ -84,39 +113,6 @@ export const policyUpdate = z.object({
   borrowRis: z.boolean().optional(),
   surfaces: listOf(z.object({ ris: name, borrow: z.boolean() }), LIMITS.cells),
   inMaintenance: listOf(name, LIMITS.cells),
+  drained: listOf(name, LIMITS.cells).optional(),
 });
 export type PolicyUpdate = z.infer<typeof policyUpdate>;
-
-const limit = z.enum(LIMIT_KINDS).optional();
-
-export const incident = z.object({
-  id: z.string().regex(/^[\w-]{1,128}$/),
-  cell: name,
-  stage: z.enum(["recovering", "recovered", "unreachable", "returning", "releasing", "restored"]),
-  detectedAtMs: ms,
-  grantedAtMs: ms.optional(),
-  risHeldAtMs: ms.optional(),
-  recoveredAtMs: ms.optional(),
-  repairedAtMs: ms.optional(),
-  restoredAtMs: ms.optional(),
-  demandBps: rateBps,
-  helpers: offers,
-  ris: label,
-  limit,
-});
-export type Incident = z.infer<typeof incident>;
-
-export const cellStatus = z.object({
-  link,
-  demandBps: rateBps,
-  armed: z.boolean(),
-  directBps: rateBps.optional(),
-  risBps: rateBps.optional(),
-  loadAgeMs: ms.optional(),
-  csiAgeMs: ms.optional(),
-  incident: incident.optional(),
-  limit,
-  inMaintenance: z.boolean(),
-  observing: z.boolean(),
-});
-export type CellStatus = z.infer<typeof cellStatus>;

@@ -1,8 +1,8 @@
 import { Command } from "commander";
 import type { Context } from "../../bus/context.ts";
-import type { Incident } from "../../bus/messages/recovery.ts";
 import { incidentView } from "../../gateway/dashboard/view.ts";
 import { NAME } from "../../model/fields.ts";
+import type { Incident } from "../../model/incident.ts";
 import { storeOn } from "../../store/jetstream.ts";
 import { readAllIncidents, readLease } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";

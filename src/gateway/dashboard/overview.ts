@@ -1,7 +1,9 @@
 import type { Context } from "../../bus/context.ts";
-import type { CellStatus, Incident, RisState } from "../../bus/messages/recovery.ts";
+import type { RisState } from "../../bus/messages/recovery.ts";
+import type { CellStatus } from "../../bus/messages/status.ts";
 import { topics } from "../../bus/topics.ts";
 import { staleMs } from "../../config/config.ts";
+import type { Incident } from "../../model/incident.ts";
 import { survivability } from "../../radio/problem.ts";
 import { type CellView, type ClusterView, grantedShare, incidentView, type SurfaceView } from "./view.ts";
 

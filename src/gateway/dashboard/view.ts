@@ -1,6 +1,7 @@
 // The cluster as JSON: for the page, for `status --json`, and for other programs. What is not known is null.
-import type { Incident } from "../../bus/messages/recovery.ts";
+
 import type { Link } from "../../bus/messages/telemetry.ts";
+import type { Incident } from "../../model/incident.ts";
 import { totalBps } from "../../model/plan.ts";
 import type { Point } from "../../radio/layout.ts";
 import type { Limit } from "../../radio/limit.ts";

@@ -1,6 +1,8 @@
 // Which alarms the cluster's state calls for.
-import type { CellStatus, Incident, RisState } from "../../bus/messages/recovery.ts";
+import type { RisState } from "../../bus/messages/recovery.ts";
+import type { CellStatus } from "../../bus/messages/status.ts";
 import { type Config, staleMs } from "../../config/config.ts";
+import type { Incident } from "../../model/incident.ts";
 
 export type AlarmKind = "cut" | "short" | "ris" | "unarmed";
 

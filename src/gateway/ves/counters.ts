@@ -1,4 +1,4 @@
-import type { Incident } from "../../bus/messages/recovery.ts";
+import type { Incident } from "../../model/incident.ts";
 import { sum, totalBps } from "../../model/plan.ts";
 import { InputError } from "../../support/errors.ts";
 import type { Gateway } from "../gateway.ts";

@@ -1,6 +1,7 @@
-import type { CellStatus, Incident } from "../../bus/messages/recovery.ts";
+import type { CellStatus } from "../../bus/messages/status.ts";
 import type { Config } from "../../config/config.ts";
 import { type Epoch, sameEpoch } from "../../model/fence.ts";
+import type { Incident } from "../../model/incident.ts";
 import { type Action, Leader, type Moment } from "./reconcile/leader.ts";
 import { type CellView, ClusterState, type Observation } from "./state/cluster-state.ts";
 

@@ -1,5 +1,5 @@
 import type { Context } from "../../bus/context.ts";
-import type { Incident } from "../../bus/messages/recovery.ts";
+import type { Incident } from "../../model/incident.ts";
 import { writeIncident } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import { messageOf } from "../../support/errors.ts";

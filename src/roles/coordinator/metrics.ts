@@ -1,5 +1,5 @@
 import { Counter, Gauge, Histogram, type Registry } from "prom-client";
-import type { Incident } from "../../bus/messages/recovery.ts";
+import type { Incident } from "../../model/incident.ts";
 import { totalBps } from "../../model/plan.ts";
 import { survivability } from "../../radio/problem.ts";
 import type { Coordinator } from "./coordinator.ts";

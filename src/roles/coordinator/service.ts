@@ -1,6 +1,6 @@
 import type { Context } from "../../bus/context.ts";
-import type { Incident } from "../../bus/messages/recovery.ts";
 import { topics } from "../../bus/topics.ts";
+import type { Incident } from "../../model/incident.ts";
 import type { Store } from "../../store/store.ts";
 import { every } from "../../support/clock.ts";
 import { Coordinator, type CoordinatorEvent } from "./coordinator.ts";

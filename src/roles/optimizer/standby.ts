@@ -1,4 +1,5 @@
 // From a cell's CSI to its standby plans: solved, checked in float64, and lowered by the margins.
+
 import { hash } from "node:crypto";
 import type { Matrix } from "ml-matrix";
 import { type CsiSet, channelsOf } from "../../bus/csi.ts";
@@ -6,7 +7,7 @@ import type { SolveRequest } from "../../bus/messages/recovery.ts";
 import type { Radio } from "../../config/config.ts";
 import type { Complex } from "../../model/complex.ts";
 import { type Pattern, patternId, withStuck } from "../../model/pattern.ts";
-import { type LivePlan, pairUp, sum } from "../../model/plan.ts";
+import { type LivePlan, pairUp, singleSlot, streamsOf, sum } from "../../model/plan.ts";
 import type { ComplexArray } from "../../radio/complex-array.ts";
 import { withFixedSurface, withStuckElements } from "../../radio/fixed-elements.ts";
 import { noiseWith, whiten } from "../../radio/interference.ts";
@@ -97,7 +98,7 @@ class BandPlanner {
     const plan = check(first);
     const raised = [...spareBps];
     for (const [stream, { cell, rateBps }] of first.helpers.entries()) {
-      const shortfall = rateBps / plan.helpers[stream]!.rateBps;
+      const shortfall = rateBps / streamsOf(plan)[stream]!.rateBps;
       if (rateBps > 0.99 * spareBps[cell]! && shortfall > 1)
         raised[cell]! *= Math.min(MAX_OVERSTATEMENT, 1.01 * shortfall);
     }
@@ -118,7 +119,12 @@ class BandPlanner {
     }));
     const under = patternId(pattern);
     const id = hash("sha256", JSON.stringify([under, helpers.map(({ cell, precoder }) => [cell, precoder])]));
-    return { id: id.slice(0, 16), helpers, band: { index: 0, count: this.#bandCount }, patternId: under };
+    return {
+      id: id.slice(0, 16),
+      slots: singleSlot(helpers.map((helper) => ({ ...helper, radioBps: helper.rateBps }))),
+      band: { index: 0, count: this.#bandCount },
+      patternId: under,
+    };
   }
 
   #better(incumbent: LivePlan | undefined, fresh: LivePlan): LivePlan {
@@ -126,17 +132,17 @@ class BandPlanner {
     return incumbent && this.#carriedBps(fresh) <= factor * this.#carriedBps(incumbent) ? incumbent : fresh;
   }
 
-  #carriedBps({ helpers }: LivePlan): number {
+  #carriedBps(plan: LivePlan): number {
     const { spareBps } = this.#job.request.basis;
-    return sum(helpers.map(({ cell, rateBps }) => Math.min(rateBps, spareBps[this.#indexOf(cell)]!)));
+    return sum(streamsOf(plan).map(({ cell, rateBps }) => Math.min(rateBps, spareBps[this.#indexOf(cell)]!)));
   }
 
   #incumbents(): LivePlan[] {
     return this.#job.request.incumbents.filter(({ band }) => band.count === this.#bandCount);
   }
 
-  #streamsOf({ helpers }: LivePlan): Stream[] {
-    return helpers.map(({ cell, precoder }) => ({ cell: this.#indexOf(cell), precoder: pairUp(precoder) }));
+  #streamsOf(plan: LivePlan): Stream[] {
+    return streamsOf(plan).map(({ cell, precoder }) => ({ cell: this.#indexOf(cell), precoder: pairUp(precoder) }));
   }
 
   #indexOf(cell: string): number {

@@ -1,6 +1,6 @@
 import type { Context } from "../../bus/context.ts";
-import type { Incident } from "../../bus/messages/recovery.ts";
 import { topics } from "../../bus/topics.ts";
+import type { Incident } from "../../model/incident.ts";
 import { totalBps } from "../../model/plan.ts";
 import { survivability } from "../../radio/problem.ts";
 import type { Cancel } from "../../support/clock.ts";

@@ -2,7 +2,6 @@ import type { Logger } from "pino";
 import { Host } from "../../app/host.ts";
 import { CORE_ROLES, type Outside, type Role, startRoles } from "../../app/roles.ts";
 import type { Bus } from "../../bus/bus.ts";
-import { warmCodecs } from "../../bus/codec.ts";
 import type { Context } from "../../bus/context.ts";
 import { topics } from "../../bus/topics.ts";
 import type { Config } from "../../config/config.ts";
@@ -35,7 +34,6 @@ export class Rig {
   #leaderBootId: string | undefined;
 
   static async start(config: Config, runtime: Runtime, log: Logger, replicas: number): Promise<Rig> {
-    warmCodecs();
     const outage = { bus: false, store: false };
     const bus = new FaultInjector().bus(await runtime.connect(config, log), () => !outage.bus);
     const host = new Host({ bootId: "simulator", config, clock: runtime.clock, bus, log });

@@ -1,7 +1,7 @@
 import type { Config } from "../../config/config.ts";
 import { powerW } from "../../config/plan-fits.ts";
 import type { Fence } from "../../model/fence.ts";
-import { sum, totalBps } from "../../model/plan.ts";
+import { streamsOf, sum, totalBps } from "../../model/plan.ts";
 import type { SimulatedCell } from "./simulated-cell.ts";
 import type { SimulatedRis } from "./simulated-ris.ts";
 
@@ -69,7 +69,7 @@ export class InvariantChecker {
     const listens = (id: string): boolean => cells.get(id)!.alive && cells.get(id)!.cableWhole;
     const grantedBps = new Map<string, number>();
     for (const [id, { state, loadBps }] of cells) {
-      const helpers = state?.grant?.plan.helpers.filter(({ cell }) => listens(cell)) ?? [];
+      const helpers = streamsOf(state?.grant?.plan).filter(({ cell }) => listens(cell));
       for (const { cell, rateBps } of helpers) grantedBps.set(cell, (grantedBps.get(cell) ?? 0) + rateBps);
       const over = totalBps(helpers) > loadBps * TOLERANCE;
       this.#hold(

@@ -3,7 +3,7 @@ import { Matrix } from "ml-matrix";
 import type { Interference } from "../../bus/messages/telemetry.ts";
 import { type CellConfig, type Config, surfaceOf } from "../../config/config.ts";
 import type { Pattern } from "../../model/pattern.ts";
-import { type Band, type LivePlan, pairUp } from "../../model/plan.ts";
+import { type Band, type LivePlan, pairUp, streamsOf } from "../../model/plan.ts";
 import { type ComplexArray, toPairs } from "../../radio/complex-array.ts";
 import { extract } from "../../radio/complex-matrix.ts";
 import { distanceM } from "../../radio/layout.ts";
@@ -32,7 +32,7 @@ function overlap(sender: Band, listener: Band): number {
 }
 
 function sameSignal(a: LivePlan, b: LivePlan): boolean {
-  const signalOf = ({ band, helpers }: LivePlan): unknown => [band, helpers.map(({ precoder }) => precoder)];
+  const signalOf = (plan: LivePlan): unknown => [plan.band, streamsOf(plan).map(({ precoder }) => precoder)];
   return a.id === b.id && isDeepStrictEqual(signalOf(a), signalOf(b));
 }
 
@@ -54,7 +54,7 @@ export class RadioMedium {
   transmit(cell: CellConfig, plan: LivePlan | undefined): void {
     const old = this.#emissions.get(cell.id);
     if (plan === undefined) this.#measured.delete(cell.id);
-    if (plan === undefined || plan.helpers.length === 0) this.#emissions.delete(cell.id);
+    if (plan === undefined || streamsOf(plan).length === 0) this.#emissions.delete(cell.id);
     else if (old === undefined || !sameSignal(old.plan, plan)) this.#emit(cell, plan);
   }
 
@@ -123,7 +123,7 @@ export class RadioMedium {
       const channel = effectiveChannel(this.#channels.between(cell, [helper]), 0, emission.reflection);
       const streams = arrivals(
         channel,
-        plan.helpers.map(({ precoder }) => pairUp(precoder)),
+        streamsOf(plan).map(({ precoder }) => pairUp(precoder)),
       );
       const covariance = streams.map((stream) => stream.mmul(stream.transpose())).reduce((a, b) => a.add(b));
       heard.set(helper, { streams, covariance });

@@ -3,7 +3,7 @@ import type { Context } from "../../bus/context.ts";
 import { EmbeddedBroker } from "../../bus/embedded.ts";
 import { type Fault, isRisFault } from "../../bus/faults.ts";
 import type { Config } from "../../config/config.ts";
-import { sum, totalBps } from "../../model/plan.ts";
+import { streamsOf, sum, totalBps } from "../../model/plan.ts";
 import { distanceM } from "../../radio/layout.ts";
 import { drawLoads, TRAFFIC_PATTERNS } from "../../radio/traffic.ts";
 import { every } from "../../support/clock.ts";
@@ -134,7 +134,7 @@ export class Simulator {
   deliveryNow(id: string): () => Delivery {
     const { alive, cableWhole, onAir, plan, loadBps, config } = this.cells.get(id)!;
     const cableBps = alive && cableWhole && !onAir ? config.capacityBps : 0;
-    const noted = (plan?.helpers ?? []).map(({ cell: helper, rateBps: sentBps }, stream) => ({
+    const noted = streamsOf(plan).map(({ cell: helper, rateBps: sentBps }, stream) => ({
       helper,
       sentBps,
       forwardedBps: this.#forwardedBps(helper, id),
@@ -164,7 +164,7 @@ export class Simulator {
     for (const [id, cutAtMs] of this.#cutAtMs) {
       const { plan, loadBps } = this.cells.get(id)!;
       // A grant of nothing is kept easily, and recovers nothing.
-      if ((!plan?.helpers.length && loadBps > 0) || !this.deliversGrant(id)) continue;
+      if ((!streamsOf(plan).length && loadBps > 0) || !this.deliversGrant(id)) continue;
       this.#recoveryMs.set(id, nowMs - cutAtMs);
       this.#cutAtMs.delete(id);
     }
@@ -175,7 +175,7 @@ export class Simulator {
   deliversGrant(id: string): boolean {
     const { state, loadBps } = this.cells.get(id)!;
     if (!state?.grant?.settled) return false;
-    const { helpers } = state.grant.plan;
+    const helpers = streamsOf(state.grant.plan);
     if (helpers.some(({ cell, rateBps }) => this.#forwardedBps(cell, id) < rateBps - 1)) return false;
     return this.delivery(id).deliveredBps >= Math.min(loadBps, totalBps(helpers)) - helpers.length;
   }

@@ -1,6 +1,7 @@
 // The simulator's word on what is really happening, for a chaos runner in this process or in another.
 import { z } from "zod";
 import { MAX_PAYLOAD_BYTES } from "../../bus/bus.ts";
+import { codec, wire } from "../../bus/codec.ts";
 import { counter, listOf, ms, name, rateBps } from "../../bus/messages/fields.ts";
 import { topic } from "../../bus/topics.ts";
 import type { Config } from "../../config/config.ts";
@@ -38,8 +39,8 @@ export type TruthRequest = z.infer<typeof truthRequest>;
 
 const RULES = { id: "process", lane: "bulk", maxBytes: MAX_PAYLOAD_BYTES, perSecond: 1000 } as const;
 
-export const truthRequestTopic = topic("truth-request", "TruthRequest", truthRequest, RULES);
-export const truthTopic = topic("truth", "Truth", truth, RULES);
+export const truthRequestTopic = topic("truth-request", codec(wire.TruthRequest, truthRequest), RULES);
+export const truthTopic = topic("truth", codec(wire.Truth, truth), RULES);
 
 function judge(simulator: Simulator, cell: string): CellTruth {
   const { demandBps, deliveredBps, streams } = simulator.delivery(cell);

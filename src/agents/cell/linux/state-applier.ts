@@ -1,5 +1,5 @@
 import type { Context } from "../../../bus/context.ts";
-import { type LivePlan, pairUp } from "../../../model/plan.ts";
+import { type LivePlan, pairUp, streamsOf } from "../../../model/plan.ts";
 import type { Cancel } from "../../../support/clock.ts";
 import { messageOf } from "../../../support/errors.ts";
 
@@ -16,7 +16,7 @@ const RETRY_MS = { first: 100, last: 5000 };
 
 /** The line that the user's command reads. Each is the whole state, so that skipping one loses nothing. */
 export function dutyToJson(cell: string, { onAir, plan, admittedBps }: Duty): string {
-  const helpers = plan?.helpers.map((helper) => ({
+  const helpers = streamsOf(plan).map((helper) => ({
     cell: helper.cell,
     rate_bps: helper.rateBps,
     precoder: pairUp(helper.precoder),

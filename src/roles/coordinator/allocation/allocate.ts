@@ -1,6 +1,6 @@
 import type { CellConfig } from "../../../config/config.ts";
 import type { Pattern } from "../../../model/pattern.ts";
-import { type Band, type Grant, type LivePlan, sum, WHOLE_BAND } from "../../../model/plan.ts";
+import { type Band, type Grant, type LivePlan, singleSlot, streamsOf, sum, WHOLE_BAND } from "../../../model/plan.ts";
 import { splitBand } from "./conflict-groups.ts";
 import { type SpareOf, share } from "./max-min-fair.ts";
 import type { Policy } from "./policy.ts";
@@ -55,7 +55,7 @@ export function allocate(claims: readonly Claim[], spareOf: SpareOf, policy: Pol
       claims.map(({ cell, demandBps }, index) => ({
         demandBps: demandBps * (claims[index]!.held ? headroom : 1),
         priority: policy.priorityOf(cell),
-        links: plans[index]?.helpers ?? [],
+        links: streamsOf(plans[index]),
       })),
       spareOf,
     );
@@ -91,8 +91,8 @@ export function allocate(claims: readonly Claim[], spareOf: SpareOf, policy: Pol
 
 /** The plan as a cell gets it: at these rates, without its pattern, and without the helpers that carry nothing. */
 export function planAt({ pattern: _, ...plan }: LivePlan, ratesBps: readonly number[]): LivePlan {
-  const helpers = plan.helpers.map((helper, index) => ({ ...helper, rateBps: ratesBps[index]! }));
-  return { ...plan, helpers: helpers.filter(({ rateBps }) => rateBps > 0) };
+  const helpers = streamsOf(plan).map((helper, index) => ({ ...helper, rateBps: ratesBps[index]! }));
+  return { ...plan, slots: singleSlot(helpers.filter(({ rateBps }) => rateBps > 0)) };
 }
 
 function choiceOf(claim: Claim, band: Band, policy: Policy): Choice {

@@ -1,5 +1,5 @@
 import type { CellConfig } from "../../../config/config.ts";
-import { type LivePlan, sum } from "../../../model/plan.ts";
+import { type LivePlan, streamsOf, sum } from "../../../model/plan.ts";
 import type { CellView, ClusterState } from "../state/cluster-state.ts";
 import { type Allocation, allocate, type Claim, planAt } from "./allocate.ts";
 import { share } from "./max-min-fair.ts";
@@ -34,14 +34,14 @@ export class Grants {
       const { cell } = group[index]!;
       this.withdraw(cell);
       this.#allocations.set(cell.id, allocation);
-      for (const helper of allocation.grant?.plan.helpers ?? []) {
+      for (const helper of streamsOf(allocation.grant?.plan)) {
         this.#loans.set(helper.cell, (this.#loans.get(helper.cell) ?? new Map()).set(cell, helper.rateBps));
       }
     }
   }
 
   withdraw(cell: CellConfig): void {
-    for (const helper of this.#allocations.get(cell.id)?.grant?.plan.helpers ?? [])
+    for (const helper of streamsOf(this.#allocations.get(cell.id)?.grant?.plan))
       this.#loans.get(helper.cell)?.delete(cell);
     this.#allocations.delete(cell.id);
   }
@@ -63,7 +63,7 @@ export class Grants {
   standbyOf({ cell, standby, load }: CellView, kind: "direct" | "ris"): LivePlan | undefined {
     const plan = standby?.plans.find(({ band, pattern }) => band.count === 1 && (pattern ? "ris" : "direct") === kind);
     if (plan === undefined || load === undefined) return undefined;
-    const wish = { demandBps: load.bps, priority: 0, links: plan.helpers };
+    const wish = { demandBps: load.bps, priority: 0, links: streamsOf(plan) };
     return planAt(plan, share([wish], (helper) => this.spareFor(cell, helper))[0]!);
   }
 

@@ -1,7 +1,7 @@
 import type { Context } from "../../../bus/context.ts";
-import type { Incident } from "../../../bus/messages/recovery.ts";
 import { topics } from "../../../bus/topics.ts";
 import { type Epoch, type Fence, sameEpoch } from "../../../model/fence.ts";
+import type { Incident } from "../../../model/incident.ts";
 import { readIncidents, readLease, swapLease } from "../../../store/records.ts";
 import type { Store } from "../../../store/store.ts";
 import { every } from "../../../support/clock.ts";

@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
-import type { CellCommand, CellStatus, Incident, RisCommand } from "../../../bus/messages/recovery.ts";
+import type { CellCommand, RisCommand } from "../../../bus/messages/recovery.ts";
+import type { CellStatus } from "../../../bus/messages/status.ts";
 import type { Epoch } from "../../../model/fence.ts";
-import { totalBps } from "../../../model/plan.ts";
+import type { Incident } from "../../../model/incident.ts";
+import { streamsOf, totalBps } from "../../../model/plan.ts";
 import { StaggeredSchedule } from "../../../support/staggered-schedule.ts";
 import { conflictGroups } from "../allocation/conflict-groups.ts";
 import { Grants } from "../allocation/grants.ts";
@@ -112,7 +114,7 @@ export class Leader {
   #advance(view: CellView, { nowMs, wallMs }: Moment, isFresh: boolean): Action[] {
     const before = this.#incidents.get(view)!;
     const grant = this.#grants.of(view.cell.id)?.grant;
-    const limit = grant && limitFor(view, totalBps(grant.plan.helpers), this.#cluster, this.#grants);
+    const limit = grant && limitFor(view, totalBps(streamsOf(grant.plan)), this.#cluster, this.#grants);
     const incident = advance(before, factsOf(view, nowMs), { grant, limit }, wallMs);
     if (isDeepStrictEqual(before, incident)) return [];
     if (incident.stage === "restored") this.#incidents.delete(view);

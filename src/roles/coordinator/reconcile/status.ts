@@ -1,6 +1,7 @@
-import type { CellStatus, Incident } from "../../../bus/messages/recovery.ts";
+import type { CellStatus } from "../../../bus/messages/status.ts";
 import type { Link } from "../../../bus/messages/telemetry.ts";
-import { totalBps } from "../../../model/plan.ts";
+import type { Incident } from "../../../model/incident.ts";
+import { streamsOf, totalBps } from "../../../model/plan.ts";
 import { limitOf } from "../../../radio/limit.ts";
 import type { Grants } from "../allocation/grants.ts";
 import type { CellView, ClusterState } from "../state/cluster-state.ts";
@@ -21,7 +22,7 @@ export function statusOf(view: CellView, link: Link, cluster: ClusterState, gran
   const { cell, load, csi, state } = view;
   const direct = grants.standbyOf(view, "direct");
   const ris = cluster.policy.mayBorrow(cell.ris) ? grants.standbyOf(view, "ris") : undefined;
-  const [directBps, risBps] = [direct, ris].map((plan) => plan && totalBps(plan.helpers));
+  const [directBps, risBps] = [direct, ris].map((plan) => plan && totalBps(streamsOf(plan)));
   const ageMs = (atMs: number | undefined): number | undefined => (atMs === undefined ? undefined : nowMs - atMs);
   return {
     link,

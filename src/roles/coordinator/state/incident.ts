@@ -1,5 +1,5 @@
-import type { Incident } from "../../../bus/messages/recovery.ts";
 import type { Link } from "../../../bus/messages/telemetry.ts";
+import type { Incident } from "../../../model/incident.ts";
 import { type Grant, offersOf } from "../../../model/plan.ts";
 
 /** What is known of a cut cell at one moment. */
