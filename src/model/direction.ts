@@ -6,8 +6,8 @@ export type BothWays<T = number> = Readonly<Record<Direction, T>>;
 
 export const NOTHING: BothWays = { up: 0, down: 0 };
 
-export function bothWays<T>(valueOf: (direction: Direction) => T): BothWays<T> {
-  return { up: valueOf("up"), down: valueOf("down") };
+export function bothWays<T>(pick: (direction: Direction) => T): BothWays<T> {
+  return { up: pick("up"), down: pick("down") };
 }
 
 /** Survivability in both directions: the smaller of the two shares of the demand that are carried, and at most 1. */
