@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import type { ComplexArray } from "../radio/complex-array.ts";
 
-const DOUBLES = ["direct", "ellipse", "eigenvector", "spares", "weights", "multipliers", "rates", "slopes"] as const;
+const DOUBLES = ["direct", "ellipse", "eigenvector", "spares", "weights", "multipliers", "rates", "slopes", "effective", "flowSpares", "flowMultipliers", "flowSlopes", "flowPrices", "directionWeights"] as const;
 const SINGLES = ["risToCell", "cellToRis", "reflection", "field", "point", "gradient"] as const;
 
 type Doubles = (typeof DOUBLES)[number];
@@ -36,6 +36,19 @@ export interface Routines {
   climb(withAngles: boolean, maxSteps: number, tolerance: number, enough: number): number;
   /** Σ weight × min(rate, spare) at `point`. */
   carried(): number;
+
+  /** At a softness of zero, the objective is the sum of what is carried at `flowPrices`. */
+  setSchedule(slots: number, frame: number, softness: number, balanceWidth: number): void;
+  /** The slot's streams are those of the first neighbours in `cells`. */
+  setSlot(index: number, down: boolean, streams: number): void;
+  /** Where the root of a slot's share lies in `point`. Its precoders begin four entries later. */
+  slotStart(index: number): number;
+  /** As `steerNulls`, for the up slot that was set last. */
+  steerSlotNulls(index: number): void;
+  climbSchedule(withAngles: boolean, maxSteps: number, tolerance: number, enough: number): number;
+  slotRate(index: number, stream: number): number;
+  /** Sets `field` to the gradient by φ at the end of the last `climbSchedule`. Returns its norm. */
+  findScheduleField(): number;
 }
 
 /** Each array is a view from its first entry to the end of the kernel's memory. */

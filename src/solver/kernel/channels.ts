@@ -1,5 +1,5 @@
 // One problem's channels, and the passes over them.
-import { abs2, add, Complexes, complex, conj, mul, scale } from "./complex";
+import { abs2, add, addScaled, Complexes, clear, complex, conj, mul, scale } from "./complex";
 import { Eigensolver } from "./hermitian";
 import { addDot, addTwoDots, allocate, BLOCK, combine, correlate, multiply, Row } from "./rows";
 import { Surface } from "./surface";
@@ -26,6 +26,8 @@ export class Channels {
 
   /** ΦG̃, transposed. */
   private lit: Row;
+  /** Laid out as `direct`: a schedule's objective changes by Re Σ gradient · d effective. */
+  private gradient: Complexes;
   private received: Row;
   private sent: Row;
   /** The precoder that lights the RIS most, and each neighbour's conjugate combiner that hears it best. */
@@ -46,6 +48,7 @@ export class Channels {
     this.surface = new Surface(rowBytes);
     this.eigen = new Eigensolver(max(rx, tx));
     this.lit = allocate(tx * rowBytes);
+    this.gradient = new StaticArray<v128>(neighbours * rx * tx);
     this.received = allocate(rowBytes);
     this.sent = allocate(rowBytes);
     this.feed = new StaticArray<v128>(tx);
@@ -79,6 +82,26 @@ export class Channels {
     combine(this.received, this.risToCell + cell * this.rx * bytes, left, leftStart, this.rx, bytes);
     combine(this.sent, this.cellToRis, right, rightStart, this.tx, bytes);
     multiply(this.surface.field, this.received, this.sent, bytes, true);
+  }
+
+  clearGradient(): void {
+    clear(this.gradient, this.gradient.length);
+  }
+
+  /** Adds left · rightᵀ to the gradient by a neighbour's effective channel. */
+  addToGradient(cell: i32, left: Complexes, leftStart: i32, right: Complexes): void {
+    for (let r = 0; r < this.rx; r++) {
+      addScaled(this.gradient, (cell * this.rx + r) * this.tx, left[leftStart + r], right, 0, this.tx);
+    }
+  }
+
+  /** Adds to the surface's field what that gradient makes of a change in each φ. */
+  addGradientField(cell: i32): void {
+    const bytes = this.rowBytes;
+    for (let row = cell * this.rx; row < (cell + 1) * this.rx; row++) {
+      combine(this.sent, this.cellToRis, this.gradient, row * this.tx, this.tx, bytes);
+      multiply(this.surface.field, this.risToCell + row * bytes, this.sent, bytes, true);
+    }
   }
 
   /** Adds the field of the strongest way through the RIS to a neighbour, in step with the direct path. */

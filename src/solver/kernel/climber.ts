@@ -31,8 +31,8 @@ export class Climber {
   private from: i32 = 0;
   private to: i32 = 0;
 
-  constructor(objective: Objective) {
-    const capacity = objective.capacity;
+  /** `capacity` is the largest of any objective that will be climbed. */
+  constructor(objective: Objective, capacity: i32) {
     this.point = allocate(capacity);
     this.gradient = allocate(capacity);
     this.objective = objective;
@@ -48,10 +48,10 @@ export class Climber {
    * Returns the objective's value, and leaves it evaluated at `point`. Stops after `maxSteps`, once `enough` is carried,
    * or after two steps in a row that each add less than `tolerance` of what is carried.
    */
-  climb(withAngles: bool, maxSteps: i32, tolerance: f64, enough: f64): f64 {
-    const objective = this.objective;
+  climb(objective: Objective, withAngles: bool, maxSteps: i32, tolerance: f64, enough: f64): f64 {
+    this.objective = objective;
     this.from = withAngles ? 0 : objective.angleBytes;
-    this.to = objective.pointBytes;
+    this.to = objective.pointBytes();
     this.remembered = 0;
     this.stride = 1;
     let value = objective.evaluate(this.point, this.gradient, withAngles);
@@ -116,7 +116,7 @@ export class Climber {
       this.products[slot] = product;
       this.remembered++;
     } else {
-      // The ground curves upward here, which L-BFGS cannot model: start afresh, with longer steps.
+      // The objective is convex here, which L-BFGS cannot model: start afresh, with longer steps.
       this.stride *= 2;
       this.remembered = 0;
     }

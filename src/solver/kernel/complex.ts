@@ -59,6 +59,13 @@ export function inner(a: Complexes, aStart: i32, b: Complexes, bStart: i32, coun
   return f64x2(re(straight) + im(straight), re(crossed) - im(crossed));
 }
 
+/** Σ a · b, as `inner` but with no conjugate. */
+export function dot(a: Complexes, aStart: i32, b: Complexes, bStart: i32, count: i32): Complex {
+  let sum = f64x2.splat(0);
+  for (let i = 0; i < count; i++) sum = add(sum, mul(a[aStart + i], b[bStart + i]));
+  return sum;
+}
+
 /** target += factor · source, over `count` entries. */
 export function addScaled(
   target: Complexes,

@@ -1,14 +1,14 @@
 // The streams that the cut cell sends, and what their receivers make of them.
 import { Channels } from "./channels";
-import { addScaled, Complexes, clear, complex, conj, inner, re, scale, writePair } from "./complex";
-import { solveInPlace } from "./hermitian";
+import { addScaled, Complexes, clear, conj, inner, re, scale, writePair } from "./complex";
+import { readOnFullPower } from "./objective";
+import { Receiver } from "./receiver";
 
 export class Streams {
   /** At most one per transmit antenna. */
   count: i32 = 0;
   /** By stream: the neighbour that it goes to. */
   cells: StaticArray<i32>;
-  noise: f64 = 1;
   /** count × tx, of power 1 in all. */
   precoders: Complexes;
 
@@ -22,10 +22,10 @@ export class Streams {
 
   private channels: Channels;
   private conjugates: Complexes;
-  private covariance: Complexes;
+  private receiver: Receiver;
   private backwards: Complexes;
 
-  constructor(channels: Channels) {
+  constructor(channels: Channels, receiver: Receiver) {
     const rx = channels.rx;
     const tx = channels.tx;
     this.cells = new StaticArray<i32>(tx);
@@ -35,20 +35,15 @@ export class Streams {
     this.backward = new StaticArray<v128>(tx);
     this.channels = channels;
     this.conjugates = new StaticArray<v128>(tx * tx);
-    this.covariance = new StaticArray<v128>(max(rx * rx, tx * tx));
+    this.receiver = receiver;
     this.backwards = new StaticArray<v128>(tx * tx);
   }
 
   /** Takes precoders as pairs of f32, scales them to unit power, and returns the length that they had. */
   read(source: i32): f64 {
     const entries = this.count * this.channels.tx;
-    const precoders = this.precoders;
-    for (let i = 0; i < entries; i++) precoders[i] = f64x2.promote_low_f32x4(v128.load64_zero(source + 8 * i));
-    const length = max(sqrt(re(inner(precoders, 0, precoders, 0, entries))), 1e-30);
-    for (let i = 0; i < entries; i++) {
-      precoders[i] = scale(precoders[i], 1 / length);
-      this.conjugates[i] = conj(precoders[i]);
-    }
+    const length = readOnFullPower(this.precoders, source, entries);
+    for (let i = 0; i < entries; i++) this.conjugates[i] = conj(this.precoders[i]);
     return length;
   }
 
@@ -60,13 +55,10 @@ export class Streams {
     const first = this.cells[k] * rx * tx;
     const heard = this.heard;
     const combiner = this.combiner;
-    this.startCovariance(rx);
     for (let j = 0; j < this.count; j++) {
       for (let r = 0; r < rx; r++) heard[j * rx + r] = inner(this.conjugates, j * tx, effective, first + r * tx, tx);
-      if (j !== k) this.addToCovariance(heard, j * rx, rx);
     }
-    for (let r = 0; r < rx; r++) combiner[r] = conj(heard[k * rx + r]);
-    solveInPlace(this.covariance, combiner, rx, this.noise);
+    this.receiver.combine(combiner, heard, this.count, k, rx);
 
     clear(this.backward, tx);
     for (let r = 0; r < rx; r++) {
@@ -92,10 +84,7 @@ export class Streams {
       for (let t = 0; t < tx; t++) this.backwards[k * tx + t] = scale(this.backward[t], factor);
     }
     for (let k = 0; k < this.count; k++) {
-      this.startCovariance(tx);
-      for (let j = 0; j < this.count; j++) if (j !== k) this.addToCovariance(this.backwards, j * tx, tx);
-      for (let t = 0; t < tx; t++) steered[t] = scale(conj(this.backwards[k * tx + t]), this.noise);
-      solveInPlace(this.covariance, steered, tx, this.noise);
+      this.receiver.combine(steered, this.backwards, this.count, k, tx);
       const length = sqrt(re(inner(steered, 0, steered, 0, tx)));
       const factor = length > 0 ? this.lengthOf(k) / length : 0;
       for (let t = 0; t < tx; t++) writePair(target + 8 * (k * tx + t), scale(conj(steered[t]), factor));
@@ -105,15 +94,5 @@ export class Streams {
   private lengthOf(k: i32): f64 {
     const tx = this.channels.tx;
     return sqrt(re(inner(this.precoders, k * tx, this.precoders, k * tx, tx)));
-  }
-
-  private startCovariance(n: i32): void {
-    clear(this.covariance, n * n);
-    for (let i = 0; i < n; i++) this.covariance[i * n + i] = complex(this.noise, 0);
-  }
-
-  /** Adds the conjugate of z·zᴴ, which is the quicker to form. So solves with it run on conjugates too. */
-  private addToCovariance(z: Complexes, start: i32, n: i32): void {
-    for (let i = 0; i < n; i++) addScaled(this.covariance, i * n, conj(z[start + i]), z, start, i + 1);
   }
 }
