@@ -8,8 +8,9 @@ import { hotspot, uniform } from "../dist/radio/traffic.js";
 import { bestFirst } from "../dist/solver/candidate.js";
 import { openOn } from "../dist/solver/initial-points.js";
 import { reserveKernel } from "../dist/solver/kernel.js";
-import { refinePattern, roundToPattern } from "../dist/solver/patterns.js";
+import { roundToPattern } from "../dist/solver/patterns.js";
 import { planOf } from "../dist/solver/plans.js";
+import { refinePlan } from "../dist/solver/search.js";
 import { solve } from "../dist/solver/solve.js";
 import { improve, polish, race } from "../dist/solver/successive-halving.js";
 import { Workspace } from "../dist/solver/workspace.js";
@@ -83,9 +84,7 @@ function longSearchBps(problem, withRis) {
   const carried = bestFirst(peaks)
     .slice(0, 5)
     .map((peak) => polish(space, improve(space, peak)))
-    .map((peak) =>
-      space.states ? refinePattern(space, space.states, roundToPattern(space, space.states, peak)) : peak,
-    )
+    .map((peak) => (space.states ? refinePlan(space, space.states, roundToPattern(space, space.states, peak)) : peak))
     .map((peak) => planOf(problem, space, peak).helpers.reduce((sum, { rateBps }) => sum + rateBps, 0));
   return Math.max(...carried);
 }

@@ -1,4 +1,5 @@
 import type { Complex } from "../model/complex.ts";
+import { bothWays, carriedShare, type Direction } from "../model/direction.ts";
 import type { ComplexArray } from "./complex-array.ts";
 
 /** One cut cell's CSI: amplitude gains to its L neighbours, directly and by way of a RIS. */
@@ -62,6 +63,55 @@ export interface Solution extends Plan {
   readonly survivability: number;
   /** No plan's (weighted) sum can exceed this. */
   readonly upperBoundBps: number;
+}
+
+/** A share of the air time, and at most Nt streams that all go one way. */
+export interface Slot {
+  readonly direction: Direction;
+  readonly share: number;
+  /** A rate is what is sent while the slot is on the air. In a down slot, a precoder is the helper's, of Nr entries. */
+  readonly helpers: readonly Helper[];
+}
+
+/** Slots that fill at most one frame, under one pattern. */
+export interface Schedule {
+  readonly slots: readonly Slot[];
+  readonly ris: RisSetting | null;
+}
+
+export interface Carried {
+  readonly upBps: number;
+  readonly downBps: number;
+  /** The smaller of the two directions' carried ÷ demand, and at most 1. */
+  readonly survivability: number;
+}
+
+export interface ScheduleSolution extends Schedule, Carried {
+  /** No schedule's survivability can exceed this, within the same limit on slots. */
+  readonly upperBound: number;
+}
+
+export function demandOf({ demandBps, downDemandBps = 0 }: Problem, direction: Direction): number {
+  return direction === "up" ? demandBps : downDemandBps;
+}
+
+export function sparesOf({ spareBps, downSpareBps = spareBps }: Problem, direction: Direction): readonly number[] {
+  return direction === "up" ? spareBps : downSpareBps;
+}
+
+/** What guards leave of the frame for this many slots. A lone slot needs no guard. */
+export function frameShare(slots: number, guardShare: number): number {
+  return slots > 1 ? 1 - slots * guardShare : 1;
+}
+
+/** What a schedule carries at the rates that it states. */
+export function carriedBy(problem: Problem, { slots }: Pick<Schedule, "slots">): Carried {
+  const totalBps = { up: 0, down: 0 };
+  for (const { direction, share, helpers } of slots) {
+    for (const { rateBps } of helpers) totalBps[direction] += share * rateBps;
+  }
+  const demandBps = bothWays((direction) => demandOf(problem, direction));
+  return { upBps: totalBps.up, downBps: totalBps.down, survivability: carriedShare(totalBps, demandBps) };
 }
 
 /** Equation 1. */

@@ -3,7 +3,7 @@ import { CholeskyDecomposition, Matrix, QrDecomposition } from "ml-matrix";
 import { type Complex, polar } from "../model/complex.ts";
 import { block, type ComplexArray, fromPairs, zeros } from "./complex-array.ts";
 import { embed } from "./complex-matrix.ts";
-import type { Channels, Plan, Problem, RisSetting } from "./problem.ts";
+import type { Channels, Plan, Problem, RisSetting, Schedule, Slot } from "./problem.ts";
 
 function diagonal(length: number, coefficient: (element: number) => Complex): ComplexArray {
   const { re, im } = zeros(length);
@@ -94,13 +94,42 @@ export function streamRateBps(heard: readonly Matrix[], stream: number, noise: M
   return shannonBps(bandwidthHz, sinr.get(0, 0));
 }
 
-/** The rate that the radio supports to each of the plan's helpers, before any cap at its spare. */
-export function linkRatesBps(problem: Problem, plan: Plan): number[] {
+/** The reciprocal channel Hᵀ, Nt × Nr. */
+export function transposed({ re, im }: ComplexArray, rxAntennas: number): ComplexArray {
+  const txAntennas = re.length / rxAntennas;
+  const source = (index: number): number => (index % rxAntennas) * txAntennas + Math.floor(index / rxAntennas);
+  return { re: re.map((_, index) => re[source(index)]!), im: im.map((_, index) => im[source(index)]!) };
+}
+
+function ratesInSlot(
+  problem: Problem,
+  { direction, helpers }: Slot,
+  effective: ReadonlyMap<number, ComplexArray>,
+): number[] {
   const { channels, noiseW, bandwidthHz } = problem;
-  const reflection = reflectionOf(plan.ris, problem.states);
-  const precoders = plan.helpers.map(({ precoder }) => precoder);
-  const noise = whiteNoise(channels.rxAntennas, noiseW);
-  return plan.helpers.map(({ cell }, stream) =>
-    streamRateBps(arrivals(effectiveChannel(channels, cell, reflection), precoders), stream, noise, bandwidthHz),
+  if (direction === "up") {
+    const precoders = helpers.map(({ precoder }) => precoder);
+    const noise = whiteNoise(channels.rxAntennas, noiseW);
+    return helpers.map(({ cell }, stream) =>
+      streamRateBps(arrivals(effective.get(cell)!, precoders), stream, noise, bandwidthHz),
+    );
+  }
+  const heard = helpers.flatMap(({ cell, precoder }) =>
+    arrivals(transposed(effective.get(cell)!, channels.rxAntennas), [precoder]),
   );
+  const noise = whiteNoise(channels.txAntennas, noiseW);
+  return helpers.map((_, stream) => streamRateBps(heard, stream, noise, bandwidthHz));
+}
+
+/** The rate that the radio supports on each stream of each slot, while that slot is on the air. */
+export function slotRatesBps(problem: Problem, { slots, ris }: Schedule): number[][] {
+  const reflection = reflectionOf(ris, problem.states);
+  const cells = new Set(slots.flatMap(({ helpers }) => helpers.map(({ cell }) => cell)));
+  const effective = new Map([...cells].map((cell) => [cell, effectiveChannel(problem.channels, cell, reflection)]));
+  return slots.map((slot) => ratesInSlot(problem, slot, effective));
+}
+
+/** The rate that the radio supports to each of the plan's helpers, before any cap at its spare. */
+export function linkRatesBps(problem: Problem, { helpers, ris }: Plan): number[] {
+  return slotRatesBps(problem, { slots: [{ direction: "up", share: 1, helpers }], ris })[0]!;
 }

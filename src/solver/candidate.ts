@@ -22,6 +22,9 @@ export interface Candidate {
   readonly value: number;
 }
 
+/** What the candidates for a plan and for a schedule have in common. */
+export type Valued = Pick<Candidate, "surface" | "value">;
+
 /** A candidate this close to the bound ends the search. */
 export const ENOUGH = 1 - 1e-6;
 
@@ -29,11 +32,11 @@ export function worth({ weight, spare }: Link, rate: number): number {
   return weight * Math.min(rate, spare);
 }
 
-export function bestFirst(candidates: readonly Candidate[]): Candidate[] {
+export function bestFirst<T extends Valued>(candidates: readonly T[]): T[] {
   return candidates.toSorted((a, b) => b.value - a.value);
 }
 
-export function better(a: Candidate, b: Candidate): Candidate {
+export function better<T extends Valued>(a: T, b: T): T {
   return b.value > a.value ? b : a;
 }
 

@@ -2,7 +2,22 @@
 import { readFileSync } from "node:fs";
 import type { ComplexArray } from "../radio/complex-array.ts";
 
-const DOUBLES = ["direct", "ellipse", "eigenvector", "spares", "weights", "multipliers", "rates", "slopes", "effective", "flowSpares", "flowMultipliers", "flowSlopes", "flowPrices", "directionWeights"] as const;
+const DOUBLES = [
+  "direct",
+  "ellipse",
+  "eigenvector",
+  "spares",
+  "weights",
+  "multipliers",
+  "rates",
+  "slopes",
+  "effective",
+  "flowSpares",
+  "flowMultipliers",
+  "flowSlopes",
+  "flowPrices",
+  "directionWeights",
+] as const;
 const SINGLES = ["risToCell", "cellToRis", "reflection", "field", "point", "gradient"] as const;
 
 type Doubles = (typeof DOUBLES)[number];

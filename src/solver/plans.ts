@@ -7,11 +7,11 @@ import type { Workspace } from "./workspace.ts";
 
 const TURN_RAD = 2 * Math.PI;
 /** A stream that carries less than this share of the whole is what is left of one that the climb gave up. */
-const DUST = 1e-5;
+export const DUST = 1e-5;
 /** Keeps the power within its budget after rounding. */
-const POWER_SHARE = 1 - 1e-12;
+export const POWER_SHARE = 1 - 1e-12;
 
-function settingOf({ elements, states }: Workspace, surface: Surface): RisSetting | null {
+export function settingOf({ elements, states }: Workspace, surface: Surface): RisSetting | null {
   if (elements === 0) return null;
   const values: number[] = [];
   for (let m = 0; m < elements; m++) {
@@ -46,7 +46,7 @@ export function planOf(problem: Problem, space: Workspace, candidate: Candidate)
   return { helpers: helpers.filter(({ rateBps }) => rateBps > 0).sort((a, b) => a.cell - b.cell), ris };
 }
 
-function surfaceOf({ elements, states }: Workspace, ris: RisSetting | null): Surface | undefined {
+export function surfaceOf({ elements, states }: Workspace, ris: RisSetting | null): Surface | undefined {
   if (elements === 0) return new Float32Array(0);
   if (ris === null) return undefined;
   if ("states" in ris) {

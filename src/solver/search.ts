@@ -1,6 +1,7 @@
 // The search as a whole, from cold and from an earlier plan.
+import type { Complex } from "../model/complex.ts";
 import type { Random } from "../support/random.ts";
-import { better, type Candidate } from "./candidate.ts";
+import { better, type Candidate, ENOUGH } from "./candidate.ts";
 import { hasFewPatterns, searchFewPatterns } from "./few-elements.ts";
 import { aimedOpening, openOn, randomOpening, sharedOpening, swaps, targets } from "./initial-points.ts";
 import { refinePattern, roundToPattern } from "./patterns.ts";
@@ -14,6 +15,7 @@ const RANDOM_OPENINGS = 4;
 const OTHER_KIND = 0.3;
 
 const REFIT: Climb = { precodersOnly: true, softness: 0.02, maxSteps: 8, tolerance: 1e-4 };
+const PATTERN_REFIT: Climb = { softness: 0.02, maxSteps: 6, tolerance: 1e-5, settled: true };
 const WARM_POLISH: readonly Climb[] = [{ softness: 0.01, maxSteps: 25, tolerance: 5e-5, settled: true }];
 /** An earlier plan is stale if it leaves this share of its value to be gained, or sends this much beyond the spares. */
 const STALE_SHARE = 0.05;
@@ -47,11 +49,19 @@ function searchAngles(space: Workspace, random: Random): Candidate {
   return polish(space, best);
 }
 
+export function refinePlan(space: Workspace, states: readonly Complex[], start: Candidate): Candidate {
+  const refined = refinePattern(space, states, start, {
+    refit: (candidate) => space.climb(candidate, PATTERN_REFIT),
+    field: () => space.field(),
+  });
+  return refined.value >= ENOUGH ? refined : polish(space, refined);
+}
+
 export function searchCold(space: Workspace, random: Random): Candidate {
   const { states, elements } = space;
   const relaxed = searchAngles(space, random);
   if (!states) return relaxed;
-  const rounded = refinePattern(space, states, roundToPattern(space, states, relaxed));
+  const rounded = refinePlan(space, states, roundToPattern(space, states, relaxed));
   return hasFewPatterns(elements, states.length) ? searchFewPatterns(space, states.length, rounded, random) : rounded;
 }
 
@@ -72,7 +82,7 @@ export function searchWarm(space: Workspace, start: Candidate, random: Random): 
   const { states, elements } = space;
   const earlier = space.climb(start, { ...REFIT, maxSteps: 0 });
   const refitted = better(earlier, space.climb(earlier, REFIT));
-  const climbed = states ? refinePattern(space, states, refitted) : polish(space, refitted, WARM_POLISH);
+  const climbed = states ? refinePlan(space, states, refitted) : polish(space, refitted, WARM_POLISH);
   const followed = better(refitted, climbed);
   if (isOver(space, followed)) return followed;
   const isStale = Math.max(followed.value - earlier.value, surplus(space, earlier)) >= STALE_SHARE * earlier.value;

@@ -17,7 +17,7 @@ export interface SolveOptions {
   warmStart?: Plan;
 }
 
-function timer(budgetMs: number | undefined): () => boolean {
+export function timer(budgetMs: number | undefined): () => boolean {
   if (budgetMs === undefined) return () => false;
   if (typeof budgetMs !== "number" || Number.isNaN(budgetMs)) {
     throw new InputError(`deadlineMs is ${budgetMs}. Give a number of milliseconds, or leave it out.`);
@@ -26,7 +26,7 @@ function timer(budgetMs: number | undefined): () => boolean {
   return () => performance.now() >= endMs;
 }
 
-function findPlan(problem: Problem, space: Workspace, { seed = 0, warmStart }: SolveOptions): Plan {
+export function findPlan(problem: Problem, space: Workspace, { seed = 0, warmStart }: SolveOptions): Plan {
   if (space.links.length === 0) return emptyPlan(space);
   const random = new Random(seed, "solver");
   const start = warmStart && candidateOf(problem, space, warmStart);

@@ -3,7 +3,8 @@ import type { Complex } from "../model/complex.ts";
 import type { ComplexArray } from "../radio/complex-array.ts";
 import type { Problem } from "../radio/problem.ts";
 import { type Candidate, ENOUGH, type Stream, type Surface } from "./candidate.ts";
-import { type Kernel, placeInRow, readRow } from "./kernel.ts";
+import { EffectiveChannels } from "./effective-channels.ts";
+import { type Kernel, readRow } from "./kernel.ts";
 import { type LoadedLink, load } from "./load.ts";
 
 export interface Climb {
@@ -37,13 +38,12 @@ export class Workspace {
   readonly states: readonly Complex[] | undefined;
   readonly boundBps: number;
   readonly expired: () => boolean;
+  readonly rxAntennas: number;
+  readonly kernel: Kernel;
+  readonly channels: EffectiveChannels;
 
-  readonly #kernel: Kernel;
   readonly #noise: number;
   readonly #precoderLength: number;
-  #held: Surface | undefined;
-  /** The links whose channel under the held surface the kernel has. */
-  readonly #reached: boolean[];
 
   /** Takes the thread's kernel from any earlier workspace. */
   constructor(problem: Problem, withRis: boolean, expired: () => boolean) {
@@ -54,15 +54,16 @@ export class Workspace {
     this.states = this.elements > 0 ? problem.states : undefined;
     this.boundBps = boundBps;
     this.expired = expired;
-    this.#kernel = kernel;
+    this.kernel = kernel;
     this.#noise = noise;
     this.#precoderLength = 2 * problem.channels.txAntennas;
-    this.#reached = links.map(() => false);
+    this.rxAntennas = problem.channels.rxAntennas;
+    this.channels = new EffectiveChannels(kernel, this.states);
   }
 
   /** Angles that split the RIS among beams. */
   aim(beams: readonly Beam[]): Float32Array {
-    this.#kernel.run.clearField();
+    this.kernel.run.clearField();
     return this.#follow(beams, 1);
   }
 
@@ -71,26 +72,26 @@ export class Workspace {
    * is −1, and a new beam. At strength 1 the beam counts as much as all the streams did.
    */
   reaim(changes: readonly { without: number; beam: Beam }[]): Float32Array[] {
-    const size = this.#kernel.run.findField(-1) * Math.sqrt(this.elements);
+    const size = this.kernel.run.findField(-1) * Math.sqrt(this.elements);
     return changes.map(({ without, beam }) => {
-      this.#kernel.run.findField(without);
+      this.kernel.run.findField(without);
       return this.#follow([beam], size || 1);
     });
   }
 
   /** The strongest precoder toward a link, of length 1, and its SNR on full power. */
   beamform(surface: Surface, link: number): { precoder: number[]; gain: number } {
-    this.#reach(surface, link);
-    const gain = this.#kernel.run.measureEffective(link) ** 2 / this.#noise;
-    return { precoder: this.#readPrecoder(this.#kernel.eigenvector, 0, 1), gain };
+    this.channels.form(surface, link);
+    const gain = this.kernel.run.measureEffective(link) ** 2 / this.#noise;
+    return { precoder: this.#readPrecoder(this.kernel.eigenvector, 0, 1), gain };
   }
 
   climb({ surface, streams, value }: Candidate, climb: Climb): Candidate {
-    const { run, point, cells, multipliers, lanes } = this.#kernel;
+    const { run, point, cells, multipliers, lanes } = this.kernel;
     const withAngles = surface instanceof Float32Array && lanes > 0 && !climb.precodersOnly;
     if (withAngles) point.set(surface);
     for (const [k, { link, precoder, multiplier }] of streams.entries()) {
-      if (!withAngles) this.#reach(surface, link);
+      if (!withAngles) this.channels.form(surface, link);
       cells[k] = link;
       multipliers[k] = climb.settled ? Math.min(0.99, Math.max(0.01, multiplier)) : 0.5;
       point.set(precoder, lanes + k * this.#precoderLength);
@@ -107,59 +108,31 @@ export class Workspace {
       climb.tolerance,
       withAngles && this.states ? Number.POSITIVE_INFINITY : ENOUGH,
     );
-    if (withAngles) {
-      this.#held = point.slice(0, lanes);
-      this.#reached.fill(false);
-      for (const { link } of streams) this.#reached[link] = true;
-    }
-    return { surface: this.#held!, streams: this.#readStreams(streams.length), value: run.carried() };
+    const reached = withAngles ? this.channels.takeClimbed(streams) : surface;
+    return { surface: reached, streams: this.#readStreams(streams.length), value: run.carried() };
   }
 
   /** The diagonal of Φ. */
   reflection(surface: Surface): ComplexArray {
-    this.#hold(surface);
-    return readRow(this.#kernel.reflection, this.elements);
+    this.channels.hold(surface);
+    return readRow(this.kernel.reflection, this.elements);
   }
 
   /** At the end of the last climb, its objective changes by Re Σ field · dφ. */
   field(): ComplexArray {
-    this.#kernel.run.findField(-1);
-    return readRow(this.#kernel.field, this.elements);
+    this.kernel.run.findField(-1);
+    return readRow(this.kernel.field, this.elements);
   }
 
   #follow(beams: readonly Beam[], size: number): Float32Array {
-    const { run, point, lanes } = this.#kernel;
+    const { run, point, lanes } = this.kernel;
     for (const { link, strength } of beams) run.addBeam(link, (size * strength) / (this.links[link]!.cascade + 1e-15));
     run.followField();
     return point.slice(0, lanes);
   }
 
-  #hold(surface: Surface): void {
-    if (surface === this.#held) return;
-    const { run, point, reflection } = this.#kernel;
-    if (surface instanceof Float32Array) {
-      point.set(surface);
-      run.turnToPoint();
-    } else {
-      for (let m = 0; m < surface.length; m++) {
-        const state = this.states![surface[m]!]!;
-        reflection[placeInRow(m)] = state[0];
-        reflection[placeInRow(m) + 4] = state[1];
-      }
-    }
-    run.light();
-    this.#held = surface;
-    this.#reached.fill(false);
-  }
-
-  #reach(surface: Surface, link: number): void {
-    this.#hold(surface);
-    if (!this.#reached[link]) this.#kernel.run.reflectTo(link);
-    this.#reached[link] = true;
-  }
-
   #readStreams(count: number): Stream[] {
-    const { point, lanes, cells, rates, slopes } = this.#kernel;
+    const { point, lanes, cells, rates, slopes } = this.kernel;
     let power = 0;
     for (let i = 0; i < count * this.#precoderLength; i++) power += point[lanes + i]! ** 2;
     const streams: Stream[] = [];

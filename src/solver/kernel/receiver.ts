@@ -19,7 +19,8 @@ export class Receiver {
     for (let j = 0; j < count; j++) {
       if (j === k) continue;
       const start = j * antennas;
-      for (let i = 0; i < antennas; i++) addScaled(covariance, i * antennas, conj(heard[start + i]), heard, start, i + 1);
+      for (let i = 0; i < antennas; i++)
+        addScaled(covariance, i * antennas, conj(heard[start + i]), heard, start, i + 1);
     }
     for (let i = 0; i < antennas; i++) target[i] = conj(heard[k * antennas + i]);
     solveInPlace(covariance, target, antennas, this.noise);

@@ -95,7 +95,8 @@ export class ScheduleObjective extends Objective {
   findField(): void {
     this.markUsed();
     this.channels.surface.clearField();
-    for (let cell = 0; cell < this.channels.neighbours; cell++) if (this.used[cell]) this.channels.addGradientField(cell);
+    for (let cell = 0; cell < this.channels.neighbours; cell++)
+      if (this.used[cell]) this.channels.addGradientField(cell);
   }
 
   slotStart(slot: i32): i32 {

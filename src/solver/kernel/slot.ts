@@ -99,7 +99,11 @@ export class Up extends Direction {
       this.addToPrecoderGradient(slot, k);
       this.addToChannelGradient(slot, k);
     }
-    fillCurvatures(curvatures, 8 * entries, writeOnFullPower(target, this.gradient, slot.precoders, entries, slot.lengths[0]));
+    fillCurvatures(
+      curvatures,
+      8 * entries,
+      writeOnFullPower(target, this.gradient, slot.precoders, entries, slot.lengths[0]),
+    );
   }
 
   private addToPrecoderGradient(slot: Slot, k: i32): void {
@@ -111,7 +115,8 @@ export class Up extends Direction {
       addScaled(backward, 0, slot.combiners[k * rx + r], this.channels.effective, (slot.cells[k] * rx + r) * tx, tx);
     }
     for (let t = 0; t < tx; t++) backward[t] = scale(conj(backward[t]), slot.factor(k));
-    for (let j = 0; j < slot.count; j++) addScaled(this.gradient, j * tx, slot.couplings[k * slot.count + j], backward, 0, tx);
+    for (let j = 0; j < slot.count; j++)
+      addScaled(this.gradient, j * tx, slot.couplings[k * slot.count + j], backward, 0, tx);
   }
 
   private addToChannelGradient(slot: Slot, k: i32): void {
@@ -154,7 +159,14 @@ export class Down extends Direction {
     for (let j = 0; j < slot.count; j++) {
       clear(byArrival, tx);
       for (let k = 0; k < slot.count; k++) {
-        addScaled(byArrival, 0, scale(conj(slot.couplings[k * slot.count + j]), slot.factor(k)), slot.combiners, k * tx, tx);
+        addScaled(
+          byArrival,
+          0,
+          scale(conj(slot.couplings[k * slot.count + j]), slot.factor(k)),
+          slot.combiners,
+          k * tx,
+          tx,
+        );
       }
       for (let r = 0; r < rx; r++) {
         this.gradient[r] = conj(dot(this.channels.effective, (slot.cells[j] * rx + r) * tx, byArrival, 0, tx));
