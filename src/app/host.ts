@@ -45,7 +45,9 @@ export class Host {
       metrics,
       clock: { now: () => clock.now(), wallMs: () => clock.wallMs(), after: (ms, task) => this.#after(ms, task) },
       bus: new Messenger(bus, {
-        config,
+        get config() {
+          return currentConfig();
+        },
         clock,
         onDrop: dropReporter(metrics, log, clock),
         onMute: muteCounter(metrics),
@@ -65,7 +67,14 @@ export class Host {
 
   reconfigure(config: Config): void {
     this.#config = config;
-    for (const listener of this.#configListeners) listener(config);
+    for (const listener of this.#configListeners) {
+      try {
+        listener(config);
+      } catch (error) {
+        // The other services must still hear of the change.
+        this.#parts.log.error({ err: error }, "internal error while changing the config");
+      }
+    }
   }
 
   stop(): Promise<void> {

@@ -1,5 +1,5 @@
 import { Hono } from "hono";
-import type { Context } from "../bus/context.ts";
+import { type Context, extendContext } from "../bus/context.ts";
 import { startGateway } from "../gateway/service.ts";
 import { GrpcRisClient, type RisClient } from "../ris/client.ts";
 import { type Breaker, opossumBreaker } from "../roles/actuator/breaker.ts";
@@ -49,13 +49,13 @@ const STARTERS: Readonly<Record<Role, (context: Context, outside: Outside) => vo
   actuator: (context, outside) =>
     startActuator(context, outside.risClient(context.config.controllers.tls), () => outside.breaker()),
   gateway: (context, outside) =>
-    startGateway({ ...context, store: outside.store(), routes: outside.routes ?? new Hono() }),
+    startGateway(extendContext(context, { store: outside.store(), routes: outside.routes ?? new Hono() })),
 };
 
 /** The core roles are running when this returns. The promise is for the gateway's listeners. */
 export function startRoles(context: Context, roles: readonly Role[], outside: Outside): Promise<void> {
   const started = [...new Set(roles)].map((role) =>
-    STARTERS[role]({ ...context, log: context.log.child({ role }) }, outside),
+    STARTERS[role](extendContext(context, { log: context.log.child({ role }) }), outside),
   );
   return Promise.all(started).then(() => {});
 }

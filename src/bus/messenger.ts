@@ -11,6 +11,7 @@ import { subjectOf, type Topic } from "./topics.ts";
 export type DropReason = "flood" | "oversized" | "unknown" | "invalid" | "failed";
 
 export interface MessengerOptions {
+  /** Read for each message, so a getter makes the messenger follow reloads. */
   readonly config: Pick<Config, "cluster" | "cells" | "surfaces">;
   readonly clock: Pick<Clock, "now" | "after">;
   /**
@@ -67,8 +68,7 @@ export class Messenger {
   /** `id` may be `*`. */
   subscribe<T>(topic: Topic<T>, id: string, handler: Handler<T>, queue?: string): Cancel {
     const { config, clock, onDrop, onMute } = this.#options;
-    const known = this.#idsOf(topic);
-    const senders = new Senders(topic.perSecond, known !== undefined);
+    const senders = new Senders(topic.perSecond, topic.id !== "process");
     const receive = (subject: string, payload: Uint8Array): void => {
       const from = subject.slice(subject.lastIndexOf(".") + 1);
       const refusal = this.#screen(topic, from, payload) ?? this.#deliver(topic, from, payload, senders, handler);
@@ -81,7 +81,7 @@ export class Messenger {
     const shedder = new LoadShedder(id, {
       clock,
       listen: (one) => this.#bus.subscribe(subjectOf(config.cluster, topic, one), receive, { lane: topic.lane, queue }),
-      wanted: () => known?.keys() ?? senders.ids,
+      wanted: () => this.#idsOf(topic)?.keys() ?? senders.ids,
       onClose: () => onMute?.(topic.name),
     });
     const cancel = (): void => shedder.cancel();

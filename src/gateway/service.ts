@@ -1,3 +1,4 @@
+import { extendContext } from "../bus/context.ts";
 import { startBfd } from "./bfd/service.ts";
 import { LiveClusterView } from "./cluster-view.ts";
 import { serveDashboard } from "./dashboard/service.ts";
@@ -18,6 +19,6 @@ const PARTS: readonly ((gateway: Gateway) => void | Promise<void>)[] = [
 ];
 
 export async function startGateway(context: Omit<Gateway, "cluster">): Promise<void> {
-  const gateway = { ...context, cluster: new LiveClusterView(context) };
+  const gateway = extendContext(context, { cluster: new LiveClusterView(context) });
   for (const start of PARTS) await start(gateway);
 }

@@ -2,6 +2,7 @@ import { Hono } from "hono";
 import { pino } from "pino";
 import { onTestFinished } from "vitest";
 import { Host } from "../../src/app/host.ts";
+import { extendContext } from "../../src/bus/context.ts";
 import { EmbeddedBroker } from "../../src/bus/embedded.ts";
 import { LiveClusterView } from "../../src/gateway/cluster-view.ts";
 import { guardRoutes } from "../../src/gateway/http/guard.ts";
@@ -29,7 +30,11 @@ export function gatewayBench(keys = {}) {
 
   function start(...parts) {
     const process = host();
-    const gateway = { ...process.context, store, routes: new Hono(), cluster: new LiveClusterView(process.context) };
+    const gateway = extendContext(process.context, {
+      store,
+      routes: new Hono(),
+      cluster: new LiveClusterView(process.context),
+    });
     for (const part of [guardRoutes, ...parts]) part(gateway);
     async function post(path, body, headers = {}) {
       const text = typeof body === "string" ? body : JSON.stringify(body);
@@ -37,7 +42,12 @@ export function gatewayBench(keys = {}) {
       await clock.advance(1);
       return { status: response.status, ...(await response.json()) };
     }
-    return { gateway, post, kill: () => process.abandon() };
+    return {
+      gateway,
+      post,
+      reconfigure: (newKeys) => process.reconfigure(testConfig(newKeys)),
+      kill: () => process.abandon(),
+    };
   }
 
   /** Collects what is published on a topic from now on. */

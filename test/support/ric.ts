@@ -1,4 +1,5 @@
 // A stand-in for the near-RT RIC, on loopback sockets: an RMR peer, and one HTTP server for all of its managers.
+
 import { once } from "node:events";
 import { createServer as createHttpServer } from "node:http";
 import { connect, createServer } from "node:net";
@@ -7,6 +8,7 @@ import { Hono } from "hono";
 import { TrieRouter } from "hono/router/trie-router";
 import { pino } from "pino";
 import { onTestFinished, vi } from "vitest";
+import { extendContext } from "../../src/bus/context.ts";
 import { startXapp } from "../../src/gateway/ric/service.ts";
 import { encodeFrame, Framer, textOf } from "../../src/gateway/rmr/frame.ts";
 import { parseAddress } from "../../src/support/address.ts";
@@ -80,7 +82,7 @@ export const FREE_RMR_PORTS = { rmr_data: "127.0.0.1:0", rmr_routes: "127.0.0.1:
 export async function attach(ric, gateway, parts) {
   const logs = [];
   const log = pino({ level: "info" }, { write: (line) => logs.push(JSON.parse(line)) });
-  await startXapp({ ...gateway, log }, parts);
+  await startXapp(extendContext(gateway, { log }), parts);
   const { rmr } = logs.find((line) => line.rmr);
   return { logs, ports: rmr, data: await ric.dial(rmr.data), control: await ric.dial(rmr.routes) };
 }

@@ -1,3 +1,4 @@
+import { extendContext } from "../../bus/context.ts";
 import { parseAddress } from "../../support/address.ts";
 import { InputError } from "../../support/errors.ts";
 import { startA1 } from "../a1/service.ts";
@@ -22,7 +23,7 @@ export async function startXapp(gateway: Gateway, parts: typeof PARTS = PARTS): 
     );
   }
   const bound = await rmr.listen(ric);
-  const xapp = { ...gateway, ric, rmr, httpEndpoint, rest: restClient(gateway) };
+  const xapp = extendContext(gateway, { ric, rmr, httpEndpoint, rest: restClient(gateway) });
   for (const start of parts) start(xapp);
   gateway.log.info({ rmr: bound }, "listening for RMR");
 }
