@@ -1,7 +1,8 @@
-import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
+import { Composer, type Document, isMap, isNode, isScalar, LineCounter } from "yaml";
 import { InputError, messageOf } from "../support/errors.ts";
 import { KeyError } from "../support/schema-issue.ts";
 import { readText } from "./read.ts";
+import { AliasUnfolder, type FaultAt, syntaxOf } from "./yaml-limits.ts";
 
 const MAX_BYTES = 4 * 2 ** 20;
 
@@ -17,6 +18,16 @@ function offsetOf(document: Document, path: readonly PropertyKey[]): number {
   return (isNode(node) ? node.range?.[0] : undefined) ?? offsetOf(document, path.slice(0, -1));
 }
 
+function documentOf(text: string, lineCounter: LineCounter, faultAt: FaultAt): Document {
+  const composer = new Composer({ merge: true, uniqueKeys: false, logLevel: "error" });
+  const [document, second] = composer.compose(syntaxOf(text, lineCounter, faultAt), true, text.length);
+  const [syntax] = document!.errors;
+  if (syntax) throw faultAt(syntax.pos[0], `this is not valid YAML: ${syntax.message.slice(0, 200)}`);
+  if (second) throw faultAt(second.range[0], "a second document starts here. Keep one a file");
+  new AliasUnfolder(faultAt).unfold(document!.contents);
+  return document!;
+}
+
 /** Reads a YAML or JSON file, and hands it to `interpret`. A `KeyError` from there is reported with its line. */
 export async function readYaml<T>(
   path: string,
@@ -25,19 +36,16 @@ export async function readYaml<T>(
   // Text copied from a page brings no-break spaces, which YAML would not count as indentation.
   const text = (await readText(path, MAX_BYTES)).replace(/\r\n?/g, "\n").replaceAll("\u00a0", " ");
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, logLevel: "error" });
   const faultAt = (offset: number, message: string): InputError =>
     new InputError(`${path} line ${lineCounter.linePos(offset).line}: ${message}.`);
 
-  const [syntax] = document.errors;
-  if (syntax?.code === "MULTIPLE_DOCS") throw faultAt(syntax.pos[0], "a second document starts here. Keep one a file");
-  if (syntax) throw faultAt(syntax.pos[0], `this is not valid YAML: ${syntax.message.slice(0, 200)}`);
+  const document = documentOf(text, lineCounter, faultAt);
   if (document.contents === null)
     throw new InputError(`${path} is empty. The examples folder has files to start from.`);
 
   let value: unknown;
   try {
-    value = document.toJS({ maxAliasCount: 20_000 });
+    value = document.toJS();
   } catch (error) {
     throw new InputError(`${path} is not valid YAML: ${messageOf(error)}.`);
   }
