@@ -2,7 +2,6 @@
 
 export const HEADER_BYTES = 128;
 export const LEVEL_5 = 0x0100;
-export const HDF5_BASED = 0x0200;
 
 /** The types of the file's elements. */
 export const ELEMENT = {

@@ -6,7 +6,6 @@ import {
   COMPLEX_FLAG,
   Cursor,
   ELEMENT,
-  HDF5_BASED,
   HEAD_BYTES,
   HEADER_BYTES,
   type Head,
@@ -22,11 +21,14 @@ import {
   describeShape,
   entriesOf,
   MAX_TEXT_CHARACTERS,
+  MAX_VARIABLES,
   type NumberType,
   type NumericArray,
+  notNumeric,
   printable,
   type Reals,
   startingAt,
+  tooManyVariables,
   tooMuchText,
   toRowMajor,
   widthOf,
@@ -45,8 +47,6 @@ const NUMBER_TYPES: Readonly<Record<number, NumberType>> = {
   12: "i8",
   13: "u8",
 };
-
-const MAX_VARIABLES = 10_000;
 
 /** Inflates no more than it takes to learn a variable's name, so that a workspace's other variables cost nothing. */
 function inflateHead(packed: Buffer): Buffer {
@@ -96,9 +96,7 @@ function readVariable(file: Cursor): Variable {
 function readNumbers({ name, flags, shape, offset, open }: Variable): NumericArray {
   const kind = flags & 0xff;
   if (kind === CLASS.sparse) throw new InputError(`${name} is sparse. Save full(${name}).`);
-  if (kind < CLASS.double || kind > CLASS.uint64) {
-    throw new InputError(`${name} is a cell array, a struct, text or an object. Save it as one numeric array.`);
-  }
+  if (kind < CLASS.double || kind > CLASS.uint64) throw notNumeric(name);
   checkEntries(name, shape);
   const cursor = open();
   readHead(cursor);
@@ -152,20 +150,13 @@ export function openMat(bytes: Buffer): ArrayFile {
   }
   const littleEndian = bytes.toString("latin1", 126, 128) === "IM";
   const version = littleEndian ? bytes.readUInt16LE(124) : bytes.readUInt16BE(124);
-  if (version === HDF5_BASED) {
-    throw new InputError(
-      "the file is a MAT-file of version 7.3 (HDF5). In MATLAB, load it and then save(FILE, '-v7').",
-    );
-  }
   if (version !== LEVEL_5) throw damaged("the file", 124, "its version is unknown");
 
   const cursor = new Cursor(bytes, littleEndian);
   cursor.offset = HEADER_BYTES;
   const variables: Variable[] = [];
   while (cursor.offset < bytes.length) {
-    if (variables.push(readVariable(cursor)) > MAX_VARIABLES) {
-      throw new InputError(`the file has more than ${MAX_VARIABLES} variables. Save the problem's alone.`);
-    }
+    if (variables.push(readVariable(cursor)) > MAX_VARIABLES) throw tooManyVariables();
   }
   // MATLAB keeps the insides of objects in a variable with no name.
   return new Map(

@@ -120,6 +120,16 @@ export type NamedArrays = Readonly<Record<string, NumericArray | string[]>>;
 /** The longest list of texts that a problem can have, with room for padding. */
 export const MAX_TEXT_CHARACTERS: number = 1024 * LIMITS.neighbours;
 
+export const MAX_VARIABLES = 10_000;
+
+export function tooManyVariables(): InputError {
+  return new InputError(`the file has more than ${MAX_VARIABLES} variables. Save the problem's alone.`);
+}
+
+export function notNumeric(key: string): InputError {
+  return new InputError(`${key} is a cell array, a struct, text or an object. Save it as one numeric array.`);
+}
+
 export function tooMuchText(key: string): InputError {
   return new InputError(`${key} has too much text. Give at most ${LIMITS.neighbours} short names.`);
 }

@@ -17,7 +17,6 @@ const OTHER_FORMATS: readonly (readonly [start: string, message: string])[] = [
   ["# Created by Octave", "in Octave's text format. Save it with save -v7"],
   ["# name: ", "in Octave's text format. Save it with save -v7"],
   ["Octave-1-", "in Octave's binary format. Save it with save -v7"],
-  ["\x89HDF", "HDF5. Save it with save -v7, or with numpy.savez"],
   ["\x1f\x8b", "compressed with gzip. Unpack it first"],
   ["version https://git-lfs", "a Git LFS pointer. Run git lfs pull"],
 ];
@@ -26,21 +25,34 @@ function unknownFormat(bytes: Buffer): string {
   if (bytes.length === 0) return "empty. Save or copy it again";
   const head = bytes.toString("latin1", 0, 32);
   const known = OTHER_FORMATS.find(([start]) => head.startsWith(start));
-  return known?.[1] ?? "neither a NumPy .npz nor a MATLAB .mat of version 5 to 7. Save it with numpy.savez or save -v7";
+  return (
+    known?.[1] ?? "neither a NumPy .npz nor a MATLAB .mat of version 5 to 7.3. Save it with numpy.savez or save -v7"
+  );
 }
 
-/** The content says which format it is, whatever the file is called. */
+/** Decodes the formats that need no library. The content says which it is, whatever the file is called. */
 export function decodeProblem(bytes: Buffer): Problem {
   if (bytes.toString("latin1", 0, 2) === "PK") return problemFromArrays(openNpz(bytes), "numpy");
   if (isMat(bytes)) return problemFromArrays(openMat(bytes), "matlab");
   throw new InputError(`the file is ${unknownFormat(bytes)}.`);
 }
 
-/** Reads a NumPy .npz or a MATLAB .mat, and checks it. Throws `InputError`. */
+/** Version 7.3 of MATLAB's format is HDF5 behind a header. */
+function isHdf5(bytes: Buffer): boolean {
+  const head = bytes.toString("latin1", 0, 128);
+  return head.startsWith("\x89HDF") || (head.startsWith("MATLAB") && head.endsWith("\x00\x02IM"));
+}
+
+async function decodeHdf5(bytes: Buffer): Promise<Problem> {
+  const { withHdf5 } = await import("./mat-hdf5.ts");
+  return withHdf5(bytes, (arrays) => problemFromArrays(arrays, isMat(bytes) ? "matlab" : "numpy"));
+}
+
+/** Reads a NumPy .npz, a MATLAB .mat or an HDF5 file, and checks it. Throws `InputError`. */
 export async function readProblem(path: string): Promise<Problem> {
   const bytes = await readBytes(path, MAX_FILE_BYTES);
   try {
-    return decodeProblem(bytes);
+    return isHdf5(bytes) ? await decodeHdf5(bytes) : decodeProblem(bytes);
   } catch (error) {
     throw error instanceof InputError ? new InputError(`${path}: ${error.message}`) : error;
   }

@@ -68,10 +68,6 @@ describe("what only MATLAB saves", () => {
     expect([...file.keys()]).toEqual(["s", "x"]);
     expect(file.get("x")?.numbers()).toEqual(expected);
   });
-
-  it("says how to save version 7.3 again", () => {
-    expect(refused(Buffer.concat([header("\x02\x00")], 1024))).toMatch(/version 7\.3.*save\(FILE, '-v7'\)/);
-  });
 });
 
 describe("a broken file", () => {
