@@ -1,4 +1,4 @@
-import KDBush from "kdbush";
+import Flatbush from "flatbush";
 import type { Random } from "../support/random.ts";
 
 export interface Point {
@@ -15,6 +15,9 @@ export type Layout = (typeof LAYOUTS)[number];
 
 /** Distances closer than this are ties, so that rounding never decides an order. */
 const TIE_M = 1e-6;
+
+/** Among this few points, looking at each is quicker than building an index. */
+const FEW_POINTS = 32;
 
 export function distanceM(a: Point, b: Point): number {
   return Math.sqrt((a.xM - b.xM) ** 2 + (a.yM - b.yM) ** 2 + ((a.zM ?? 0) - (b.zM ?? 0)) ** 2);
@@ -59,19 +62,41 @@ export function nearest(points: readonly Point[], from: Point, count: number): n
   return best.map(({ index }) => index);
 }
 
+/** A spatial index of the points, seen from above. */
+export function indexOfPoints(points: readonly Point[]): Flatbush {
+  const index = new Flatbush(points.length);
+  for (const { xM, yM } of points) index.add(xM, yM);
+  index.finish();
+  return index;
+}
+
+/** The indices of the points at each distinct position. */
+function byPosition(points: readonly Point[]): number[][] {
+  const groups = new Map<string, number[]>();
+  for (const [index, { xM, yM, zM = 0 }] of points.entries()) {
+    const key = String([xM, yM, zM].map((metres) => Math.round(metres / TIE_M)));
+    if (!groups.get(key)?.push(index)) groups.set(key, [index]);
+  }
+  return [...groups.values()];
+}
+
 /** `nearest`, for many questions about the same points. Each looks only within a circle that holds its answer. */
 export function nearestAmong(points: readonly Point[]): (from: Point, count: number) => number[] {
-  const tree = new KDBush(points.length);
-  for (const { xM, yM } of points) tree.add(xM, yM);
-  tree.finish();
+  if (points.length <= FEW_POINTS) return (from, count) => nearest(points, from, count);
+  // Each position is indexed once, or thousands of points at one position would all be candidates in every answer.
+  const groups = byPosition(points);
+  const positions = groups.map(([first]) => points[first!]!);
+  const index = indexOfPoints(positions);
   return (from, count) => {
-    if (count >= points.length) return nearest(points, from, count);
-    for (let radiusM = 1; ; radiusM *= 2) {
-      const inside = tree.within(from.xM, from.yM, radiusM + 1).sort((a, b) => a - b);
-      const candidates = inside.map((index) => points[index]!);
-      if (candidates.filter((point) => distanceM(point, from) <= radiusM).length < count) continue;
-      return nearest(candidates, from, count).map((place) => inside[place]!);
-    }
+    // The index ignores height, so its answer only bounds the circle.
+    const bounding = index.neighbors(from.xM, from.yM, count);
+    const radiusM = bounding.reduce((farthestM, at) => Math.max(farthestM, distanceM(positions[at]!, from)), 0);
+    const inside = index
+      .neighbors(from.xM, from.yM, Number.POSITIVE_INFINITY, radiusM + 4 * TIE_M)
+      .flatMap((at) => groups[at]!.slice(0, count))
+      .sort((a, b) => a - b);
+    const candidates = inside.map((at) => points[at]!);
+    return nearest(candidates, from, count).map((place) => inside[place]!);
   };
 }
 

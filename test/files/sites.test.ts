@@ -9,8 +9,8 @@ import { readScenario } from "../../src/simulation/chaos/scenario.ts";
 import { scratchFile } from "../support/cli.ts";
 
 const read = (content: string | Buffer) => decodeSites(Buffer.from(content));
-const figures = (content) =>
-  read(content).cells.map(({ id, xM, yM, capacityBps, loadBps }) => [id, xM, yM, capacityBps, loadBps]);
+const figures = async (content) =>
+  (await read(content)).cells.map(({ id, xM, yM, capacityBps, loadBps }) => [id, xM, yM, capacityBps, loadBps]);
 const point = (lon, lat, properties = {}) => ({
   type: "Feature",
   properties,
@@ -41,8 +41,8 @@ test.each([
     "with units in the values",
     "ID , X_M , Y_M , Capacity , Load\nSüd €, 0 m, -2.5, 1 Gbps, 800.5 Mbit/s\nb, 1100, 0, 2500\n",
   ],
-])("a file reads the same %s", (_, content) => {
-  expect(figures(content)).toEqual([
+])("a file reads the same %s", async (_, content) => {
+  expect(await figures(content)).toEqual([
     ["Süd €", 0, -2.5, 1e9, 800.5e6],
     ["b", 1100, 0, 2.5e9, undefined],
   ]);
@@ -69,7 +69,7 @@ test.each(
     ['id,x_m,y_m\na,0,0\n"b,1,1\nc,2,2', "row 3 opens a quote that is never closed"],
     ["name;street\na;b", 'no header names lat and lon, or x_m and y_m. The first row has "name", "street"'],
     ["id,x_m,y_m,kind\nr,0,0,ris", "it lists no cell"],
-    ["PK\x03\x04", "Save the sheet as CSV"],
+    ["PK\x03\x04", "the file is truncated"],
     [gzipSync(CLEAN).subarray(0, 30), "its gzip is damaged"],
     [gzipSync(Buffer.alloc(65 * 2 ** 20)), "limit of 64 MiB"],
     [`x_m,y_m\n${"1,1\n".repeat(100_001)}`, "limit of 100000 rows"],
@@ -77,8 +77,8 @@ test.each(
     [geoJson([point(1, 1), { geometry: { type: "Polygon", coordinates: [] } }]), 'feature 2 is a "Polygon"'],
     [geoJson([point(1, 1), { geometry: null }]), "feature 2 has no lon"],
   ].map(([content, cause]) => [cause, content]),
-)("a refusal says: %s", (cause, content) => {
-  expect(() => read(content)).toThrow(cause);
+)("a refusal says: %s", async (cause, content) => {
+  await expect(read(content)).rejects.toThrow(cause);
 });
 
 test("JSON that is no GeoJSON is refused with its path", async () => {
@@ -87,33 +87,41 @@ test("JSON that is no GeoJSON is refused with its path", async () => {
   );
 });
 
-test("GeoJSON and degrees give true distances, and a name where there is no id", () => {
+test("GeoJSON and degrees give true distances, and a name where there is no id", async () => {
   const cable = { geometry: { type: "LineString", coordinates: [] } };
   const features = [
     point(10, 60, { Owner: "A", "Pole ID": 7, lat: 0 }),
     cable,
     point(10.001, 60, { Owner: "A", "Pole ID": 9 }),
   ];
-  for (const { cells } of [read(geoJson(features)), read("Pole ID;Latitude;Longitude\n7;60° N;10\n9;60;10,001")]) {
+  for (const { cells } of [
+    await read(geoJson(features)),
+    await read("Pole ID;Latitude;Longitude\n7;60° N;10\n9;60;10,001"),
+  ]) {
     expect(cells.map(({ id }) => id)).toEqual(["7", "9"]);
     expect(distanceM(cells[0], cells[1])).toBeCloseTo(55.8, 1);
   }
-  expect(read(geoJson(features)).notes.join(" ")).toMatch(/leaves out 1 line.*named by "Pole ID".*not used: "Owner"/);
+  expect((await read(geoJson(features))).notes.join(" ")).toMatch(
+    /leaves out 1 line.*named by "Pole ID".*not used: "Owner"/,
+  );
 });
 
-test("OpenCelliD's cells are named in full, and other names that repeat are numbered", () => {
-  const ids = (content) => read(content).cells.map(({ id }) => id);
-  expect(ids("radio,mcc,net,area,cell,lon,lat\nGSM,1,2,3,4,1,1\nGSM,1,2,9,4,2,2")).toEqual(["1-2-3-4", "1-2-9-4"]);
-  expect(ids("name,x_m,y_m\na,0,0\na,1,0\na-2,2,0\n,3,0")).toEqual(["a", "a-3", "a-2", "site-4"]);
+test("OpenCelliD's cells are named in full, and other names that repeat are numbered", async () => {
+  const ids = async (content) => (await read(content)).cells.map(({ id }) => id);
+  expect(await ids("radio,mcc,net,area,cell,lon,lat\nGSM,1,2,3,4,1,1\nGSM,1,2,9,4,2,2")).toEqual([
+    "1-2-3-4",
+    "1-2-9-4",
+  ]);
+  expect(await ids("name,x_m,y_m\na,0,0\na,1,0\na-2,2,0\n,3,0")).toEqual(["a", "a-3", "a-2", "site-4"]);
 });
 
-test("a column of words under a figure's other name is not that figure", () => {
-  const { cells, notes } = read("id,x_m,y_m,backhaul,antenna,traffic\na,0,0,fibre,Omni 3,250");
+test("a column of words under a figure's other name is not that figure", async () => {
+  const { cells, notes } = await read("id,x_m,y_m,backhaul,antenna,traffic\na,0,0,fibre,Omni 3,250");
   expect(cells).toMatchObject([{ capacityBps: undefined, antennas: undefined, loadBps: 250e6 }]);
   expect(notes).toEqual(['"traffic" is read as Mbit/s.', 'Columns not used: "backhaul", "antenna".']);
 });
 
-test("rows at one position are one cell, and a RIS there is not one of them", () => {
+test("rows at one position are one cell, and a RIS there is not one of them", async () => {
   const rows = [
     "a1,0,0,1000,100,",
     "a2,0,0,1000,250,",
@@ -122,7 +130,7 @@ test("rows at one position are one cell, and a RIS there is not one of them", ()
     "b1,9,0,1000,800,",
     "b2,9,0,1000,800,",
   ];
-  const sites = read(["id,x_m,y_m,capacity_mbps,load_mbps,type", ...rows].join("\n"));
+  const sites = await read(["id,x_m,y_m,capacity_mbps,load_mbps,type", ...rows].join("\n"));
   expect(sites.cells).toMatchObject([
     { id: "a1", capacityBps: 1e9, loadBps: 350e6 },
     { id: "b1", capacityBps: 1e9, loadBps: 800e6 },

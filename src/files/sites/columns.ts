@@ -1,7 +1,7 @@
 // Which column is which, under the names that people and their tools give them.
 
 import { InputError } from "../../support/errors.ts";
-import { quoted, someOf } from "../../support/text.ts";
+import { quoted } from "../../support/text.ts";
 import type { Table } from "./table.ts";
 
 export interface Column {
@@ -10,6 +10,9 @@ export interface Column {
   /** From the column's unit to degrees, metres or bit/s. */
   readonly scale: number;
 }
+
+/** No name that is looked for is longer, and a file may have megabytes in one field. */
+const MAX_HEADER_LENGTH = 200;
 
 type Units = Readonly<Record<string, number>>;
 
@@ -31,27 +34,41 @@ const ROLES = {
   x: ["x easting east xcoord xcoordinate xpos posx", METRES],
   y: ["y northing north ycoord ycoordinate ypos posy", METRES],
   capacity: ["capacity backhaulcapacity cablecapacity linkcapacity cap backhaul", RATES],
-  load: ["load traffic demand trafficload peakload peaktraffic busyhourload usage used throughput", RATES],
+  load: [
+    "load traffic demand trafficload peakload peaktraffic busyhourload usage used throughput uplinkload ulload loadup loadul",
+    RATES,
+  ],
+  downLoad: ["download downlinkload dlload loaddown loaddl downtraffic downlinktraffic dltraffic downdemand", RATES],
   antennas: ["antennas antennacount numantennas numberofantennas nantennas noofantennas antenna ant", PLAIN],
   kind: ["kind type sitetype nodetype role category", PLAIN],
   controller: ["controller", PLAIN],
 } as const;
 
 type Role = keyof typeof ROLES;
-const FIGURES: readonly Role[] = ["capacity", "load", "antennas"];
+const FIGURES: readonly Role[] = ["capacity", "load", "downLoad", "antennas"];
+/** How the header of a column that is surely a figure starts, and the name to suggest for it. */
+const NEVER_PASSED_OVER = [
+  ["capacity", /^\W*capacity/i, "capacity_mbps"],
+  ["load", /^\W*load/i, "load_mbps"],
+  ["downLoad", /^\W*down[\W_]load/i, "down_load_mbps"],
+] as const;
 export type Columns = { readonly [Key in Role]?: Column };
 
 /** "Capacity (Mbit/s)" becomes "capacitymbits". */
 export function plain(text: string): string {
   return text
+    .slice(0, MAX_HEADER_LENGTH)
     .normalize("NFKD")
     .toLowerCase()
     .replace(/[^\p{L}\p{N}%]/gu, "");
 }
 
-function candidatesFor(role: Role, headers: readonly string[]): Column[][] {
+function keysOf(headers: readonly string[]): string[] {
+  return headers.map((header) => plain(header).replace(/^(site|cell|gps)(?=l[ao]|cap)/, ""));
+}
+
+function candidatesFor(role: Role, headers: readonly string[], keys: readonly string[]): Column[][] {
   const [names, units] = ROLES[role];
-  const keys = headers.map((header) => plain(header).replace(/^(site|cell|gps)(?=l[ao]|cap)/, ""));
   return names.split(" ").map((name) =>
     keys.flatMap((key, index) => {
       const unit = key.slice(name.length);
@@ -63,38 +80,38 @@ function candidatesFor(role: Role, headers: readonly string[]): Column[][] {
 }
 
 export function hasPosition(headers: readonly string[]): boolean {
-  const has = (role: Role): boolean => candidatesFor(role, headers).some((found) => found.length > 0);
+  const keys = keysOf(headers);
+  const has = (role: Role): boolean => candidatesFor(role, headers, keys).some((found) => found.length > 0);
   return (has("lat") && has("lon")) || (has("x") && has("y"));
 }
 
-export function noPosition(headers: readonly string[]): InputError {
-  const found = someOf(headers.filter(Boolean).map(quoted));
-  return new InputError(`no header names lat and lon, or x_m and y_m. The first row has ${found}.`);
-}
-
 export function findColumns({ headers, rows }: Table): Columns {
+  const keys = keysOf(headers);
   const entries = (Object.keys(ROLES) as Role[]).map((role) => {
-    // Under another name, such as "backhaul", a column of words is about something else.
-    const isLoose = (rank: number): boolean => rank > 0 && FIGURES.includes(role);
+    // Under another name, such as "backhaul" or "download", a column of words is about something else.
+    const isLoose = ({ header }: Column, rank: number): boolean =>
+      FIGURES.includes(role) && (rank > 0 || plain(header) === "download");
     const hasFigures = ({ index }: Column): boolean => rows.some(({ values }) => /^\W*\d/.test(String(values[index])));
-    const ranked = candidatesFor(role, headers).map((found, rank) =>
-      isLoose(rank) ? found.filter(hasFigures) : found,
+    const ranked = candidatesFor(role, headers, keys).map((found, rank) =>
+      found.filter((column) => !isLoose(column, rank) || hasFigures(column)),
     );
-    const [first, ...rivals] = ranked.find((found) => found.length > 0) ?? [];
+    const [first, ...others] = ranked.find((found) => found.length > 0) ?? [];
     const differs = ({ index, scale }: Column): boolean =>
       scale !== first!.scale || rows.some(({ values }) => values[index] !== values[first!.index]);
-    const rival = rivals.find(differs);
-    if (rival) {
-      const both = [first!, rival].map(({ header, index }) => `${quoted(header)} (column ${index + 1})`).join(" and ");
+    const other = others.find(differs);
+    if (other) {
+      const both = [first!, other].map(({ header, index }) => `${quoted(header)} (column ${index + 1})`).join(" and ");
       throw new InputError(`${both} could each be the ${role}, and they differ. Remove or rename one.`);
     }
     return [role, first];
   });
   const columns: Columns = Object.fromEntries(entries);
   // Passing over such a column would put the default in place of the planner's own figures.
-  for (const role of ["capacity", "load"] as const) {
-    const odd = columns[role] ? undefined : headers.find((header) => plain(header).startsWith(role));
-    if (odd) throw new InputError(`the column ${quoted(odd)} is in no known unit. Give ${role}_mbps, or rename it.`);
+  const used = new Set(Object.values(columns).map((column) => column?.index));
+  for (const [role, start, name] of NEVER_PASSED_OVER) {
+    if (columns[role]) continue;
+    const odd = headers.find((header, index) => !used.has(index) && start.test(header.normalize("NFKD")));
+    if (odd) throw new InputError(`the column ${quoted(odd)} is in no known unit. Give ${name}, or rename it.`);
   }
   return columns;
 }

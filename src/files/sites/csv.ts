@@ -1,73 +1,93 @@
 import { parse } from "csv-parse/sync";
 import { InputError, messageOf } from "../../support/errors.ts";
-import { hasPosition, noPosition } from "./columns.ts";
-import { checkRowCount, MAX_ROWS, type Row, type Table } from "./table.ts";
+import { findHeader, type Line, MAX_LINES, MAX_TITLE_ROWS, noHeader, tableOfLines } from "./sheet.ts";
+import { checkFieldCount, checkRowCount, MAX_COLUMNS, type Table, tooManyColumns } from "./table.ts";
 
 const DELIMITERS = [",", ";", "\t", "|"];
-/** A title and its notes may stand above the header. */
-const MAX_TITLE_ROWS = 50;
+/** The header is looked for in this much of the file. */
+const HEAD_CHARACTERS = 2 ** 18;
+const MAX_ROW_CHARACTERS = 2 ** 20;
+/** Spreadsheets save the blank rows that have a format, and have this many rows. */
+const MAX_LINE_ENDS = 2 ** 20;
 
-const TOTAL = /^(grand )?(totals?|sum|summe|gesamt|average|mean):?$/i;
-
-interface Line {
-  readonly number: number;
-  readonly fields: readonly string[];
+/** Counts without parsing, which is many times quicker and keeps nothing. */
+function checkLimits(text: string, delimiter: string): void {
+  const delimiterCode = delimiter.charCodeAt(0);
+  let lineEnds = 0;
+  let fields = 0;
+  let rowFields = 1;
+  let inQuotes = false;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === 0x22) inQuotes = !inQuotes;
+    else if (code === delimiterCode) {
+      checkFieldCount(++fields);
+      if (!inQuotes && ++rowFields > MAX_COLUMNS) throw tooManyColumns(`line ${lineEnds + 1}`);
+    } else if (code === 0x0a || (code === 0x0d && text.charCodeAt(at + 1) !== 0x0a)) {
+      if (++lineEnds > MAX_LINE_ENDS) checkRowCount(lineEnds);
+      rowFields = 1;
+      inQuotes = false;
+    }
+  }
 }
 
-/** Blank rows are left out, and still counted, as a spreadsheet numbers them. */
-function linesOf(text: string, delimiter: string, limit: number): Line[] {
+function faultOf(error: unknown): string {
+  const { code } = error as { code?: string };
+  if (code === "CSV_QUOTE_NOT_CLOSED") return "opens a quote that is never closed";
+  if (code === "CSV_MAX_RECORD_SIZE") return "is longer than the limit of 1 MiB, or opens a quote that is never closed";
+  return `is not CSV: ${messageOf(error)}`;
+}
+
+/** Reads up to `limit` lines that are not blank, or up to a fault. */
+function linesOf(text: string, delimiter: string, limit: number): { lines: Line[]; fault?: InputError } {
   const lines: Line[] = [];
-  const options = { delimiter, relax_column_count: true, relax_quotes: true, ltrim: delimiter !== "\t" };
   let number = 0;
   const keep = (record: string[]): string[] | undefined => {
-    const fields = record.map((field) => field.trim());
     number++;
+    if (record.length > MAX_COLUMNS) throw tooManyColumns(`row ${number}`);
+    const fields = record.map((field) => field.trim().replace(/\r\n?/g, "\n"));
     if (!fields.some(Boolean)) return undefined;
     lines.push({ number, fields });
-    return record;
+    return [];
   };
   try {
-    parse(text, { ...options, to: limit, on_record: keep });
+    parse(text, {
+      delimiter,
+      record_delimiter: ["\r\n", "\n", "\r"],
+      relax_column_count: true,
+      relax_quotes: true,
+      ltrim: delimiter !== "\t",
+      max_record_size: MAX_ROW_CHARACTERS,
+      to: limit,
+      on_record: keep,
+    });
+    return { lines };
   } catch (error) {
-    const unclosed = (error as { code?: string }).code === "CSV_QUOTE_NOT_CLOSED";
-    // A fault below the header is for the reading of the whole file to name.
-    if (limit === MAX_TITLE_ROWS) return lines;
-    throw new InputError(
-      `row ${number + 1} ${unclosed ? "opens a quote that is never closed" : `is not CSV: ${messageOf(error)}`}.`,
-    );
+    return {
+      lines,
+      fault: error instanceof InputError ? error : new InputError(`row ${number + 1} ${faultOf(error)}.`),
+    };
   }
-  return lines;
 }
 
-export function parseCsv(saved: string): Table {
-  const text = saved.replace(/\r\n?/g, "\n");
-  const heads = DELIMITERS.map((delimiter) => ({ delimiter, lines: linesOf(text, delimiter, MAX_TITLE_ROWS) }));
-  const head = heads.find(({ lines }) => lines.some(({ fields }) => hasPosition(fields)));
-  if (head === undefined) {
-    const firsts = heads.map(({ lines }) => lines[0]?.fields ?? []);
-    throw noPosition(firsts.reduce((widest, fields) => (fields.length > widest.length ? fields : widest)));
-  }
-  const lines = linesOf(text, head.delimiter, MAX_ROWS + MAX_TITLE_ROWS + 1);
-  const [header, ...body] = lines.slice(lines.findIndex(({ fields }) => hasPosition(fields)));
-  const headers = header!.fields;
-  checkRowCount(body.length);
-  const last = body.at(-1);
-  if (last && TOTAL.test(last.fields.find(Boolean)!)) {
-    throw new InputError(`row ${last.number} looks like a total. Remove it, or give that site another name.`);
-  }
-  const width = headers.findLastIndex(Boolean) + 1;
-
-  const rows = body.flatMap(({ number, fields }): Row[] => {
-    const isComment = fields[0]!.startsWith("#") && !fields.slice(1).some(Boolean);
-    if (isComment || String(fields) === String(headers)) return [];
-    if (fields.length > headers.length && fields.slice(width).some(Boolean)) {
-      const advice =
-        head.delimiter === ","
-          ? "Quote a name or a number that has a comma in it"
-          : "Quote a field that has the delimiter in it";
-      throw new InputError(`row ${number} has ${fields.length} fields, and the header has ${width}. ${advice}.`);
-    }
-    return [{ place: `row ${number}`, values: headers.map((_, index) => fields[index] ?? "") }];
+/** The delimiter is the one that gives a header, and of several the one that gives the most columns. */
+function delimiterOf(text: string): string {
+  const trials = DELIMITERS.map((delimiter) => {
+    const { lines, fault } = linesOf(text.slice(0, HEAD_CHARACTERS), delimiter, MAX_TITLE_ROWS);
+    return { delimiter, fault, firstLine: lines[0]?.fields ?? [], width: findHeader(lines)?.names.length ?? 0 };
   });
-  return { headers, rows, semicolons: head.delimiter === ";", notes: [] };
+  const [best] = trials.toSorted((a, b) => b.width - a.width || b.firstLine.length - a.firstLine.length);
+  if (best!.width > 0) return best!.delimiter;
+  const unreadable = trials.find(({ fault, firstLine }) => fault && firstLine.length === 0);
+  throw (best!.firstLine.length < 2 && unreadable?.fault) || noHeader(best!.firstLine);
+}
+
+export function parseCsv(text: string): Table {
+  const delimiter = delimiterOf(text);
+  checkLimits(text, delimiter);
+  const { lines, fault } = linesOf(text, delimiter, MAX_LINES);
+  if (fault) throw fault;
+  const header = findHeader(lines);
+  if (header === undefined) throw noHeader(lines[0]?.fields ?? []);
+  return tableOfLines(lines, header, delimiter);
 }

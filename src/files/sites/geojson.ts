@@ -1,79 +1,63 @@
-// GeoJSON (RFC 7946), as a table: a point's longitude and latitude, and then its properties.
+// GeoJSON (RFC 7946).
 import { z } from "zod";
-import { InputError, messageOf } from "../../support/errors.ts";
+import { InputError } from "../../support/errors.ts";
 import { check, KeyError } from "../../support/schema-issue.ts";
-import { counted, printable, quoted } from "../../support/text.ts";
-import { hasPosition } from "./columns.ts";
-import { checkRowCount, type Row, type Table } from "./table.ts";
+import { quoted } from "../../support/text.ts";
+import { parseJson } from "../json.ts";
+import { type Feature, fieldOf, tableOfFeatures } from "./features.ts";
+import { needsConversion } from "./other-formats.ts";
+import { checkRowCount, type Field, type Table } from "./table.ts";
 
-const MAX_PROPERTIES = 500;
+const geometrySchema = z.object({ type: z.string(), coordinates: z.unknown().optional() }).nullable();
 
-const feature = z.object({
+const featureSchema = z.object({
   id: z.union([z.string(), z.number()]).nullish(),
   properties: z.record(z.string(), z.unknown()).nullish(),
-  geometry: z.object({ type: z.string(), coordinates: z.unknown().optional() }).nullable(),
+  geometry: geometrySchema,
 });
-type Feature = z.infer<typeof feature>;
 
-const collection = z.object({
+const collectionSchema = z.object({
   crs: z.object({ properties: z.object({ name: z.string().optional() }).optional() }).nullish(),
   features: z.array(z.unknown()),
 });
 
 function featuresIn(text: string): unknown[] {
-  let value: unknown;
-  try {
-    value = JSON.parse(text);
-  } catch (error) {
-    throw new InputError(`it is not valid JSON: ${printable(messageOf(error)).slice(0, 200)}.`);
-  }
+  const value = parseJson(text) as unknown[] | Record<string, unknown>;
   if (Array.isArray(value)) return value;
-  if ((value as { type?: unknown }).type === "Feature") return [value];
-  const { crs, features } = check(collection, value);
+  if (value.type === "Feature") return [value];
+  if (value.type === "Topology") throw needsConversion("TopoJSON");
+  if ("geometryType" in value) throw needsConversion("Esri JSON");
+  const { crs, features } = check(collectionSchema, value);
   const system = crs?.properties?.name ?? "CRS84";
   // WGS 84, and the two datums that lie within about a metre of it.
   if (/(CRS84|4326|4258|4269)$/.test(system)) return features;
   throw new InputError(`its coordinates are in ${quoted(system)}. Export it in WGS 84 (EPSG:4326).`);
 }
 
-function fieldOf(value: unknown): string | number {
-  if (typeof value === "number") return value;
-  return typeof value === "string" ? value.trim() : value === null || value === undefined ? "" : JSON.stringify(value);
-}
-
-function pointOf({ geometry }: Feature, place: string): (string | number)[] {
-  if (geometry === null) return ["", ""];
+function positionOf(geometry: z.infer<typeof geometrySchema>, place: string): { lon: Field; lat: Field } {
+  if (geometry === null) return { lon: "", lat: "" };
   const { type, coordinates } = geometry;
   const points = type === "MultiPoint" ? coordinates : type === "Point" ? [coordinates] : [];
   const [point, another] = Array.isArray(points) ? points : [];
-  if (Array.isArray(point) && another === undefined) return [fieldOf(point[0]), fieldOf(point[1])];
+  if (Array.isArray(point) && another === undefined) return { lon: fieldOf(point[0]), lat: fieldOf(point[1]) };
   throw new InputError(`${place} is a ${quoted(type)} and not one point. Give each site as a Point.`);
+}
+
+/** Undefined for a line. */
+function siteOf(value: unknown, index: number): Feature | undefined {
+  const place = `feature ${index + 1}`;
+  try {
+    const { id, properties, geometry } = check(featureSchema, value);
+    if (geometry?.type.endsWith("LineString")) return undefined;
+    return { place, ...positionOf(geometry, place), id: fieldOf(id), properties: properties ?? {} };
+  } catch (error) {
+    throw error instanceof KeyError ? new InputError(`${place} is no GeoJSON feature: ${error.message}.`) : error;
+  }
 }
 
 export function parseGeoJson(text: string): Table {
   const values = featuresIn(text);
   checkRowCount(values.length);
-  const features = values.map((value, index) => {
-    const place = `feature ${index + 1}`;
-    try {
-      return { place, ...check(feature, value) };
-    } catch (error) {
-      throw error instanceof KeyError ? new InputError(`${place} is no GeoJSON feature: ${error.message}.`) : error;
-    }
-  });
-  const sites = features.filter(({ geometry }) => !geometry?.type.endsWith("LineString"));
-  const names = new Set(sites.flatMap(({ properties }) => Object.keys(properties ?? {})));
-  if (names.size > MAX_PROPERTIES)
-    throw new InputError(`its features have more than the limit of ${MAX_PROPERTIES} properties.`);
-  // The geometry is the position, whatever a property says.
-  const keys = [...names].filter((key) => !hasPosition([key, "lat", "x"]) && !hasPosition([key, "lon", "y"]));
-  const rows = sites.map((site): Row => {
-    const properties = keys.map((key) =>
-      fieldOf(Object.hasOwn(site.properties ?? {}, key) ? site.properties![key] : ""),
-    );
-    return { place: site.place, values: [...pointOf(site, site.place), ...properties, fieldOf(site.id)] };
-  });
-  const lines = features.length - sites.length;
-  const notes = lines > 0 ? [`Only points are sites, which leaves out ${counted(lines, "line")}.`] : [];
-  return { headers: ["lon", "lat", ...keys, "feature id"], rows, semicolons: false, notes };
+  const sites = values.map(siteOf).filter((site) => site !== undefined);
+  return tableOfFeatures(sites, values.length - sites.length);
 }

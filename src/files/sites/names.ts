@@ -4,9 +4,13 @@ import { quoted } from "../../support/text.ts";
 import { plain } from "./columns.ts";
 import type { Row } from "./table.ts";
 
+const MAX_NAME_LENGTH = 1000;
 const ID_NAMES = "id siteid cellid site sitename name cellname cell label code sitecode featureid".split(" ");
 /** In OpenCelliD's export, only these together name a cell. */
 const GLOBAL_CELL_ID = ["mcc", "net", "area", "cell"];
+
+/** Numbers that a GIS gives to rows, which mean nothing to a planner. */
+const ROW_NUMBER = /^(object|global|ogc_f|f|g|o|uu|gu)id$/i;
 
 export interface Naming {
   readonly names: readonly string[];
@@ -37,17 +41,25 @@ export function madeUnique(names: readonly string[]): string[] {
   });
 }
 
+/** The columns whose names end in "id" or "name", the likeliest first. */
+function otherIdColumns(headers: readonly string[]): number[] {
+  const matching = (isId: (header: string) => boolean): number[] =>
+    headers.flatMap((header, index) => (isId(header) ? index : []));
+  return [
+    ...matching((header) => /(\b|_)(id|name)$/i.test(header) || /[a-z]I[dD]$/.test(header)),
+    ...matching((header) => /id$/i.test(header) && !ROW_NUMBER.test(header)),
+    ...matching((header) => ROW_NUMBER.test(header)),
+  ];
+}
+
 /** `rows` has the first row of each site. */
 export function nameSites(headers: readonly string[], rows: readonly Row[]): Naming {
   const keys = headers.map(plain);
-  const endsInId = headers.flatMap((header, index) =>
-    /(\b|_)(id|name)$/i.test(header) || /[a-z]I[dD]$/.test(header) ? index : [],
-  );
   const choices = [
     [keys.indexOf("id")],
     GLOBAL_CELL_ID.map((key) => keys.indexOf(key)),
     ...ID_NAMES.map((key) => [keys.indexOf(key)]),
-    ...endsInId.map((index) => [index]),
+    ...otherIdColumns(headers).map((index) => [index]),
   ]
     .filter((columns) => !columns.includes(-1))
     .map((columns) => ({ columns, names: rows.map(({ values }) => columns.map((index) => values[index]).join("-")) }))
@@ -64,6 +76,9 @@ export function nameSites(headers: readonly string[], rows: readonly Row[]): Nam
     );
   }
   const names = madeUnique(rows.map((_, index) => chosen?.names[index] || `site-${index + 1}`));
+  const long = names.findIndex((name) => name.length > MAX_NAME_LENGTH);
+  if (long >= 0)
+    throw new InputError(`${rows[long]!.place} has a name past the limit of ${MAX_NAME_LENGTH} characters.`);
   const source = chosen ? `by ${chosen.columns.map((index) => quoted(headers[index]!)).join(", ")}` : "by their order";
   return {
     names,

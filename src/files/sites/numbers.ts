@@ -22,12 +22,13 @@ export function isMissing(value: string | number | undefined): boolean {
 
 /** The sign, the digits, the exponent and the unit, without a spreadsheet's guards and with no spaces in thousands. */
 function partsOf(text: string): string[] | undefined {
+  if (text.length > 100) return undefined;
   const bare = text
     .normalize("NFKC")
     .replace(/^=?"(.*)"$|^'/, "$1")
     .replace(/^[−–]/, "-")
     .replace(/(?<=\d)[ '’_](?=\d{3}(\D|$))/g, "");
-  return text.length > 100 ? undefined : NUMBER.exec(bare)?.slice(1);
+  return NUMBER.exec(bare)?.slice(1);
 }
 
 /** The decimal mark, where a number can be read in only one way. */

@@ -21,6 +21,7 @@ export interface SiteRecord {
   readonly y: number;
   readonly capacityBps: number | undefined;
   readonly loadBps: number | undefined;
+  readonly downLoadBps: number | undefined;
   readonly antennas: number | undefined;
   readonly controller: string | undefined;
 }
@@ -57,7 +58,7 @@ function checkNotDegrees(records: readonly SiteRecord[], { x, y }: Columns): voi
 
 export function recordsOf(table: Table): Records {
   const columns = findColumns(table);
-  const { capacity, load, antennas, kind, controller } = columns;
+  const { capacity, load, downLoad, antennas, kind, controller } = columns;
   const filled = (column: Column | undefined): boolean => table.rows.some((row) => textAt(row, column) !== undefined);
   const inDegrees = Boolean(columns.lat && columns.lon) && (filled(columns.lat) || !(columns.x && columns.y));
   const [x, y] = inDegrees ? [columns.lon!, columns.lat!] : [columns.x!, columns.y!];
@@ -67,6 +68,7 @@ export function recordsOf(table: Table): Records {
     [y, length],
     [capacity, "rate"],
     [load, "rate"],
+    [downLoad, "rate"],
     [antennas, "count"],
   ];
   const numbers = new Numbers(
@@ -96,6 +98,7 @@ export function recordsOf(table: Table): Records {
       ...position,
       capacityBps: isCell ? within(capacity, 0, MAX_BPS, "Give a rate of zero or more") : undefined,
       loadBps: isCell ? within(load, 0, MAX_BPS, "Give a rate of zero or more") : undefined,
+      downLoadBps: isCell ? within(downLoad, 0, MAX_BPS, "Give a rate of zero or more") : undefined,
       antennas: isCell ? within(antennas, 1, LIMITS.antennas, antennasAdvice) : undefined,
       controller: isCell ? undefined : textAt(row, controller),
     };
@@ -107,6 +110,6 @@ export function recordsOf(table: Table): Records {
   return {
     records,
     inDegrees,
-    columns: [x, y, capacity, load, antennas, kind, controller].filter((each) => each !== undefined),
+    columns: [x, y, capacity, load, downLoad, antennas, kind, controller].filter((each) => each !== undefined),
   };
 }

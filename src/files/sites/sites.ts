@@ -1,20 +1,19 @@
 // A planner's list of cells and surfaces.
-import { gunzipSync } from "node:zlib";
+import { hash } from "node:crypto";
 import { sum } from "../../model/plan.ts";
 import { middleOf, type Place, seenFrom } from "../../radio/globe.ts";
 import { distanceM, nearestAmong, type Point } from "../../radio/layout.ts";
+import { groupIntoMasts } from "../../radio/masts.ts";
 import { InputError } from "../../support/errors.ts";
 import { KeyError } from "../../support/schema-issue.ts";
 import { counted, quoted, someOf } from "../../support/text.ts";
-import { decodeText, readBytes } from "../read.ts";
+import { readBytes } from "../read.ts";
 import { plain } from "./columns.ts";
-import { parseCsv } from "./csv.ts";
-import { parseGeoJson } from "./geojson.ts";
+import { tableOf } from "./formats.ts";
 import { nameSites } from "./names.ts";
 import { recordsOf, type SiteRecord } from "./records.ts";
-import type { Table } from "./table.ts";
+import { MAX_BYTES } from "./table.ts";
 
-const MAX_BYTES = 64 * 2 ** 20;
 /** A RIS further away than this adds nothing that is worth a solve. */
 export const RIS_RANGE_M = 500;
 
@@ -25,6 +24,7 @@ export interface Site extends Point {
   readonly place?: Place;
   readonly capacityBps: number | undefined;
   readonly loadBps: number | undefined;
+  readonly downLoadBps: number | undefined;
   readonly antennas: number | undefined;
   readonly controller: string | undefined;
 }
@@ -36,64 +36,73 @@ export interface Sites {
   readonly notes: readonly string[];
 }
 
-function unpacked(bytes: Buffer): Buffer {
-  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
-  try {
-    return gunzipSync(bytes, { maxOutputLength: MAX_BYTES });
-  } catch (error) {
-    const tooLarge = error instanceof RangeError;
-    throw new InputError(
-      tooLarge ? "it unpacks to more than the limit of 64 MiB." : "its gzip is damaged. Copy it again.",
-    );
-  }
-}
-
-function tableOf(bytes: Buffer): Table {
-  const start = bytes.toString("latin1", 0, 4);
-  if (start === "PK\x03\x04" || start === "\xd0\xcf\x11\xe0") {
-    throw new InputError("it is a workbook or an archive. Save the sheet as CSV, or unpack it.");
-  }
-  // Some exports pad their fields with NUL, or end with Ctrl-Z as DOS did.
-  const text = decodeText(bytes).replaceAll("\0", "").replaceAll("\x1a", "");
-  if (text.trim() === "") throw new InputError("it is empty.");
-  return /^\s*(\{|\[\s*[{\]])/.test(text) ? parseGeoJson(text.trim()) : parseCsv(text);
-}
+type Figures = Pick<Site, "capacityBps" | "loadBps" | "downLoadBps" | "antennas" | "controller">;
 
 /** Sectors share one cable. Their loads add up, unless that overfills it: then each row gave the whole site's figure. */
-function merged(records: readonly SiteRecord[]): Pick<Site, "capacityBps" | "loadBps" | "antennas" | "controller"> {
-  const distinct = [...new Map(records.map((record) => [String(record.row.values), record])).values()];
-  const stated = (key: "capacityBps" | "loadBps" | "antennas"): number[] =>
+function merged(records: readonly SiteRecord[]): Figures {
+  const distinct = records.length > 1 ? [...new Map(records.map((it) => [digestOf(it), it])).values()] : records;
+  const stated = (key: Exclude<keyof Figures, "controller">): number[] =>
     distinct.flatMap((record) => record[key] ?? []);
   const largest = (values: readonly number[]): number | undefined => values.toSorted((a, b) => b - a)[0];
-  const [capacityBps, loads] = [largest(stated("capacityBps")), stated("loadBps")];
+  const capacityBps = largest(stated("capacityBps"));
+  const total = (loads: readonly number[]): number | undefined =>
+    loads.length > 0 && sum(loads) <= (capacityBps ?? Infinity) ? sum(loads) : largest(loads);
   return {
     capacityBps,
-    loadBps: loads.length > 0 && sum(loads) <= (capacityBps ?? Infinity) ? sum(loads) : largest(loads),
+    loadBps: total(stated("loadBps")),
+    downLoadBps: total(stated("downLoadBps")),
     antennas: largest(stated("antennas")),
     controller: distinct.find(({ controller }) => controller)?.controller,
   };
 }
 
-export function decodeSites(bytes: Buffer): Sites {
-  const table = tableOf(unpacked(bytes));
+/** Equal for a row that was listed twice. A digest, because a Map is slow with long keys that are alike. */
+function digestOf({ row }: SiteRecord): string {
+  return hash("sha256", String(row.values));
+}
+
+type Located = SiteRecord & { readonly position: Point & Pick<Site, "place"> };
+
+function located(records: readonly SiteRecord[], inDegrees: boolean): Located[] {
+  if (!inDegrees) return records.map((record) => ({ ...record, position: { xM: record.x, yM: record.y } }));
+  const distinct = new Map(records.map(({ kind, x, y }) => [`${kind} ${x} ${y}`, { latDeg: y, lonDeg: x }]));
+  const toPoint = seenFrom(middleOf([...distinct.values()]));
+  return records.map((record) => {
+    const place = { latDeg: record.y, lonDeg: record.x };
+    return { ...record, position: { ...toPoint(place), place } };
+  });
+}
+
+/** The rows of each site, in the file's order. A RIS never joins a cell, and joins another only at the same position. */
+function rowsBySite(records: readonly Located[], mastRadiusM: number): Located[][] {
+  const groupsOf = (kind: SiteRecord["kind"], radiusM: number): number[][] => {
+    const indices = records.flatMap((record, index) => (record.kind === kind ? index : []));
+    const positions = indices.map((index) => records[index]!.position);
+    return groupIntoMasts(positions, radiusM).map((mast) => mast.map((member) => indices[member]!));
+  };
+  const groups = [...groupsOf("cell", mastRadiusM), ...groupsOf("ris", 0)];
+  return groups.sort((a, b) => a[0]! - b[0]!).map((group) => group.map((index) => records[index]!));
+}
+
+function noteOnJoinedRows(count: number, mastRadiusM: number): string {
+  if (mastRadiusM === 0) return `${counted(count, "row")} at the position of an earlier one joined it.`;
+  return `${counted(count, "row")} within ${mastRadiusM} m of an earlier one joined it, since they share a mast and a cable.`;
+}
+
+/** Rows within `mastRadiusM` of each other become one cell, with the first row's name and position. */
+export async function decodeSites(bytes: Buffer, mastRadiusM = 0): Promise<Sites> {
+  const table = await tableOf(bytes);
   const { records, inDegrees, columns } = recordsOf(table);
   if (!records.some(({ kind }) => kind === "cell")) throw new InputError("it lists no cell. Add a row for each.");
-  const byPosition = new Map<string, SiteRecord[]>();
-  for (const record of records) {
-    const key = `${record.kind} ${record.x} ${record.y}`;
-    if (!byPosition.get(key)?.push(record)) byPosition.set(key, [record]);
-  }
-  const groups = [...byPosition.values()];
+  const groups = rowsBySite(located(records, inDegrees), mastRadiusM);
   const firsts = groups.map((group) => group[0]!);
   const naming = nameSites(
     table.headers,
     firsts.map(({ row }) => row),
   );
-  const places = firsts.map(({ x, y }) => ({ latDeg: y, lonDeg: x }));
-  const see = inDegrees ? seenFrom(middleOf(places)) : undefined;
-  const sites = firsts.map(({ x, y }, index) => ({
+  const sites = firsts.map(({ position }, index) => ({
     id: naming.names[index]!,
-    ...(see ? { ...see(places[index]!), place: places[index] } : { xM: x, yM: y }),
+    ...position,
     ...merged(groups[index]!),
   }));
 
@@ -105,7 +114,7 @@ export function decodeSites(bytes: Buffer): Sites {
   const notes = [
     ...table.notes,
     naming.note,
-    joined > 0 && `${counted(joined, "row")} at the position of an earlier one joined it.`,
+    joined > 0 && noteOnJoinedRows(joined, mastRadiusM),
     ...columns.map(
       ({ header, scale }) =>
         scale === 1e6 && !/m(bps|bit\w*)$/.test(plain(header)) && `${quoted(header)} is read as Mbit/s.`,
@@ -116,11 +125,11 @@ export function decodeSites(bytes: Buffer): Sites {
   return { cells: ofKind("cell"), surfaces: ofKind("ris"), notes: notes.filter((note) => typeof note === "string") };
 }
 
-/** Reads CSV or GeoJSON, gzipped or not. The content tells which. */
-export async function readSites(path: string): Promise<Sites> {
+/** Reads CSV, xlsx, GeoJSON, KML or KMZ, gzipped or not. The content tells which. */
+export async function readSites(path: string, mastRadiusM = 0): Promise<Sites> {
   const bytes = await readBytes(path, MAX_BYTES);
   try {
-    return decodeSites(bytes);
+    return await decodeSites(bytes, mastRadiusM);
   } catch (error) {
     if (error instanceof KeyError) throw new InputError(`${path} is no GeoJSON FeatureCollection: ${error.message}.`);
     throw error instanceof InputError ? new InputError(`${path}: ${error.message}`) : error;

@@ -2,15 +2,23 @@ import { InputError } from "../../support/errors.ts";
 
 /** Past this, a file is a whole country's export and no network to plan. */
 export const MAX_ROWS = 100_000;
+/** As many as a spreadsheet has. */
+export const MAX_COLUMNS = 16_384;
+const MAX_FIELDS = 10_000_000;
+/** Of a file, and of what it unpacks to. */
+export const MAX_BYTES: number = 64 * 2 ** 20;
+
+/** Text is trimmed, and an empty field is "". */
+export type Field = string | number;
 
 export interface Row {
   /** Such as "row 5" or "feature 3". */
   readonly place: string;
-  /** Text is trimmed, and an empty field is "". */
-  readonly values: readonly (string | number)[];
+  /** One for each header. */
+  readonly values: readonly Field[];
 }
 
-/** What CSV and GeoJSON have in common. */
+/** What every format of a sites file is read into. */
 export interface Table {
   readonly headers: readonly string[];
   readonly rows: readonly Row[];
@@ -22,4 +30,14 @@ export interface Table {
 
 export function checkRowCount(count: number): void {
   if (count > MAX_ROWS) throw new InputError(`it has more than the limit of ${MAX_ROWS} rows. Split it by region.`);
+}
+
+export function checkFieldCount(count: number): void {
+  if (count > MAX_FIELDS) {
+    throw new InputError(`it has more than the limit of ${MAX_FIELDS} fields. Remove the columns that are not needed.`);
+  }
+}
+
+export function tooManyColumns(place: string): InputError {
+  return new InputError(`${place} has more than the limit of ${MAX_COLUMNS} fields.`);
 }

@@ -1,0 +1,92 @@
+// From the lines of a CSV file or a worksheet to a table: finding the header, and leaving out what is not a site.
+import { InputError } from "../../support/errors.ts";
+import { quoted, someOf } from "../../support/text.ts";
+import { hasPosition } from "./columns.ts";
+import { hasAxisPair, isPoint, withPositionColumns } from "./positions.ts";
+import { checkFieldCount, checkRowCount, type Field, MAX_ROWS, type Row, type Table } from "./table.ts";
+
+/** A title and its notes may stand above the header. */
+export const MAX_TITLE_ROWS = 50;
+/** Reading stops here, which is enough to show that there are too many rows. */
+export const MAX_LINES: number = MAX_ROWS + MAX_TITLE_ROWS + 1;
+
+const TOTAL = /^(grand )?(totals?|sum|summe|gesamt|average|mean):?$/i;
+
+/** OpenCelliD's file of the whole world has this header, and its files of one country have none. */
+const OPENCELLID_HEADERS =
+  "radio mcc net area cell unit lon lat range samples changeable created updated averageSignal".split(" ");
+const OPENCELLID_RADIO = /^(GSM|UMTS|CDMA|LTE|NR|NBIOT)$/;
+
+/** A row that is not blank. */
+export interface Line {
+  /** As a spreadsheet numbers it, with the blank rows counted. */
+  readonly number: number;
+  readonly fields: readonly Field[];
+}
+
+export interface Header {
+  readonly names: readonly string[];
+  /** The index of the first line below it. */
+  readonly bodyStart: number;
+  readonly note?: string;
+}
+
+/** The first line that names a position, or else the line above the first point. A file may also have no header. */
+export function findHeader(lines: readonly Line[]): Header | undefined {
+  const top = lines.slice(0, MAX_TITLE_ROWS).map(({ fields }) => fields.map(String));
+  const named = top.findIndex(top.some(hasPosition) ? hasPosition : hasAxisPair);
+  if (named >= 0) return { names: top[named]!, bodyStart: named + 1 };
+
+  const [first = []] = top;
+  if (first.length === OPENCELLID_HEADERS.length && OPENCELLID_RADIO.test(first[0]!)) {
+    return { names: OPENCELLID_HEADERS, bodyStart: 0, note: "There is no header, and the columns are OpenCelliD's." };
+  }
+  const bodyStart = top.findIndex((fields) => fields.some(isPoint));
+  if (bodyStart < 0) return undefined;
+  const pointIndex = top[bodyStart]!.findIndex(isPoint);
+  const above = top.slice(0, bodyStart).findLast((fields) => fields[pointIndex]);
+  if (above) return { names: above, bodyStart: top.indexOf(above) + 1 };
+  const names = top[bodyStart]!.map((_, index) => (index === 0 && pointIndex > 0 ? "name" : `column ${index + 1}`));
+  return { names, bodyStart, note: "There is no header, so only names and positions are read." };
+}
+
+/** The refusal of a file in which `findHeader` found none. */
+export function noHeader(firstLine: readonly Field[]): InputError {
+  const texts = firstLine.map(String).filter(Boolean);
+  const found = `The first row has ${someOf(texts.map(quoted))}.`;
+  if (texts.filter((text) => /^[-+]?\d[\d.,]*$/.test(text)).length < 2) {
+    return new InputError(`no header names lat and lon, or x_m and y_m. ${found}`);
+  }
+  return new InputError(
+    `it has no header, so nothing says which column is the latitude. ${found} Add a first row such as id,lat,lon.`,
+  );
+}
+
+/** `delimiter` is absent for a worksheet, where a field past the header's end cannot come from a stray comma. */
+export function tableOfLines(lines: readonly Line[], header: Header, delimiter?: string): Table {
+  const body = lines.slice(header.bodyStart);
+  checkRowCount(body.length);
+  const last = body.at(-1);
+  if (last && TOTAL.test(String(last.fields.find((field) => field !== "")))) {
+    throw new InputError(`row ${last.number} looks like a total. Remove it, or give that site another name.`);
+  }
+  const headers = header.names;
+  const width = headers.findLastIndex(Boolean) + 1;
+  checkFieldCount(body.length * headers.length);
+
+  const rows: Row[] = [];
+  for (const { number, fields } of body) {
+    const isComment = String(fields[0]).startsWith("#") && fields.slice(1).every((field) => field === "");
+    const repeatsHeader = fields.length === headers.length && fields.every((field, index) => field === headers[index]);
+    if (isComment || repeatsHeader) continue;
+    if (delimiter && fields.length > headers.length && fields.slice(width).some(Boolean)) {
+      const what = delimiter === "," ? "a name or a number that has a comma" : "a field that has the delimiter";
+      throw new InputError(
+        `row ${number} has ${fields.length} fields, and the header has ${width}. Quote ${what} in it.`,
+      );
+    }
+    rows.push({ place: `row ${number}`, values: headers.map((_, index) => fields[index] ?? "") });
+  }
+  const notes = header.note ? [header.note] : [];
+  return withPositionColumns({ headers, rows, semicolons: delimiter === ";", notes });
+}
