@@ -1,46 +1,61 @@
-import type { Socket } from "node:net";
-import { connect, DebugEvents, Events, type NatsConnection } from "nats";
+import { Events, type NatsConnection, type Status, type Subscription } from "nats";
 import type { Config } from "../config/config.ts";
 import { withoutCredentials } from "../support/address.ts";
 import type { Cancel } from "../support/clock.ts";
 import { UnavailableError } from "../support/errors.ts";
+import { LruCache } from "../support/lru-cache.ts";
 import type { Bus, Lane, Receiver, SubscribeOptions } from "./bus.ts";
 import { accessOptions, explainRefusal } from "./nats-options.ts";
+import { connectNats, lastServerError } from "./nats-transport.ts";
 
 export type BusSettings = Config["bus"];
 export type OnNews = (message: string) => void;
+
+export interface JetStreamAccess {
+  /** The store's own connection. A server whose disk stalls stops reading from a client that writes to it. */
+  connect(): Promise<NatsConnection>;
+  readonly replicas: number;
+}
 
 /** The client's own wait of 2 s would outlast a recovery many times over. */
 const RECONNECT = { maxReconnectAttempts: -1, reconnectTimeWait: 50, reconnectJitter: 20, reconnectJitterTLS: 50 };
 /** Finds a server that hangs without closing its socket, in about a second and a half. */
 const PING = { pingInterval: 500, maxPingOut: 2 };
 const TIMEOUT_MS = 2000;
+/** The server ends a subscription that it denies, and says nothing when the permissions are mended. */
+const RESUBSCRIBE_MS = 2000;
+const DENIAL_LOG_MS = 10_000;
 
-async function open(settings: BusSettings, lane: Lane): Promise<NatsConnection> {
+async function open(settings: BusSettings, purpose: Lane | "store"): Promise<NatsConnection> {
   const access = accessOptions(settings);
   try {
-    const name = `ris-backhaul ${lane}`;
-    return await connect({ name, timeout: TIMEOUT_MS, ignoreAuthErrorAbort: true, ...access, ...RECONNECT, ...PING });
+    const name = `ris-backhaul ${purpose}`;
+    return await connectNats({
+      name,
+      timeout: TIMEOUT_MS,
+      ignoreAuthErrorAbort: true,
+      ...access,
+      ...RECONNECT,
+      ...PING,
+    });
   } catch (error) {
     const where = settings.servers.map(withoutCredentials).join(", ");
     throw new UnavailableError(`cannot connect to the bus at ${where}: ${explainRefusal(error)}.`);
   }
 }
 
-/**
- * Before the client leaves a server that no longer answers, it waits for its writes to drain. Once the socket is full
- * they never do, and all that is published piles up behind them. It has no public way to drop the socket.
- */
-function dropSocket(connection: NatsConnection): void {
-  (connection as { protocol?: { transport?: { socket?: Socket } } }).protocol?.transport?.socket?.destroy();
-}
-
-/** One connection for each lane. It reconnects for ever, to any server of the cluster. */
+/** One connection for each lane, and one for the store once that is used. It reconnects for ever, to any server of the cluster. */
 export class NatsBus implements Bus {
   readonly #connections: Readonly<Record<Lane, NatsConnection>>;
   readonly #up: Record<Lane, boolean> = { urgent: true, bulk: true };
   /** Of each bucket. Absent where the server has JetStream turned off. */
   readonly #replicas: number | undefined;
+  readonly #settings: BusSettings;
+  readonly #onNews: OnNews;
+  /** When each denial may next be reported. */
+  readonly #quietUntilMs = new LruCache<string, number>(1024);
+  #storeConnection: Promise<NatsConnection> | undefined;
+  #closed = false;
 
   static async connect(settings: BusSettings, onNews: OnNews = () => {}): Promise<NatsBus> {
     const urgent = await open(settings, "urgent");
@@ -54,11 +69,13 @@ export class NatsBus implements Bus {
 
   private constructor(connections: Record<Lane, NatsConnection>, settings: BusSettings, onNews: OnNews) {
     this.#connections = connections;
+    this.#settings = settings;
+    this.#onNews = onNews;
     // Read now, because the client forgets it whenever it reconnects.
     const { info } = connections.bulk;
     this.#replicas = info?.jetstream ? (settings.replicas ?? (info.cluster ? 3 : 1)) : undefined;
-    void this.#follow("urgent", onNews);
-    void this.#follow("bulk", onNews);
+    void this.#follow("urgent", connections.urgent);
+    void this.#follow("bulk", connections.bulk);
   }
 
   get connected(): boolean {
@@ -66,8 +83,8 @@ export class NatsBus implements Bus {
   }
 
   /** What the store is built on; nothing where the server has JetStream turned off. */
-  get jetStream(): { readonly connection: NatsConnection; readonly replicas: number } | undefined {
-    return this.#replicas === undefined ? undefined : { connection: this.#connections.bulk, replicas: this.#replicas };
+  get jetStream(): JetStreamAccess | undefined {
+    return this.#replicas === undefined ? undefined : { connect: () => this.#connectStore(), replicas: this.#replicas };
   }
 
   publish(subject: string, payload: Uint8Array, lane: Lane): void {
@@ -76,14 +93,24 @@ export class NatsBus implements Bus {
 
   subscribe(subject: string, receiver: Receiver, { lane, queue }: SubscribeOptions): Cancel {
     const connection = this.#connections[lane];
-    if (connection.isClosed()) return () => {};
-    const subscription = connection.subscribe(subject, {
-      queue,
-      callback: (error, message) => {
-        if (error === null) receiver(message.subject, message.data);
-      },
-    });
-    return () => subscription.unsubscribe();
+    let subscription: Subscription | undefined;
+    let retry: NodeJS.Timeout | undefined;
+    const onError = (error: Error): void => {
+      if (retry === undefined) this.#onNews(`cannot subscribe to ${subject}, and will keep trying: ${error.message}`);
+      retry = setTimeout(open, RESUBSCRIBE_MS).unref();
+    };
+    function open(): void {
+      if (connection.isClosed()) return;
+      subscription = connection.subscribe(subject, {
+        queue,
+        callback: (error, message) => (error ? onError(error) : receiver(message.subject, message.data)),
+      });
+    }
+    open();
+    return () => {
+      clearTimeout(retry);
+      subscription?.unsubscribe();
+    };
   }
 
   async flush(): Promise<void> {
@@ -92,19 +119,58 @@ export class NatsBus implements Bus {
 
   async close(): Promise<void> {
     if (this.#up.urgent && this.#up.bulk) await this.flush().catch(() => {});
-    this.#up.urgent = this.#up.bulk = false;
-    await Promise.all(Object.values(this.#connections).map((connection) => connection.close()));
+    this.#up.urgent = false;
+    this.#up.bulk = false;
+    this.#closed = true;
+    const store = await this.#storeConnection?.catch(() => undefined);
+    await Promise.all([...Object.values(this.#connections), store].map((connection) => connection?.close()));
   }
 
-  async #follow(lane: Lane, onNews: OnNews): Promise<void> {
-    for await (const { type, data, permissionContext: denied } of this.#connections[lane].status()) {
-      if (type === DebugEvents.StaleConnection) dropSocket(this.#connections[lane]);
-      if (type === Events.Disconnect || type === Events.Reconnect) this.#up[lane] = type === Events.Reconnect;
-      if (type === Events.Disconnect) onNews(`the ${lane} lane lost the bus at ${data}, and is reconnecting`);
-      if (type === Events.Reconnect) onNews(`the ${lane} lane is back on the bus at ${data}`);
-      if (denied) onNews(`the bus denies this user a ${denied.operation} on ${denied.subject}. Check its permissions`);
-      else if (type === Events.Error) onNews(`the bus reports ${data}`);
+  #connectStore(): Promise<NatsConnection> {
+    if (this.#closed) return Promise.reject(new UnavailableError("the bus is closed"));
+    this.#storeConnection ??= this.#openStore();
+    return this.#storeConnection;
+  }
+
+  async #openStore(): Promise<NatsConnection> {
+    try {
+      const connection = await open(this.#settings, "store");
+      void this.#follow("store", connection);
+      return connection;
+    } catch (error) {
+      this.#storeConnection = undefined;
+      throw error;
     }
-    this.#up[lane] = false;
+  }
+
+  async #follow(purpose: Lane | "store", connection: NatsConnection): Promise<void> {
+    for await (const status of connection.status()) {
+      if (status.type === Events.Error) this.#reportError(status, connection);
+      // Those who use the store report its failures themselves.
+      else if (purpose !== "store") this.#trackLane(purpose, status);
+    }
+    if (purpose !== "store") this.#up[purpose] = false;
+  }
+
+  #trackLane(lane: Lane, { type, data }: Status): void {
+    if (type === Events.Disconnect) {
+      this.#up[lane] = false;
+      this.#onNews(`the ${lane} lane lost the bus at ${data}, and is reconnecting`);
+    } else if (type === Events.Reconnect) {
+      this.#up[lane] = true;
+      this.#onNews(`the ${lane} lane is back on the bus at ${data}`);
+    }
+  }
+
+  #reportError({ data, permissionContext: denied }: Status, connection: NatsConnection): void {
+    if (denied === undefined) {
+      this.#onNews(`the bus reports ${lastServerError(connection) ?? data}`);
+      return;
+    }
+    const denial = `the bus denies this user a ${denied.operation} on ${denied.subject}. Check its permissions`;
+    const nowMs = performance.now();
+    if (nowMs < (this.#quietUntilMs.get(denial) ?? 0)) return;
+    this.#quietUntilMs.set(denial, nowMs + DENIAL_LOG_MS);
+    this.#onNews(denial);
   }
 }

@@ -1,5 +1,5 @@
-import { type KV, type KvOptions, type NatsConnection, type NatsError, StorageType, type StreamAPI } from "nats";
-import type { NatsBus } from "../bus/nats.ts";
+import { type JetStreamManager, type KV, type KvOptions, type NatsError, StorageType, type StreamAPI } from "nats";
+import type { JetStreamAccess, NatsBus } from "../bus/nats.ts";
 import { messageOf, UnavailableError } from "../support/errors.ts";
 import type { Bucket, Entry, Store } from "./store.ts";
 
@@ -8,17 +8,22 @@ const LOG_RETENTION_MS = 400 * 86_400_000;
 const READS_AT_ONCE = 100;
 /** A bucket that is short of replicas asks for the rest this often. */
 const GROW_MS = 5000;
+/** The sizes to reserve in an account that demands them. The log's holds some 100,000 incidents. */
+const RESERVED_BYTES = { state: 32 * 2 ** 20, log: 128 * 2 ** 20 };
+/** The most that one bucket reserves of such an account's storage. */
+const MAX_ACCOUNT_SHARE = 0.25;
 
 // JetStream's error codes.
 const TOO_FEW_SERVERS = [10_005, 10_023];
 const NO_SUCH_STREAM = 10_059;
 const WRONG_LAST_SEQUENCE = 10_071;
+const MAX_BYTES_REQUIRED = 10_113;
 
 function codeOf(error: unknown): number {
   return (error as NatsError).api_error?.err_code ?? 0;
 }
 
-function jetStreamStore(connection: NatsConnection, cluster: string, replicas: number): Store {
+function jetStreamStore({ connect, replicas }: JetStreamAccess, cluster: string): Store {
   let growAtMs = 0;
   // The lease's renewals set the pace for the log too, which may see no write for months.
   const written = (): void => {
@@ -27,23 +32,30 @@ function jetStreamStore(connection: NatsConnection, cluster: string, replicas: n
     // It fails for as long as a server is missing, and is then simply due again.
     for (const bucket of [state, log]) bucket.grow().catch(() => {});
   };
-  const state = new JetStreamBucket(connection, `backhaul-${cluster}-state`, { replicas }, written);
-  const log = new JetStreamBucket(connection, `backhaul-${cluster}-log`, { replicas, ttl: LOG_RETENTION_MS }, written);
+  const stateShape = { replicas, reservedBytes: RESERVED_BYTES.state };
+  const logShape = { replicas, reservedBytes: RESERVED_BYTES.log, ttl: LOG_RETENTION_MS };
+  const state = new JetStreamBucket(connect, `backhaul-${cluster}-state`, stateShape, written);
+  const log = new JetStreamBucket(connect, `backhaul-${cluster}-log`, logShape, written);
   return { state, log };
 }
 
-type Shape = Pick<KvOptions, "replicas"> & Partial<Pick<KvOptions, "ttl">>;
+interface Shape {
+  readonly replicas: number;
+  readonly reservedBytes: number;
+  /** How long an entry is kept, in milliseconds. */
+  readonly ttl?: number;
+}
 
 /** A write creates the bucket where it is missing, so that wiped storage heals. A read creates nothing. */
 class JetStreamBucket implements Bucket {
-  readonly #connection: NatsConnection;
+  readonly #connect: JetStreamAccess["connect"];
   readonly #name: string;
   readonly #shape: Shape;
   readonly #onWritten: () => void;
   #created: Promise<void> | undefined;
 
-  constructor(connection: NatsConnection, name: string, shape: Shape, onWritten: () => void) {
-    this.#connection = connection;
+  constructor(connect: JetStreamAccess["connect"], name: string, shape: Shape, onWritten: () => void) {
+    this.#connect = connect;
     this.#name = name;
     this.#shape = shape;
     this.#onWritten = onWritten;
@@ -92,7 +104,8 @@ class JetStreamBucket implements Bucket {
   }
 
   async grow(): Promise<void> {
-    const [streams, { replicas }] = [await this.#streams(), this.#shape];
+    const { replicas } = this.#shape;
+    const streams = await this.#streams();
     const { config } = await streams.info(this.#stream);
     if (config.num_replicas < replicas) await streams.update(this.#stream, { num_replicas: replicas });
   }
@@ -118,24 +131,39 @@ class JetStreamBucket implements Bucket {
     return `$KV.${this.#name}.${key}`;
   }
 
-  async #streams(): Promise<StreamAPI> {
-    return (await this.#connection.jetstreamManager({ timeout: TIMEOUT_MS, checkAPI: false })).streams;
+  async #manager(): Promise<JetStreamManager> {
+    return (await this.#connect()).jetstreamManager({ timeout: TIMEOUT_MS, checkAPI: false });
   }
 
-  #open(options: Partial<KvOptions>): Promise<KV> {
+  async #streams(): Promise<StreamAPI> {
+    return (await this.#manager()).streams;
+  }
+
+  async #open(options: Partial<KvOptions>): Promise<KV> {
     const settings = { timeout: TIMEOUT_MS, checkAPI: false };
     // A direct read may come from a replica that lags, which would show a lease that has changed hands.
-    return this.#connection.jetstream(settings).views.kv(this.#name, { ...options, allow_direct: false });
+    return (await this.#connect()).jetstream(settings).views.kv(this.#name, { ...options, allow_direct: false });
   }
 
-  /** Settles for a majority of the replicas, so that a server that is late or dead does not keep a leader from office. */
-  async #create(replicas: number): Promise<void> {
+  /** Settles for a majority of the replicas, so that a server that is late or dead does not prevent an election. */
+  async #create(replicas: number, maxBytes?: number): Promise<void> {
     try {
-      await this.#open({ ...this.#shape, replicas, history: 1, storage: StorageType.File });
+      await this.#open({ ttl: this.#shape.ttl, replicas, max_bytes: maxBytes, history: 1, storage: StorageType.File });
     } catch (error) {
-      if (!TOO_FEW_SERVERS.includes(codeOf(error)) || replicas - 1 <= this.#shape.replicas / 2) throw error;
-      await this.#create(replicas - 1);
+      const code = codeOf(error);
+      if (code === MAX_BYTES_REQUIRED && maxBytes === undefined) return this.#create(replicas, await this.#maxBytes());
+      if (!TOO_FEW_SERVERS.includes(code) || replicas - 1 <= this.#shape.replicas / 2) throw error;
+      await this.#create(replicas - 1, maxBytes);
     }
+  }
+
+  /** What to reserve, within the account's limits. A limit that is not above zero is none. */
+  async #maxBytes(): Promise<number> {
+    const { replicas, reservedBytes } = this.#shape;
+    const account = await (await this.#manager()).getAccountInfo();
+    const { limits } = account.tiers?.[`R${replicas}` as "R1"] ?? account;
+    const shareBytes = Math.floor((MAX_ACCOUNT_SHARE * limits.max_storage) / replicas);
+    return Math.min(...[reservedBytes, limits.storage_max_stream_bytes, shareBytes].filter((bytes) => bytes > 0));
   }
 
   #write<T>(call: (kv: KV) => Promise<T>): Promise<T> {
@@ -160,5 +188,5 @@ class JetStreamBucket implements Bucket {
 
 /** The cluster's buckets, or nothing where the server has JetStream turned off. */
 export function storeOn({ jetStream }: NatsBus, cluster: string): Store | undefined {
-  return jetStream && jetStreamStore(jetStream.connection, cluster, jetStream.replicas);
+  return jetStream && jetStreamStore(jetStream, cluster);
 }

@@ -1,8 +1,9 @@
 import type { NatsBus } from "../../bus/nats.ts";
 import type { Config } from "../../config/config.ts";
 import { storeOn } from "../../store/jetstream.ts";
+import type { Bucket } from "../../store/store.ts";
 import { withoutCredentials } from "../../support/address.ts";
-import { UnavailableError } from "../../support/errors.ts";
+import { messageOf, UnavailableError } from "../../support/errors.ts";
 import { createLog } from "../log.ts";
 import { connectBus, realHost } from "../process.ts";
 import { examineCluster } from "./cluster.ts";
@@ -10,10 +11,33 @@ import { examineConfig } from "./config.ts";
 import { examineControllers } from "./controllers.ts";
 import { type Finding, ok, problem, warning } from "./finding.ts";
 
-function examineBus(bus: NatsBus, config: Config): Finding {
+/** More than a block of the disk, so that a full one cannot take it in a block that is partly used. */
+const TRIAL_BYTES = 16 * 1024;
+/** One timeout may be no more than a busy server, or the bucket's creation. */
+const WRITE_ATTEMPTS = 3;
+
+/** Why the bucket takes no write, if it takes none. */
+async function writeFault(bucket: Bucket, attempts: number = WRITE_ATTEMPTS): Promise<string | undefined> {
+  try {
+    await bucket.put("doctor", new Uint8Array(TRIAL_BYTES));
+  } catch (error) {
+    return attempts > 1 ? writeFault(bucket, attempts - 1) : messageOf(error).replace(/\.$/, "");
+  }
+  // Another doctor may have deleted it first. Nothing reads the key, so one that stays does no harm.
+  await bucket.delete("doctor").catch(() => {});
+  return undefined;
+}
+
+async function examineBus(bus: NatsBus, config: Config): Promise<Finding> {
   const where = config.bus.servers.map(withoutCredentials).join(", ");
-  if (storeOn(bus, config.cluster) !== undefined) return ok("bus", `${where}, with JetStream`);
-  return warning("bus", `${where} has no JetStream, so incidents are not kept`, "Start nats-server with -js.");
+  const store = storeOn(bus, config.cluster);
+  if (store === undefined) {
+    return warning("bus", `${where} has no JetStream, so incidents are not kept`, "Start nats-server with -js.");
+  }
+  const fault = (await writeFault(store.state)) ?? (await writeFault(store.log));
+  if (fault === undefined) return ok("bus", `${where}, with JetStream`);
+  const fix = "Check the servers' disks, the account's limits, and that most of the servers are up.";
+  return problem("bus", `${where} takes no writes: ${fault}`, fix);
 }
 
 async function examineLive(config: Config): Promise<Finding[]> {
@@ -21,7 +45,8 @@ async function examineLive(config: Config): Promise<Finding[]> {
   try {
     const bus = await connectBus(config, log);
     const host = realHost(config, bus, log);
-    return [examineBus(bus, config), ...(await examineCluster(host.context).finally(() => host.stop()))];
+    const examined = Promise.all([examineBus(bus, config), examineCluster(host.context)]);
+    return (await examined.finally(() => host.stop())).flat();
   } catch (error) {
     if (!(error instanceof UnavailableError)) throw error;
     // Its last sentence is the advice.
@@ -30,7 +55,7 @@ async function examineLive(config: Config): Promise<Finding[]> {
   }
 }
 
-/** Looks at everything that a recovery depends on, and changes nothing. */
+/** Looks at everything that a recovery depends on. It changes nothing, apart from a trial write to each bucket. */
 export async function diagnose(config: Config): Promise<Finding[]> {
   const controllers = await examineControllers(config);
   return [...examineConfig(config), ...(await examineLive(config)), ...controllers];
