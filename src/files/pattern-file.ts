@@ -2,6 +2,7 @@ import { z } from "zod";
 import { LIMITS } from "../model/limits.ts";
 import { type Pattern, patternFault } from "../model/pattern.ts";
 import { InputError, messageOf } from "../support/errors.ts";
+import { patternOfHex } from "./pattern-file-hex.ts";
 import { patternOfRows, type Shape } from "./pattern-file-rows.ts";
 import { readText } from "./read.ts";
 
@@ -45,13 +46,14 @@ function patternOfPlan(text: string, { elements, stateCount }: Shape): Pattern {
   return pattern;
 }
 
-/** Reads a plan, or rows of digits, as a pattern for a surface of this shape. */
+/** Reads a plan, hex, or rows of digits as a pattern for a surface of this shape. */
 export async function readPattern(path: string, shape: Shape): Promise<Pattern> {
   // Text that is pasted from a page or a chat brings wide digits and code fences.
   const text = (await readText(path, MAX_BYTES)).normalize("NFKC").replace(/^```.*/gm, "");
   try {
     if (text.includes("\0")) throw new InputError("it is not text. Save it as CSV, or as plain rows of digits");
-    return /^\s*\{\s*["}]/.test(text) ? patternOfPlan(text.trim(), shape) : patternOfRows(text, shape);
+    if (/^\s*\{\s*["}]/.test(text)) return patternOfPlan(text.trim(), shape);
+    return patternOfHex(text, shape) ?? patternOfRows(text, shape);
   } catch (error) {
     throw error instanceof InputError ? new InputError(`${path}: ${error.message}.`) : error;
   }

@@ -60,3 +60,27 @@ test.each([
 ])("%j is refused", async (content, cause) => {
   await expect(read(content)).rejects.toThrow(cause);
 });
+
+const board = { elements: 256, columns: 16 };
+const HEX = "F000".repeat(16);
+
+test.each([
+  ["the board's command", `!0x${HEX}\n`],
+  ["the board's reply", `#0X${HEX}\r\n`],
+  ["a terminal's log of both", `!0x${HEX.toLowerCase()}\n#OK\n?Pattern\n#0X${HEX}\n`],
+  ["Python's print of the reply", `b'#0X${HEX}\\n'`],
+  ["bare digits under a title", `Beam 3\n${HEX}`],
+  ["a word for each row", "0xF000,\n".repeat(16)],
+  ["rows under a comment in hex", `#0X${"0F".repeat(32)}\n${"1111000000000000\n".repeat(16)}`],
+])("hex: %s", async (_, content) => {
+  expect((await read(content, board)).join("")).toBe("1111000000000000".repeat(16));
+});
+
+test.each([
+  [`!0x${HEX.slice(1)}`, {}, "63 hex digits, for 252 elements, and the surface 256"],
+  [`!0x${HEX}\n#0X${"0".repeat(64)}`, {}, "2 different patterns"],
+  [`!0x${HEX}`, { stateCount: 4 }, "the surface has 4 states"],
+  [`!0x${HEX}\n!0x${HEX}`, { elements: 512, columns: 32 }, "not the surface's rows"],
+])("hex that does not fit is refused (%#)", async (content, other, cause) => {
+  await expect(read(content, { ...board, ...other })).rejects.toThrow(cause);
+});
