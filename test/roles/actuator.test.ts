@@ -24,6 +24,7 @@ function setUp() {
   const step = (event, nowMs) => {
     for (const action of reconciler.step(event, nowMs)) {
       if (action.kind === "call") calls.push(action.call);
+      if (action.kind === "differs") conditions.push(action.difference);
       if (action.kind === "trouble") conditions.push(action.cause);
     }
   };
@@ -83,7 +84,33 @@ test("an element that does not read back as told is stuck, until it moves", () =
   expect([kinds(), reconciler.stateAt(201).stuck]).toEqual(["command read", []]);
 });
 
-test("an idle surface that fails is tried less and less often, and at once when an incident wants it", () => {
+test.each([
+  [{ ...holding, pattern: day }, "it shows 3 elements in the wrong state (0, 1, 3)"],
+  [{ ...holding, holder: "b" }, 'its holder is "b", and should be "c"'],
+  [{ ...idle, fence: fenceOf(2, 0) }, "it has not taken a command that it must obey"],
+])("a read-back that differs is reported once, and lasts until one agrees (%#)", (reading, difference) => {
+  const { step, answer, conditions, reconciler } = connected();
+  step({ kind: "command", command: hold }, 0);
+  answer({ kind: "read", reading }, 6);
+  step({ kind: "tick" }, 200);
+  answer({ kind: "read", reading }, 201);
+  expect([conditions, reconciler.readBackDiffers]).toEqual([[difference], true]);
+  step({ kind: "tick" }, 400);
+  answer({ kind: "read", reading: holding }, 401);
+  expect(reconciler.readBackDiffers).toBe(false);
+});
+
+test("neither a declared stuck element nor a newer leader's pattern is a read-back that differs", () => {
+  const { step, answer, conditions } = setUp();
+  answer({ kind: "described", description: { ...description, stuck: [{ element: 2, state: 1 }] } }, 0);
+  step({ kind: "command", command: hold }, 0);
+  answer({ kind: "read", reading: { ...holding, pattern: Uint8Array.of(1, 1, 1, 1) } }, 6);
+  step({ kind: "tick" }, 200);
+  answer({ kind: "read", reading: { ...idle, fence: fenceOf(3, 1) } }, 201);
+  expect(conditions).toEqual([]);
+});
+
+test("an idle surface that fails is tried less often, and at once when an incident wants it", () => {
   const { step, answer, calls } = setUp();
   const triedAtMs = [];
   for (let nowMs = 0; nowMs < 1000; nowMs += 25) {
@@ -93,7 +120,7 @@ test("an idle surface that fails is tried less and less often, and at once when 
     answer({ kind: "failed", cause: "down" }, nowMs);
     calls.length = 0;
   }
-  expect(triedAtMs).toEqual([0, 50, 150, 350, 750]);
+  expect(triedAtMs).toEqual([0, 50, 150, 350, 600, 850]);
   step({ kind: "command", command: hold }, 1000);
   expect(calls).toHaveLength(1);
 });

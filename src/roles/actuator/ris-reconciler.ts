@@ -5,6 +5,7 @@ import type { SurfaceConfig } from "../../config/config.ts";
 import { obeys, sameFence } from "../../model/fence.ts";
 import { type Pattern, patternFault, type StuckElement, samePattern, withStuck } from "../../model/pattern.ts";
 import { InputError } from "../../support/errors.ts";
+import { counted, quoted, someOf } from "../../support/text.ts";
 import { descriptionFault, statesOf } from "./description.ts";
 
 export type Call = { readonly kind: "describe" | "read" } | { readonly kind: "command"; readonly command: RisCommand };
@@ -21,9 +22,13 @@ export type RisReconcilerAction =
   /** The state has changed. */
   | { readonly kind: "report" }
   /** The surface cannot be used, as of now. */
-  | { readonly kind: "trouble"; readonly cause: string };
+  | { readonly kind: "trouble"; readonly cause: string }
+  /** The controller answers, and what it reads back has begun to differ from what it was told. */
+  | { readonly kind: "differs"; readonly difference: string };
 
 const RETRY_MS = 50;
+/** Short, so that a surface is back in use within two seconds of its network. The breaker spaces the real calls. */
+const MAX_RETRY_MS = 250;
 /** Traffic depends on a held surface, so its reboot or death must be noticed soon. */
 const HELD_POLL_MS = 100;
 
@@ -38,6 +43,8 @@ export class RisReconciler {
   #described = false;
   #reachable = false;
   #trouble: string | undefined;
+  /** How the read-back differs from what the controller was told, while it does. */
+  #difference: string | undefined;
   #wanted: RisCommand | undefined;
   #wantedAtMs = 0;
   #reading: Reading | undefined;
@@ -60,6 +67,10 @@ export class RisReconciler {
     return this.#wanted?.hold !== undefined || Boolean(this.#reading?.holder);
   }
 
+  get readBackDiffers(): boolean {
+    return this.#difference !== undefined;
+  }
+
   /** Nothing, until the first call has ended one way or the other. */
   stateAt(nowMs: number): Omit<RisState, "actuator"> | undefined {
     if (this.#reading === undefined && this.#trouble === undefined) return undefined;
@@ -73,14 +84,16 @@ export class RisReconciler {
     if (event.call !== this.#pending) return [];
     this.#pending = undefined;
 
-    const [before, oldTrouble] = [this.#facts(), this.#trouble];
+    const before = this.#facts();
+    const hadTrouble = this.#trouble !== undefined;
+    const differed = this.readBackDiffers;
     if (event.kind === "described") this.#describe(event.description, nowMs);
     else if (event.kind === "read") this.#read(event.reading, event.call, nowMs);
     else this.#fail(event.cause, nowMs);
 
     const actions: RisReconcilerAction[] = isDeepStrictEqual(before, this.#facts()) ? [] : [{ kind: "report" }];
-    if (this.#trouble !== undefined && oldTrouble === undefined)
-      actions.push({ kind: "trouble", cause: this.#trouble });
+    if (this.#trouble !== undefined && !hadTrouble) actions.push({ kind: "trouble", cause: this.#trouble });
+    if (this.#difference !== undefined && !differed) actions.push({ kind: "differs", difference: this.#difference });
     return [...actions, ...this.#nextCall(nowMs)];
   }
 
@@ -95,7 +108,7 @@ export class RisReconciler {
   #command(command: RisCommand, nowMs: number): RisReconcilerAction[] {
     const fault = command.hold && this.#faultOf(command.hold.pattern);
     if (fault) throw new InputError(fault);
-    // A wish that nobody repeats any more must not lock out a leader who has never heard of it.
+    // A command that nobody repeats any more must not lock out a leader who has never heard of it.
     const held = nowMs - this.#wantedAtMs <= this.#staleMs ? this.#wanted?.fence : undefined;
     if (!obeys(held, command.fence) || !obeys(this.#reading?.fence, command.fence)) return [];
     this.#wantedAtMs = nowMs;
@@ -109,7 +122,7 @@ export class RisReconciler {
   #nextCall(nowMs: number): RisReconcilerAction[] {
     if (this.#pending !== undefined || nowMs < this.#callAtMs) return [];
     if (!this.#described) return this.#call({ kind: "describe" });
-    return this.#call(this.#astray() ? { kind: "command", command: this.#wanted! } : { kind: "read" });
+    return this.#call(this.#needsCommand() ? { kind: "command", command: this.#wanted! } : { kind: "read" });
   }
 
   #call(call: Call): RisReconcilerAction[] {
@@ -118,8 +131,9 @@ export class RisReconciler {
   }
 
   /** The controller has not had the wanted command, or has lost its effect, and would obey it. */
-  #astray(): boolean {
-    const [wanted, reading] = [this.#wanted, this.#reading];
+  #needsCommand(): boolean {
+    const wanted = this.#wanted;
+    const reading = this.#reading;
     if (wanted === undefined || !obeys(reading?.fence, wanted.fence)) return false;
     if (reading === undefined || !sameFence(reading.fence, wanted.fence)) return true;
     return !samePattern(reading.pattern, withStuck(wanted.hold?.pattern ?? reading.dayPattern, this.#stuck));
@@ -127,13 +141,13 @@ export class RisReconciler {
 
   #describe(description: Description, nowMs: number): void {
     const fault = descriptionFault(this.#surface, description);
-    if (fault !== undefined) this.#fail(`${fault}. Correct the config or the controller`, nowMs);
-    else
-      [this.#described, this.#states, this.#declaredStuck] = [
-        true,
-        statesOf(this.#surface, description),
-        description.stuck,
-      ];
+    if (fault !== undefined) {
+      this.#fail(`${fault}. Correct the config or the controller`, nowMs);
+      return;
+    }
+    this.#described = true;
+    this.#states = statesOf(this.#surface, description);
+    this.#declaredStuck = description.stuck;
   }
 
   #read(reading: Reading, call: Call, nowMs: number): void {
@@ -144,15 +158,34 @@ export class RisReconciler {
     }
     // A controller that has lost its fence has restarted, perhaps with another profile.
     if (this.#reading?.fence && !reading.fence) this.#described = false;
-    [this.#reading, this.#readAtMs, this.#reachable, this.#trouble] = [reading, nowMs, true, undefined];
+    this.#reading = reading;
+    this.#readAtMs = nowMs;
+    this.#reachable = true;
+    this.#trouble = undefined;
     this.#failures = 0;
     // One stuck element that moves is taken as a repair of them all. Those that are still stuck show up again.
     if (this.#foundStuck.some(({ element, state }) => reading.pattern[element] !== state)) this.#foundStuck = [];
     if (call.kind === "command" && sameFence(reading.fence, call.command.fence)) {
       this.#findStuck(call.command.hold?.pattern ?? reading.dayPattern, reading.pattern);
     }
-    const pollMs = reading.holder === "" ? this.#staleMs : HELD_POLL_MS;
-    this.#callAtMs = nowMs + (!this.#astray() ? pollMs : call.kind === "command" ? RETRY_MS : 0);
+    const needsCommand = this.#needsCommand();
+    // A poll that finds the pattern lost proves nothing until the command has been sent again.
+    if (call.kind === "command" || !needsCommand) this.#difference = this.#differenceIn(reading);
+    if (needsCommand) this.#callAtMs = call.kind === "command" ? nowMs + RETRY_MS : nowMs;
+    else this.#callAtMs = nowMs + (reading.holder === "" ? this.#staleMs : HELD_POLL_MS);
+  }
+
+  #differenceIn(reading: Reading): string | undefined {
+    const wanted = this.#wanted;
+    // Under a newer fence, the controller is right to show something else.
+    if (wanted === undefined || !obeys(reading.fence, wanted.fence)) return undefined;
+    if (!sameFence(reading.fence, wanted.fence)) return "it has not taken a command that it must obey";
+    const holder = wanted.hold?.holder ?? "";
+    if (reading.holder !== holder) return `its holder is ${quoted(reading.holder)}, and should be ${quoted(holder)}`;
+    const told = withStuck(wanted.hold?.pattern ?? reading.dayPattern, this.#declaredStuck);
+    if (samePattern(told, reading.pattern)) return undefined;
+    const wrong = [...told.keys()].filter((element) => told[element] !== reading.pattern[element]);
+    return `it shows ${counted(wrong.length, "element")} in the wrong state (${someOf(wrong.map(String))})`;
   }
 
   /** An element that does not read back as it was just told is stuck. */
@@ -164,8 +197,10 @@ export class RisReconciler {
   }
 
   #fail(cause: string, nowMs: number): void {
-    const waitMs = this.urgent ? RETRY_MS : Math.min(this.#staleMs, RETRY_MS * 2 ** this.#failures++);
-    [this.#reachable, this.#described, this.#callAtMs] = [false, false, nowMs + waitMs];
+    const waitMs = this.urgent ? RETRY_MS : Math.min(MAX_RETRY_MS, RETRY_MS * 2 ** this.#failures++);
+    this.#reachable = false;
+    this.#described = false;
+    this.#callAtMs = nowMs + waitMs;
     this.#trouble ??= cause;
   }
 

@@ -16,14 +16,15 @@ const STAGGER_MS = 2;
 /** Routine calls wait while this many are under way, so that slow controllers are not buried. */
 const MAX_CALLS = 32;
 
-interface Line {
+/** One RIS, and what drives it. */
+interface Target {
   readonly ris: string;
   readonly reconciler: RisReconciler;
   readonly surface: Surface;
   readonly breaker: Breaker;
 }
 
-async function make(call: Call, surface: Surface): Promise<RisReconcilerEvent> {
+async function perform(call: Call, surface: Surface): Promise<RisReconcilerEvent> {
   if (call.kind === "describe") return { kind: "described", call, description: await surface.describe() };
   if (call.kind !== "command") return { kind: "read", call, reading: await surface.read() };
   const { fence, hold } = call.command;
@@ -34,14 +35,14 @@ async function make(call: Call, surface: Surface): Promise<RisReconcilerEvent> {
 
 export function startActuator(context: Context, client: RisClient, newBreaker: () => Breaker): void {
   const { bootId, config, clock, bus, log, metrics } = context;
-  const lines = new Map<string, Line>();
+  const targets = new Map<string, Target>();
   for (const [ris, settings] of config.surfaces) {
-    const reconciler = new RisReconciler(settings, staleMs(config.timers), clock.now() + lines.size * STAGGER_MS);
+    const reconciler = new RisReconciler(settings, staleMs(config.timers), clock.now() + targets.size * STAGGER_MS);
     const surface = client.surface(settings.controller, ris, config.timers.risDeadlineMs);
-    lines.set(ris, { ris, reconciler, surface, breaker: newBreaker() });
+    targets.set(ris, { ris, reconciler, surface, breaker: newBreaker() });
   }
   /** Those that have waited longest for a call come first. */
-  const queue = new Set(lines.values());
+  const queue = new Set(targets.values());
   let underWay = 0;
   let stopped = false;
 
@@ -57,44 +58,56 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
     labelNames: ["ris"],
     registers: [metrics],
     collect() {
-      for (const { ris, breaker } of lines.values()) this.set({ ris }, Number(breaker.open));
+      for (const { ris, breaker } of targets.values()) this.set({ ris }, Number(breaker.open));
+    },
+  });
+  new Gauge({
+    name: "backhaul_ris_readback_differs",
+    help: "1 while a RIS reads back something other than what it was told.",
+    labelNames: ["ris"],
+    registers: [metrics],
+    collect() {
+      for (const { ris, reconciler } of targets.values()) this.set({ ris }, Number(reconciler.readBackDiffers));
     },
   });
 
-  function report({ ris, reconciler }: Line): void {
+  function report({ ris, reconciler }: Target): void {
     const state = reconciler.stateAt(clock.now());
     if (state !== undefined) bus.publish(topics.risState, ris, { ...state, actuator: bootId });
   }
 
-  async function call(line: Line, wanted: Call): Promise<void> {
+  async function call(target: Target, wanted: Call): Promise<void> {
     underWay++;
-    if (queue.delete(line)) queue.add(line);
-    const event = await line.breaker
-      .run(() => make(wanted, line.surface))
+    if (queue.delete(target)) queue.add(target);
+    const event = await target.breaker
+      .run(() => perform(wanted, target.surface))
       .catch((error): RisReconcilerEvent => ({ kind: "failed", call: wanted, cause: messageOf(error) }));
     underWay--;
     calls.inc({ call: wanted.kind, outcome: event.kind === "failed" ? "failed" : "answered" });
-    if (!stopped) step(line, event);
+    if (!stopped) step(target, event);
   }
 
-  function step(line: Line, event: RisReconcilerEvent): void {
-    for (const action of line.reconciler.step(event, clock.now())) {
-      if (action.kind === "call") void call(line, action.call);
-      else if (action.kind === "report") report(line);
-      else log.warn({ ris: line.ris }, `planning around this RIS until it answers: ${action.cause}`);
+  function step(target: Target, event: RisReconcilerEvent): void {
+    const warn = (message: string): void => log.warn({ ris: target.ris }, message);
+    for (const action of target.reconciler.step(event, clock.now())) {
+      if (action.kind === "call") void call(target, action.call);
+      else if (action.kind === "report") report(target);
+      else if (action.kind === "trouble") warn(`planning around this RIS until it answers: ${action.cause}`);
+      else warn(`the read-back differs, so plans will follow what this RIS shows: ${action.difference}`);
     }
   }
 
   if (!config.observe)
-    bus.subscribe(topics.pattern, "*", (command, ris) => step(lines.get(ris)!, { kind: "command", command }));
-  const schedule = new StaggeredSchedule(lines.values(), config.timers.repeatMs);
+    bus.subscribe(topics.pattern, "*", (command, ris) => step(targets.get(ris)!, { kind: "command", command }));
+  const schedule = new StaggeredSchedule(targets.values(), config.timers.repeatMs);
   every(clock, TICK_MS, () => {
-    for (const line of [...queue]) if (underWay < MAX_CALLS || line.reconciler.urgent) step(line, { kind: "tick" });
-    for (const line of schedule.due(clock.now())) report(line);
+    for (const target of [...queue])
+      if (underWay < MAX_CALLS || target.reconciler.urgent) step(target, { kind: "tick" });
+    for (const target of schedule.due(clock.now())) report(target);
   });
   context.onStop(() => {
     stopped = true;
-    for (const { breaker } of lines.values()) breaker.close();
+    for (const { breaker } of targets.values()) breaker.close();
     client.close();
   });
 }
