@@ -3,6 +3,7 @@ import { MAX_SWITCH_MS } from "../files/profile.ts";
 import { formatAddress, parseAddress } from "../support/address.ts";
 import { UnavailableError } from "../support/errors.ts";
 import type { TlsFiles } from "../support/tls.ts";
+import { ControllerConnection } from "./connection.ts";
 import type { Surface } from "./controller.ts";
 import { clientSecuring, type Securing } from "./credentials.ts";
 import { MAX_MESSAGE_BYTES, type Method, methods, toBuffer } from "./methods.ts";
@@ -23,12 +24,23 @@ const CHANNEL_OPTIONS = {
   "grpc.max_receive_message_length": MAX_MESSAGE_BYTES,
   // The actuator does its own retrying, with the newest command.
   "grpc.enable_retries": 0,
+  // A proxy for the way out of a lab or a cluster must not get the calls to a controller inside it.
+  "grpc.enable_http_proxy": 0,
+  // A channel that replaces a silent one must not be given that one's connection.
+  "grpc.use_local_subchannel_pool": 1,
   "grpc.enable_channelz": 0,
   "grpc.service_config_disable_resolution": 1,
 };
 
-/** The controller has answered that the request is wrong. */
-export class RejectedError extends UnavailableError {}
+/** A call has ended with a gRPC status other than OK. */
+export class CallError extends UnavailableError {
+  readonly code: status;
+
+  constructor(message: string, code: status) {
+    super(message);
+    this.code = code;
+  }
+}
 
 /** grpc-js wraps the reason for a failed connection in words of its own, and OpenSSL's in a file name and line. */
 function causeOf({ code, details }: ServiceError, deadlineMs: number): string {
@@ -40,9 +52,9 @@ function causeOf({ code, details }: ServiceError, deadlineMs: number): string {
   return `no connection (${brief}). Check the address, and that both ends have the same TLS settings`;
 }
 
-/** Keeps one channel to each controller. */
+/** Keeps one connection to each controller. */
 export class GrpcRisClient implements RisClient {
-  readonly #channels = new Map<string, Client>();
+  readonly #connections = new Map<string, ControllerConnection>();
   readonly #securing: Securing;
 
   /** Throws an `InputError` for TLS files that cannot be used. */
@@ -51,13 +63,14 @@ export class GrpcRisClient implements RisClient {
   }
 
   surface(controller: string, ris: string, deadlineMs: number): Surface {
-    const channel = this.#channelTo(controller);
+    const connection = this.#connectionTo(controller);
     let switchingMs = 0;
-    const call = <Request, Response>(method: Method<Request, Response>, request: Request): Promise<Response> =>
-      new Promise((resolve, reject) => {
-        const serialize = (message: Request): Buffer => toBuffer(method.request.encode(message));
-        const allowedMs = deadlineMs + switchingMs;
-        const options = { deadline: Date.now() + allowedMs };
+    function call<Request, Response>(method: Method<Request, Response>, request: Request): Promise<Response> {
+      const { channel } = connection;
+      const serialize = (message: Request): Buffer => toBuffer(method.request.encode(message));
+      const allowedMs = deadlineMs + switchingMs;
+      const options = { deadline: Date.now() + allowedMs };
+      return new Promise((resolve, reject) => {
         channel.makeUnaryRequest(
           method.path,
           serialize,
@@ -65,12 +78,15 @@ export class GrpcRisClient implements RisClient {
           request,
           options,
           (error, response) => {
+            connection.callEnded(channel, error);
             if (!error) return resolve(response!);
-            const Failure = error.code === status.INVALID_ARGUMENT ? RejectedError : UnavailableError;
-            reject(new Failure(`the RIS controller at ${controller} failed: ${causeOf(error, allowedMs)}`));
+            reject(
+              new CallError(`the RIS controller at ${controller} failed: ${causeOf(error, allowedMs)}`, error.code),
+            );
           },
         );
       });
+    }
     return {
       async describe() {
         const description = await call(methods.describe, { ris });
@@ -86,18 +102,19 @@ export class GrpcRisClient implements RisClient {
   }
 
   close(): void {
-    for (const channel of this.#channels.values()) channel.close();
-    this.#channels.clear();
+    for (const connection of this.#connections.values()) connection.close();
+    this.#connections.clear();
   }
 
-  #channelTo(controller: string): Client {
+  #connectionTo(controller: string): ControllerConnection {
     const address = parseAddress(controller)!;
     const target = formatAddress(address);
-    const known = this.#channels.get(target);
+    const known = this.#connections.get(target);
     if (known !== undefined) return known;
     const { credentials, options } = this.#securing(address.host);
-    const channel = new Client(target, credentials, { ...CHANNEL_OPTIONS, ...options });
-    this.#channels.set(target, channel);
-    return channel;
+    const openChannel = (): Client => new Client(target, credentials, { ...CHANNEL_OPTIONS, ...options });
+    const connection = new ControllerConnection(address, openChannel);
+    this.#connections.set(target, connection);
+    return connection;
   }
 }

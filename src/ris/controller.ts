@@ -86,12 +86,18 @@ export class Controller implements Surface {
 
   async #command(fence: Fence, held: { holder: string; pattern: Pattern } | undefined): Promise<Outcome> {
     const refused = !obeys(this.#fence, fence);
-    if (!refused) [this.#fence, this.#held] = [fence, held];
+    if (!refused) {
+      this.#fence = fence;
+      this.#held = held;
+    }
     return { reading: await this.read(), refused };
   }
 
   async #reconcile(): Promise<Reading> {
-    const [held, fence, dayPattern] = [this.#held, this.#fence, this.#dayPattern];
+    // Read before the wait, so that the reading is of one moment even if a command arrives meanwhile.
+    const held = this.#held;
+    const fence = this.#fence;
+    const dayPattern = this.#dayPattern;
     const { shown, verified } = await this.#show(held?.pattern ?? dayPattern);
     // A read-back comes from the board's memory, which knows nothing of a dead element.
     const pattern = withStuck(shown, this.#driver.description.stuck);

@@ -1,6 +1,7 @@
+import { status } from "@grpc/grpc-js";
 import { expect, onTestFinished, test } from "vitest";
 import { topics } from "../../src/bus/topics.ts";
-import { GrpcRisClient, RejectedError } from "../../src/ris/client.ts";
+import { CallError, GrpcRisClient } from "../../src/ris/client.ts";
 import { checkController } from "../../src/ris/conformance/check.ts";
 import { Controller } from "../../src/ris/controller.ts";
 import { serveSurfaces } from "../../src/ris/server.ts";
@@ -29,13 +30,16 @@ async function served(replaced = (_) => ({})) {
   return { real, written, surface: client.surface(formatAddress(server.address), "r", 20_000) };
 }
 
-test("a fresh controller passes, twice, with one live element moved, and a first leader still outranks it", async () => {
+test("a fresh controller passes, twice, with one live element moved at a time, and a first leader still outranks it", async () => {
   const { real, written, surface } = await served();
   for (const _ of [1, 2]) {
     const report = await checkController(surface);
-    expect([rulesThat(report, "fail"), rulesThat(report, "skip")]).toEqual([[], ["an earlier epoch is refused"]]);
+    expect([rulesThat(report, "fail"), rulesThat(report, "skip")]).toEqual([
+      [],
+      ["a newer epoch is obeyed", "an earlier epoch is refused", expect.stringContaining("unknown name")],
+    ]);
   }
-  expect(new Set(written.map((pattern) => pattern.join("")))).toEqual(new Set(["0110", "0010"]));
+  expect(new Set(written.map((pattern) => pattern.join("")))).toEqual(new Set(["0110", "0010", "0111"]));
   expect(written.at(-1)).toEqual(day);
   expect((await real.hold(fenceOf(1, 0), "cell-0", beam)).refused).toBe(false);
 });
@@ -71,38 +75,15 @@ test("an incident that begins during the check keeps the surface", async () => {
   expect([releases, written.at(-1)]).toEqual([1, beam]);
 });
 
-const lying = (outcome, changes) =>
-  outcome.then(({ reading, refused }) => ({ reading: { ...reading, ...changes }, refused }));
-
-test.each([
-  ["Describe makes sense", () => ({ describe: async () => ({ ...description, columns: 3 }) })],
-  ["Hold shows the pattern, and keeps the day pattern", (real) => ({ hold: (f, who) => real.hold(f, who, day) })],
-  [
-    "Hold shows the pattern, and keeps the day pattern",
-    (real) => ({ hold: (f, who, dayPattern) => lying(real.hold(f, who, dayPattern), { dayPattern }) }),
-  ],
-  ["Release brings the day pattern back", (real) => ({ release: (f) => lying(real.release(f), { pattern: beam }) })],
-  [
-    "SetDayPattern is refused during a hold",
-    (real) => ({ setDayPattern: async () => ({ reading: await real.read(), refused: false }) }),
-  ],
-  [
-    "an earlier sequence number is refused",
-    (real) => ({ release: async (f) => real.release((await real.read()).fence ?? f) }),
-  ],
-  [
-    "a state that does not exist is rejected",
-    (real) => ({
-      hold: (f, who, pattern) =>
-        real.hold(
-          f,
-          who,
-          pattern.map((state) => state % 2),
-        ),
-    }),
-  ],
-])("a faulty controller fails: %s", async (rule, replaced) => {
-  expect(rulesThat(await checkController((await served(replaced)).surface), "fail")).toContain(rule);
+test("an incident that begins while the day pattern is changed is told, with what to put back", async () => {
+  const { surface } = await served((real) => ({
+    async setDayPattern(pattern) {
+      const outcome = await real.setDayPattern(pattern);
+      if (!outcome.refused && pattern[3] === 1) await real.hold(fenceOf(1, 1), "cell-7", beam);
+      return outcome;
+    },
+  }));
+  await expect(checkController(surface)).rejects.toThrow(/"cell-7".* Element 3 of the day pattern was in state 0/);
 });
 
 test("a live cluster keeps its leader and its epoch through a slow check, and still recovers a cut", async () => {
@@ -115,7 +96,9 @@ test("a live cluster keeps its leader and its epoch through a slow check, and st
   // The first hold lingers until the actuator has seen it, and has undone it.
   let undone = false;
   async function inVirtualTime(call) {
-    const answer = call.catch((error) => (error instanceof InputError ? new RejectedError(error.message) : error));
+    const answer = call.catch((error) =>
+      error instanceof InputError ? new CallError(error.message, status.INVALID_ARGUMENT) : error,
+    );
     await wait(15);
     if (!undone && !ris.showsDayPattern) undone = await rig.until(() => ris.showsDayPattern, 2000);
     if ((await answer) instanceof Error) throw await answer;

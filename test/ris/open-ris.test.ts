@@ -53,6 +53,14 @@ test.each([
   expect(board.connections).toBeGreaterThan(1);
 });
 
+test("an answer that comes after we have given up is read, because a reset would kill the server", async () => {
+  const { board, controller } = await controlled({ timeout_ms: 300 });
+  board.next = "late";
+  await expect(controller.read()).rejects.toThrow("no answer in 300 ms");
+  await expect.poll(() => board.closed).toBe(1);
+  expect(board.resets).toBe(0);
+});
+
 test("a server that restarts gets the pattern again", async () => {
   const { board, controller } = await controlled();
   await controller.read();

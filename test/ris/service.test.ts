@@ -1,5 +1,5 @@
 // The controller, its gRPC server and the client, over a real socket.
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { GrpcRisClient } from "../../src/ris/client.ts";
 import { Controller } from "../../src/ris/controller.ts";
 import { serveSurfaces } from "../../src/ris/server.ts";
@@ -7,6 +7,7 @@ import { SimulatedBoard } from "../../src/ris/simulated-board.ts";
 import { VirtualClock } from "../../src/simulation/rig/virtual-clock.ts";
 import { formatAddress } from "../../src/support/address.ts";
 import { systemClock } from "../../src/support/system-clock.ts";
+import { tcpProxy } from "../bus/tcp-proxy.ts";
 import { busyPort } from "../support/processes.ts";
 
 const description = { elements: 4, stateCount: 4, states: [], stuck: [], switchMs: 1 };
@@ -120,4 +121,23 @@ test("a hold does not wait for the disk, and a day pattern that cannot be saved 
   fail(new Error("the disk is full"));
   await expect(setting).rejects.toThrow("the disk is full");
   expect((await controller.release(fenceOf(1, 2))).reading.pattern).toEqual(day);
+});
+
+test("a connection that has gone silent is replaced, and a proxy in the environment is not used", async () => {
+  const server = await serveSurfaces(new Map([["r", new Controller(newBoard(), day)]]), { host: "127.0.0.1", port: 0 });
+  const network = await tcpProxy(server.address.port);
+  const webProxy = await tcpProxy(server.address.port, { stalls: () => true });
+  vi.stubEnv("https_proxy", `http://127.0.0.1:${webProxy.port}`);
+  for (const name of ["grpc_proxy", "no_proxy", "no_grpc_proxy"]) vi.stubEnv(name, undefined);
+  const client = new GrpcRisClient();
+  onTestFinished(() => {
+    vi.unstubAllEnvs();
+    client.close();
+    server.close();
+  });
+  const surface = client.surface(`127.0.0.1:${network.port}`, "r", 500);
+  await expect.poll(() => surface.describe()).toEqual(description);
+  network.stallAll();
+  await expect(surface.describe()).rejects.toThrow("no answer");
+  await expect.poll(() => surface.describe()).toEqual(description);
 });

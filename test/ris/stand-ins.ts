@@ -87,17 +87,25 @@ export async function serialBoard() {
   return board;
 }
 
-/** An OpenRIS server. As the real one, it ignores whatever does not come as one piece of 1,025 bytes. */
+/**
+ * An OpenRIS server. As the real one, it ignores whatever does not come as one piece of 1,025 bytes.
+ * `resets` counts what would have killed the real one.
+ */
 export async function tcpBoard() {
   const sockets = new Set();
-  const server = createServer((socket) => {
+  const server = createServer({ allowHalfOpen: true }, (socket) => {
     sockets.add(socket);
     board.connections++;
-    socket.on("error", () => {}).setEncoding("latin1");
+    let late = false;
+    socket.on("error", () => board.resets++).setEncoding("latin1");
+    socket.on("close", () => board.closed++);
+    // A reset in answer to the first write shows as the failure of the second.
+    socket.on("end", () => (late ? socket.write("a", () => socket.end("a")) : socket.end()));
     socket.on("data", (frame) => {
       if (frame.length !== 1025) return;
       const mishap = board.next;
       board.next = undefined;
+      late = mishap === "late";
       if (mishap === "refuse") socket.end("b");
       else if (mishap === "unplug") socket.resetAndDestroy();
       else if (mishap === undefined) {
@@ -109,8 +117,10 @@ export async function tcpBoard() {
   const board = {
     port: 0,
     connections: 0,
+    closed: 0,
+    resets: 0,
     frames: [] as string[],
-    next: undefined as "silence" | "refuse" | "unplug" | undefined,
+    next: undefined as "silence" | "late" | "refuse" | "unplug" | undefined,
     async start() {
       await once(server.listen(board.port, "127.0.0.1"), "listening");
       board.port = server.address().port;

@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { stopSignal } from "../../app/process.ts";
-import { checkController, type Finding } from "../../ris/conformance/check.ts";
+import { type CheckOptions, checkController, type Finding } from "../../ris/conformance/check.ts";
 import type { Surface } from "../../ris/controller.ts";
 import { UnavailableError } from "../../support/errors.ts";
 import { counted } from "../../support/text.ts";
@@ -11,9 +11,9 @@ function lineOf({ rule, result, detail }: Finding): string {
   return `${result === "fail" ? "FAIL" : result}  ${rule}${detail === undefined ? "" : `: ${detail}`}`;
 }
 
-async function checkAndReport(surface: Surface): Promise<void> {
+async function checkAndReport(surface: Surface, options: CheckOptions): Promise<void> {
   const signal = stopSignal();
-  const { findings, verified } = await checkController(surface, signal);
+  const { findings, verified } = await checkController(surface, { ...options, signal });
   console.log(findings.map(lineOf).join("\n"));
   if (signal.aborted) throw new UnavailableError("the check was interrupted. Run it again.");
   const count = (wanted: Finding["result"]): number => findings.filter(({ result }) => result === wanted).length;
@@ -28,7 +28,16 @@ async function checkAndReport(surface: Surface): Promise<void> {
 }
 
 export const check: Command = withControllerOptions(
-  new Command("check").description("test anyone's controller against the contract, and leave its pattern as it was"),
+  new Command("check")
+    .description("test anyone's controller against the contract, and leave its pattern as it was")
+    .option(
+      "--new-epoch",
+      "also try the rules that need a newer epoch. A cluster's leader must then take a higher one",
+    ),
 )
   .addHelpText("after", examples("ris check --controller 127.0.0.1:50051"))
-  .action((flags: ControllerFlags) => withSurface(flags, checkAndReport));
+  .action((flags: ControllerFlags & { newEpoch?: true }) =>
+    withSurface(flags, (surface, named) =>
+      checkAndReport(surface, { newEpoch: flags.newEpoch, unknownSurface: named("no-such-surface") }),
+    ),
+  );

@@ -2,6 +2,7 @@
 import type { Command } from "commander";
 import { GrpcRisClient } from "../../ris/client.ts";
 import type { Surface } from "../../ris/controller.ts";
+import { exitSoon } from "../exit-soon.ts";
 import { address } from "../system-options.ts";
 import { type TlsFlags, tlsOf, withTlsOptions } from "../tls-options.ts";
 
@@ -23,11 +24,17 @@ export function withControllerOptions(command: Command): Command {
   );
 }
 
-export async function withSurface(flags: ControllerFlags, task: (surface: Surface) => Promise<void>): Promise<void> {
+/** `named` gives any other surface of the same controller. */
+export async function withSurface(
+  flags: ControllerFlags,
+  task: (surface: Surface, named: (ris: string) => Surface) => Promise<void>,
+): Promise<void> {
   const client = new GrpcRisClient(tlsOf(flags));
+  const named = (ris: string): Surface => client.surface(flags.controller, ris, DEADLINE_MS);
   try {
-    await task(client.surface(flags.controller, flags.ris ?? "", DEADLINE_MS));
+    await task(named(flags.ris ?? ""), named);
   } finally {
     client.close();
+    exitSoon();
   }
 }

@@ -1,5 +1,5 @@
 // OpenRIS (github.com/jimrains/OpenRIS): frames of 1,025 characters to a TCP server on the tiles' Raspberry Pi.
-import { connect, isIPv6 } from "node:net";
+import { connect, isIPv6, type Socket } from "node:net";
 import type { Pattern } from "../../model/pattern.ts";
 import { type Address, formatAddress, parseAddress } from "../../support/address.ts";
 import { InputError } from "../../support/errors.ts";
@@ -16,7 +16,39 @@ const BITS_OF_STATE: Readonly<Record<number, readonly string[]>> = {
   4: ["0 0", "0 1", "1 0", "1 1"],
 };
 
-function openSocket(address: Address, timeoutMs: number, listener: Listener): Promise<Connection> {
+/** The server serves one connection and queues two, so one that is older than this many others is long dead. */
+const MAX_HALF_CLOSED = 8;
+
+/**
+ * Ends connections without ever resetting one, which would kill the board's server. If we closed a socket outright, our
+ * kernel would answer a late reply with a reset. So we close only our own direction, and read until the server closes.
+ */
+class GentleCloser {
+  readonly #halfClosed = new Set<Socket>();
+
+  /** Resolves once the server has closed too, or after `waitMs`. */
+  close(socket: Socket, waitMs: number): Promise<void> {
+    if (socket.destroyed) return Promise.resolve();
+    socket.end().unref();
+    this.#halfClosed.add(socket);
+    if (this.#halfClosed.size > MAX_HALF_CLOSED) [...this.#halfClosed][0]!.destroy();
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, waitMs);
+      socket.once("close", () => {
+        this.#halfClosed.delete(socket);
+        clearTimeout(timer);
+        resolve();
+      });
+    });
+  }
+}
+
+function openSocket(
+  address: Address,
+  timeoutMs: number,
+  closer: GentleCloser,
+  listener: Listener,
+): Promise<Connection> {
   return new Promise((resolve, reject) => {
     // The server drops a frame that does not come in one piece, so each leaves at once, in one write.
     const socket = connect({ ...address, noDelay: true, timeout: timeoutMs }).setEncoding("latin1");
@@ -27,7 +59,7 @@ function openSocket(address: Address, timeoutMs: number, listener: Listener): Pr
     socket.on("connect", () => {
       socket.setTimeout(0).on("data", listener.data);
       socket.on("close", () => listener.closed("the board closed the connection"));
-      resolve({ send: (text) => void socket.write(text), close: async () => void socket.destroy() });
+      resolve({ send: (text) => void socket.write(text), close: () => closer.close(socket, timeoutMs) });
     });
   });
 }
@@ -57,9 +89,10 @@ export const openRis: Make = {
       ? { host: device, port: PORT }
       : (parseAddress(device) ?? parseAddress(`${device}:${PORT}`));
     if (address === undefined) throw new InputError(`the device "${device}" is no address. Give ${DEVICE_IS}.`);
+    const closer = new GentleCloser();
     const link = new Link({
       name: formatAddress(address),
-      open: (listener) => openSocket(address, timeoutMs, listener),
+      open: (listener) => openSocket(address, timeoutMs, closer, listener),
       terminator: "",
       timeoutMs,
       advice: "The board serves one client at a time, so close any other",

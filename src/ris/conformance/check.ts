@@ -1,12 +1,17 @@
 import { messageOf } from "../../support/errors.ts";
 import type { Surface } from "../controller.ts";
-import { InUseError, Probe } from "./probe.ts";
-import { checkDescription, checkReading, LAST_RULE, RULES, type Rule } from "./rules.ts";
+import { checkDescription, checkReading } from "./assertions.ts";
+import { InUseError, Probe, type ProbeOptions } from "./probe.ts";
+import { LAST_RULE, RULES, type Rule } from "./rules.ts";
 
 export interface Finding {
   readonly rule: string;
   readonly result: "pass" | "fail" | "skip";
   readonly detail?: string;
+}
+
+export interface CheckOptions extends ProbeOptions {
+  readonly signal?: AbortSignal;
 }
 
 export interface Conformance {
@@ -28,20 +33,30 @@ async function judge(rule: string, run: () => void | Promise<void>, tries = 1): 
   }
 }
 
-async function tryRule({ name, skip, run }: Rule, probe: Probe): Promise<Finding> {
-  const reason = skip?.(probe);
-  if (reason) return { rule: name, result: "skip", detail: reason };
-  return judge(name, () => run(probe), probe.borrowed ? TRIES_BESIDE_A_LEADER : 1);
+async function runRule({ from, run }: Rule, probe: Probe): Promise<void> {
+  if (from === "held") await probe.hold();
+  if (from === "released") await probe.release();
+  await run(probe);
+}
+
+async function tryRule(rule: Rule, probe: Probe): Promise<Finding> {
+  const reason = rule.skip?.(probe);
+  if (reason) return { rule: rule.name, result: "skip", detail: reason };
+  const finding = await judge(rule.name, () => runRule(rule, probe), probe.borrowed ? TRIES_BESIDE_A_LEADER : 1);
+  // A controller that cannot be read now fails the next rule, with the cause.
+  if (finding.result === "fail") await probe.adoptOwnFence().catch(() => {});
+  return finding;
 }
 
 /**
  * Holds a controller to the contract. Throws an `UnavailableError` if it cannot be reached, or if the cluster needs
  * the surface. On `signal`, it releases the surface and skips the rest.
  */
-export async function checkController(surface: Surface, signal?: AbortSignal): Promise<Conformance> {
+export async function checkController(surface: Surface, options: CheckOptions = {}): Promise<Conformance> {
+  const { signal } = options;
   const description = await surface.describe();
   const found = await surface.read();
-  const probe = new Probe(surface, description, found);
+  const probe = new Probe(surface, description, found, options);
   const findings = [
     await judge("Describe makes sense", () => checkDescription(description)),
     await judge("Read fits the description", () => checkReading(found, description)),

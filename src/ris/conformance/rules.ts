@@ -1,134 +1,177 @@
 // What controller.proto promises, one rule at a time.
-import type { Description, Outcome, Reading } from "../../bus/messages/controller.ts";
-import { type Fence, sameFence } from "../../model/fence.ts";
+import { status } from "@grpc/grpc-js";
+import type { Fence } from "../../model/fence.ts";
 import { LIMITS } from "../../model/limits.ts";
-import { type Pattern, patternFault, samePattern, withStuck } from "../../model/pattern.ts";
-import { RejectedError } from "../client.ts";
-import { CHECKER, type Probe } from "./probe.ts";
+import type { Pattern } from "../../model/pattern.ts";
+import { failsWith, must, mustObey, mustRefuse, mustReject } from "./assertions.ts";
+import { CHECKER, type Hold, type Probe, SECOND_CHECKER } from "./probe.ts";
 
 export interface Rule {
   readonly name: string;
   /** Why it cannot be tried harmlessly now, if it cannot. */
   skip?(probe: Probe): string | false;
+  /** The state that the controller is put in first. */
+  readonly from?: "held" | "released";
   /** Throws if the rule is broken. */
   run(probe: Probe): Promise<void>;
 }
 
-function must(holds: boolean, otherwise: string): void {
-  if (!holds) throw new Error(otherwise);
+/** A slow surface with a long table of states would take too long otherwise. */
+const MAX_STATES_TRIED = 8;
+
+function obeysHold(probe: Probe, hold: Hold = probe.testHold): Promise<void> {
+  return mustObey(probe, probe.hold(hold), { hold });
 }
 
-export function checkDescription({ elements, stateCount, states, stuck, columns }: Description): void {
-  must(elements >= 1 && elements <= LIMITS.elements, `it has ${elements} elements, not 1 to ${LIMITS.elements}`);
-  must(stateCount >= 2 && stateCount <= LIMITS.states, `it has ${stateCount} states, not 2 to ${LIMITS.states}`);
-  must([0, stateCount].includes(states.length), `it lists ${states.length} coefficients for ${stateCount} states`);
-  must(
-    states.every(({ re, im }) => Math.hypot(re, im) <= 1 + 1e-6),
-    "a state's modulus is above 1",
-  );
-  must(
-    stuck.every(({ element, state }) => element < elements && state < stateCount),
-    "a stuck element or its state is out of range",
-  );
-  must(!columns || elements % columns === 0, `${columns} columns do not divide ${elements} elements`);
+function obeysRelease(probe: Probe): Promise<void> {
+  return mustObey(probe, probe.release());
 }
 
-export function checkReading({ pattern, dayPattern }: Reading, { elements, stateCount }: Description): void {
-  for (const [field, value] of Object.entries({ pattern, day_pattern: dayPattern })) {
-    const fault = patternFault(value, elements, stateCount);
-    must(fault === undefined, `in ${field}, ${fault}`);
+async function showsEachState(probe: Probe): Promise<void> {
+  const states = [...Array(probe.description.stateCount).keys()].slice(-MAX_STATES_TRIED);
+  for (const state of states) {
+    await obeysHold(probe, { holder: CHECKER, pattern: probe.found.dayPattern.with(probe.movable[0] ?? 0, state) });
+    await probe.release();
   }
 }
 
-function mustShow(probe: Probe, reading: Reading, holder: string): void {
-  checkReading(reading, probe.description);
-  must(reading.holder === holder, `the holder is "${reading.holder}", and should be "${holder}"`);
-  must(samePattern(reading.dayPattern, probe.found.dayPattern), "the day pattern has changed");
-  const wanted = withStuck(holder === "" ? probe.found.dayPattern : probe.testPattern, probe.description.stuck);
-  const element = wanted.findIndex((state, at) => reading.pattern[at] !== state);
-  must(element < 0, `element ${element} shows state ${reading.pattern[element]}, and should show ${wanted[element]}`);
-  must(sameFence(reading.fence, probe.fence), "the reading's fence is not that of the last command obeyed");
+function replacesDayPattern(probe: Probe): Promise<void> {
+  const dayPattern = probe.secondPattern;
+  const hold = probe.testHold;
+  return probe.trySetDayPattern(dayPattern, async (call) => {
+    await mustObey(probe, call, { dayPattern });
+    await mustObey(probe, probe.hold(), { hold, dayPattern });
+    await mustObey(probe, probe.release(), { dayPattern });
+  });
 }
 
-/** Checks the answer, and then that a Read agrees with it. */
-async function mustEnd(probe: Probe, call: Promise<Outcome>, how: "obeyed" | "refused", holder: string): Promise<void> {
-  const { refused, reading } = await call;
-  must(refused === (how === "refused"), `it was ${refused ? "refused" : "obeyed"}`);
-  mustShow(probe, reading, holder);
-  mustShow(probe, await probe.read(), holder);
+function nextSequence({ epoch, sequence }: Fence): Fence {
+  return { epoch, sequence: sequence + 1 };
 }
 
-const hold = (probe: Probe): Promise<void> => mustEnd(probe, probe.hold(), "obeyed", CHECKER);
-const release = (probe: Probe): Promise<void> => mustEnd(probe, probe.release(), "obeyed", "");
+function nextEpoch({ epoch }: Fence): Fence {
+  return { epoch: { counter: epoch.counter + 1, bootId: CHECKER }, sequence: 0 };
+}
 
-async function mustRefuse(probe: Probe, fence: Fence): Promise<void> {
-  await probe.hold();
-  await mustEnd(probe, probe.release(fence), "refused", CHECKER);
+/** Each command comes during a hold, as it does when a leader changes its plan or a new leader takes over. */
+async function obeysUnder(probe: Probe, advance: (fence: Fence) => Fence): Promise<void> {
+  probe.fence = advance(probe.fence);
+  await obeysHold(probe, { holder: SECOND_CHECKER, pattern: probe.secondPattern });
+  probe.fence = advance(probe.fence);
+  await obeysRelease(probe);
+}
+
+async function refusesUnder(probe: Probe, stale: Fence): Promise<void> {
+  const hold = probe.testHold;
+  await mustRefuse(probe, probe.hold({ holder: SECOND_CHECKER, pattern: probe.secondPattern }, stale), { hold });
+  await mustRefuse(probe, probe.release(stale), { hold });
   await probe.release();
-  await mustEnd(probe, probe.hold(fence), "refused", "");
+  await mustRefuse(probe, probe.hold(hold, stale));
 }
 
-async function mustReject(probe: Probe, pattern: Pattern): Promise<void> {
-  await probe.release();
-  try {
-    await probe.hold(probe.fence, pattern);
-  } catch (error) {
-    if (error instanceof RejectedError) return mustShow(probe, await probe.read(), "");
-    throw error;
-  }
-  throw new Error("it was answered, and should fail with INVALID_ARGUMENT");
+async function rejects(probe: Probe, pattern: Pattern): Promise<void> {
+  // Where it is safe, under a later fence, which the rejected call must not leave behind.
+  const fence = probe.borrowed ? probe.fence : nextSequence(probe.fence);
+  await mustReject(probe, probe.hold({ holder: CHECKER, pattern }, fence));
+  await probe.trySetDayPattern(pattern, (call) => mustReject(probe, call));
 }
 
-const unsettlesLeader = ({ borrowed }: Probe): string | false =>
-  borrowed && "it could unsettle a leader, so it is tried only on a controller that none has commanded";
+async function knowsItsNames({ options, description }: Probe): Promise<void> {
+  const described = options.unknownSurface!.describe();
+  if (await failsWith(described, status.NOT_FOUND)) return;
+  must((await described).elements === description.elements, "it described another surface");
+}
 
-/** Even if it were wrongly obeyed, no fence that is offered here would lock a leader out. */
+function wouldMoveLeadersFence({ borrowed }: Probe): string | false {
+  return borrowed && "it would move a leader's fence. Check a fresh controller, or add --new-epoch";
+}
+
+/** Even if it were wrongly obeyed, no stale fence that is offered here would lock a leader out. */
 export const RULES: readonly Rule[] = [
-  { name: "Hold shows the pattern, and keeps the day pattern", run: hold },
-  { name: "a repeated Hold is harmless", run: (probe) => probe.hold().then(() => hold(probe)) },
+  { name: "Hold shows the pattern, and keeps the day pattern", run: obeysHold },
+  { name: "a repeated Hold is harmless", from: "released", run: (probe) => probe.hold().then(() => obeysHold(probe)) },
+  {
+    name: "Hold during a hold replaces the pattern",
+    from: "held",
+    run: (probe) => obeysHold(probe, { holder: CHECKER, pattern: probe.secondPattern }),
+  },
+  {
+    name: "Hold during a hold replaces the holder",
+    from: "held",
+    run: (probe) => obeysHold(probe, { ...probe.testHold, holder: SECOND_CHECKER }),
+  },
+  { name: "Hold shows each state", from: "released", run: showsEachState },
   {
     name: "SetDayPattern is refused during a hold",
-    run: (probe) => probe.hold().then(() => mustEnd(probe, probe.setSameDayPattern(), "refused", CHECKER)),
+    from: "held",
+    run: (probe) =>
+      probe.trySetDayPattern(probe.secondPattern, (call) => mustRefuse(probe, call, { hold: probe.testHold })),
   },
-  { name: "Release brings the day pattern back", run: (probe) => probe.hold().then(() => release(probe)) },
-  { name: "a repeated Release is harmless", run: (probe) => probe.release().then(() => release(probe)) },
+  { name: "Release brings the day pattern back", from: "held", run: obeysRelease },
+  { name: "a repeated Release is harmless", from: "released", run: obeysRelease },
   {
     name: "SetDayPattern moves no fence",
-    run: (probe) => probe.release().then(() => mustEnd(probe, probe.setSameDayPattern(), "obeyed", "")),
+    from: "released",
+    run: (probe) => probe.trySetDayPattern(probe.found.dayPattern, (call) => mustObey(probe, call)),
+  },
+  { name: "SetDayPattern replaces the day pattern", from: "released", run: replacesDayPattern },
+  {
+    // First of the fence's rules, so that the others are then tried under an epoch of our own.
+    name: "a newer epoch is obeyed",
+    skip: ({ options }) => !options.newEpoch && "a leader would have to take a higher one. Add --new-epoch to try it",
+    from: "held",
+    run: (probe) => obeysUnder(probe, nextEpoch),
   },
   {
     name: "a later sequence number is obeyed",
-    skip: unsettlesLeader,
-    run(probe) {
-      probe.fence = { ...probe.fence, sequence: probe.fence.sequence + 1 };
-      return release(probe);
-    },
+    skip: wouldMoveLeadersFence,
+    from: "held",
+    run: (probe) => obeysUnder(probe, nextSequence),
   },
   {
     name: "an earlier sequence number is refused",
     skip: ({ fence }) => fence.sequence === 0 && "there is none before 0",
-    run: (probe) => mustRefuse(probe, { ...probe.fence, sequence: probe.fence.sequence - 1 }),
+    from: "held",
+    run: (probe) => refusesUnder(probe, { ...probe.fence, sequence: probe.fence.sequence - 1 }),
   },
   {
     name: "the same counter from another boot is refused",
-    skip: unsettlesLeader,
-    run: (probe) =>
-      mustRefuse(probe, { epoch: { counter: 0, bootId: "another boot" }, sequence: probe.fence.sequence + 1 }),
+    skip: wouldMoveLeadersFence,
+    from: "held",
+    run(probe) {
+      const { counter, bootId } = probe.fence.epoch;
+      const epoch = { counter, bootId: bootId === CHECKER ? SECOND_CHECKER : CHECKER };
+      return refusesUnder(probe, { ...nextSequence(probe.fence), epoch });
+    },
   },
   {
     name: "an earlier epoch is refused",
-    skip: ({ borrowed }) => !borrowed && "there is none until a leader has commanded the controller",
-    run: (probe) => mustRefuse(probe, { epoch: { counter: 0, bootId: CHECKER }, sequence: probe.fence.sequence + 1 }),
+    skip: ({ fence }) => fence.epoch.counter === 0 && "there is none until a leader or --new-epoch has set one",
+    from: "held",
+    run(probe) {
+      const epoch = { counter: probe.fence.epoch.counter - 1, bootId: CHECKER };
+      return refusesUnder(probe, { ...nextSequence(probe.fence), epoch });
+    },
   },
   {
     name: "a pattern of the wrong length is rejected",
-    run: (probe) => mustReject(probe, Uint8Array.from([...probe.found.dayPattern, 0])),
+    from: "released",
+    async run(probe) {
+      await rejects(probe, Uint8Array.from([...probe.found.dayPattern, 0]));
+      await rejects(probe, probe.found.dayPattern.slice(0, -1));
+    },
   },
   {
     name: "a state that does not exist is rejected",
     skip: ({ description }) => description.stateCount === LIMITS.states && "every byte is a state",
-    run: (probe) => mustReject(probe, probe.found.dayPattern.with(0, probe.description.stateCount)),
+    from: "released",
+    run: (probe) => rejects(probe, probe.found.dayPattern.with(-1, probe.description.stateCount)),
+  },
+  {
+    name: "an unknown name gets NOT_FOUND, or the only surface",
+    skip: ({ options }) => options.unknownSurface === undefined && "it cannot be asked for another surface",
+    run: knowsItsNames,
   },
 ];
 
-export const LAST_RULE: Rule = { name: "the surface is left as it was found", run: release };
+export const LAST_RULE: Rule = { name: "the surface is left as it was found", run: obeysRelease };

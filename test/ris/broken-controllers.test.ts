@@ -1,0 +1,174 @@
+// A controller that is broken in one way for each rule of `ris check`.
+import { status } from "@grpc/grpc-js";
+import { expect, test } from "vitest";
+import { obeys, sameEpoch } from "../../src/model/fence.ts";
+import { CallError } from "../../src/ris/client.ts";
+import { checkController } from "../../src/ris/conformance/check.ts";
+import { LAST_RULE, RULES } from "../../src/ris/conformance/rules.ts";
+
+const DAY = Uint8Array.of(0, 1, 1, 0);
+const description = { elements: 4, stateCount: 4, states: [], stuck: [], switchMs: 0 };
+const fail = (code) => Promise.reject(new CallError("no", code));
+
+/** Keeps the contract, in steps that a breach can replace. `c.sound` has the steps as they should be. */
+function controllerWith(breach) {
+  const sound = {
+    describe: async () => description,
+    describeUnknown: () => fail(status.NOT_FOUND),
+    obeys: (fence) => obeys(c.fence, fence),
+    fits: (pattern) => pattern.length === 4 && pattern.every((state) => state < 4),
+    reject: () => fail(status.INVALID_ARGUMENT),
+    take: (held) => Object.assign(c, { held }),
+    letGo: () => Object.assign(c, { held: undefined }),
+    store: (day) => Object.assign(c, { day }),
+    shown: () => c.held?.pattern ?? c.day,
+    read: async () => ({
+      pattern: c.shown(),
+      verified: true,
+      dayPattern: c.day,
+      holder: c.held?.holder ?? "",
+      fence: c.fence,
+    }),
+    answer: async (refused) => ({ refused, reading: await c.read() }),
+    command(fence, change) {
+      if (!c.obeys(fence)) return c.answer(true);
+      c.fence = fence;
+      change();
+      return c.answer(false);
+    },
+    hold: (fence, holder, pattern) =>
+      c.fits(pattern) ? c.command(fence, () => c.take({ holder, pattern })) : c.reject(),
+    release: (fence) => c.command(fence, c.letGo),
+    setDayPattern(pattern) {
+      if (!c.fits(pattern)) return c.reject();
+      if (!c.held) c.store(pattern);
+      return c.answer(c.held !== undefined);
+    },
+  };
+  const c = { ...sound, sound, day: DAY, held: undefined, fence: undefined };
+  return Object.assign(c, breach(c));
+}
+
+async function failures(controller, options = { newEpoch: true }) {
+  const unknownSurface = { describe: controller.describeUnknown };
+  const { findings } = await checkController(controller, { ...options, unknownSurface });
+  return findings.filter(({ result }) => result === "fail").map(({ rule }) => rule);
+}
+
+const BREACHES = {
+  "Describe makes sense": {
+    "columns that do not fit": () => ({ describe: async () => ({ ...description, columns: 3 }) }),
+  },
+  "Read fits the description": { "a short pattern": () => ({ shown: () => DAY.slice(1) }) },
+  "Hold shows the pattern, and keeps the day pattern": {
+    "never switches": (c) => ({ shown: () => c.day }),
+    "overwrites the day pattern": (c) => ({ take: (held) => Object.assign(c, { held, day: held.pattern }) }),
+    "answers before it has switched": (c) => ({
+      async hold(...request) {
+        const before = await c.read();
+        return { ...(await c.sound.hold(...request)), reading: before };
+      },
+    }),
+  },
+  "a repeated Hold is harmless": {
+    toggles: (c) => ({ take: (held) => (c.held?.pattern === held.pattern ? c.letGo() : c.sound.take(held)) }),
+  },
+  "Hold during a hold replaces the pattern": {
+    "ignores it": (c) => ({ take: (held) => c.sound.take({ ...held, pattern: (c.held ?? held).pattern }) }),
+  },
+  "Hold during a hold replaces the holder": {
+    "refuses it": (c) => ({
+      hold: (fence, holder, pattern) =>
+        c.held && c.held.holder !== holder ? c.answer(true) : c.sound.hold(fence, holder, pattern),
+    }),
+    "keeps the old name": (c) => ({ take: (held) => c.sound.take({ ...held, holder: (c.held ?? held).holder }) }),
+  },
+  "Hold shows each state": { "has one bit": (c) => ({ shown: () => c.sound.shown().map((state) => state % 2) }) },
+  "SetDayPattern is refused during a hold": {
+    "says that it obeyed": (c) => ({ setDayPattern: (day) => c.sound.setDayPattern(day).then(() => c.answer(false)) }),
+    "refuses, and stores it": (c) => ({
+      setDayPattern: (day) => (c.fits(day) ? c.store(day).answer(c.held !== undefined) : c.reject()),
+    }),
+  },
+  "Release brings the day pattern back": { "stays held": () => ({ letGo() {} }) },
+  "a repeated Release is harmless": {
+    "refuses it": (c) => ({ release: (fence) => (c.held ? c.sound.release(fence) : c.answer(true)) }),
+  },
+  "SetDayPattern moves no fence": {
+    "forgets it": (c) => ({ store: (day) => Object.assign(c, { day, fence: undefined }) }),
+  },
+  "SetDayPattern replaces the day pattern": {
+    "ignores it": () => ({ store() {} }),
+    "stores it, and shows the old one": (c) => ({ shown: () => c.held?.pattern ?? DAY }),
+    "goes back to the old one on release": (c) => ({ letGo: () => Object.assign(c, { held: undefined, day: DAY }) }),
+  },
+  "a newer epoch is obeyed": {
+    "compares sequences across epochs": (c) => ({
+      obeys: (fence) => c.sound.obeys(fence) && fence.sequence >= (c.fence?.sequence ?? 0),
+    }),
+  },
+  "a later sequence number is obeyed": {
+    "keeps the first": (c) => ({
+      command: (fence, change) =>
+        c.sound.command(c.fence && c.obeys(fence) && sameEpoch(c.fence.epoch, fence.epoch) ? c.fence : fence, change),
+    }),
+  },
+  "an earlier sequence number is refused": {
+    "ignores sequences": (c) => ({ obeys: (fence) => c.sound.obeys({ ...fence, sequence: 2 ** 40 }) }),
+    "fences Hold alone": (c) => ({ release: (fence) => c.sound.release(c.obeys(fence) ? fence : c.fence) }),
+    "answers with a status": (c) => ({
+      command: (fence, change) => (c.obeys(fence) ? c.sound.command(fence, change) : fail(status.FAILED_PRECONDITION)),
+    }),
+  },
+  "the same counter from another boot is refused": {
+    "ignores boot ids": (c) => ({
+      obeys: (fence) => c.sound.obeys({ ...fence, epoch: { ...fence.epoch, bootId: c.fence?.epoch.bootId } }),
+    }),
+  },
+  "an earlier epoch is refused": {
+    "takes any other counter": (c) => ({
+      obeys: (fence) => c.sound.obeys(fence) || fence.epoch.counter !== c.fence.epoch.counter,
+    }),
+  },
+  "a pattern of the wrong length is rejected": {
+    "takes a short one": (c) => ({ fits: (pattern) => pattern.length < 4 || c.sound.fits(pattern) }),
+    "takes a long one": (c) => ({ fits: (pattern) => pattern.length > 4 || c.sound.fits(pattern) }),
+    "takes any day pattern": (c) => ({
+      setDayPattern: (day) => (c.held ? c.answer(true) : c.store(day).answer(false)),
+    }),
+    "gives another status": () => ({ reject: () => fail(status.UNKNOWN) }),
+    "keeps its fence": (c) => ({
+      hold: (fence, holder, pattern) =>
+        c.fits(pattern) ? c.sound.hold(fence, holder, pattern) : c.command(fence, () => {}).then(c.reject),
+    }),
+  },
+  "a state that does not exist is rejected": {
+    "checks the length alone": () => ({ fits: ({ length }) => length === 4 }),
+  },
+  "an unknown name gets NOT_FOUND, or the only surface": {
+    crashes: () => ({ describeUnknown: () => fail(status.UNKNOWN) }),
+  },
+  "the surface is left as it was found": {
+    "takes one day pattern and no more": (c) => ({ store: (day) => c.day.join() === DAY.join() && c.sound.store(day) }),
+  },
+};
+
+const cases = Object.entries(BREACHES).flatMap(([rule, breaches]) =>
+  Object.entries(breaches).map(([how, breach]) => [rule, how, breach]),
+);
+
+test("the sound controller passes, and every rule has a broken one", async () => {
+  expect(await failures(controllerWith(() => ({})))).toEqual([]);
+  expect(Object.keys(BREACHES).slice(2)).toEqual([...RULES, LAST_RULE].map(({ name }) => name));
+});
+
+test.each(cases)("%s: broken by %j", async (rule, _, breach) => {
+  expect(await failures(controllerWith(breach))).toContain(rule);
+  if (!rule.includes("epoch")) expect(await failures(controllerWith(breach), {})).toContain(rule);
+});
+
+test.each(["refuses, and stores it", "takes any day pattern"])("one that %s gets its day pattern back", async (how) => {
+  const controller = controllerWith(cases.find((each) => each[1] === how)[2]);
+  await failures(controller);
+  expect([controller.day, controller.held]).toEqual([DAY, undefined]);
+});
