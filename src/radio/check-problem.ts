@@ -138,3 +138,10 @@ export function checkProblem(problem: Problem): void {
     );
   }
 }
+
+export function checkGuardShare(guardShare: number): void {
+  if (typeof guardShare === "number" && guardShare >= 0 && guardShare < 0.5) return;
+  throw new InputError(
+    `the guard share is ${guardShare}. Give a share of the frame from 0 to below 0.5, so that two slots fit.`,
+  );
+}

@@ -11,6 +11,8 @@ import { drawLoads, type Traffic } from "./traffic.ts";
 export interface Scenario {
   readonly environment: Environment;
   readonly traffic: Traffic;
+  /** η for the traffic down, whose loads follow the same pattern and draw as those up. Absent: none goes down. */
+  readonly downEta?: number;
   /** The default is "edge". */
   readonly layout?: Layout;
   /** From the cut cell, anticlockwise from east. Absent: drawn at random. */
@@ -40,17 +42,22 @@ export function drawSite({ environment, traffic, layout, risBearingRad }: Scenar
 
 /** The RIS's bearing, the loads and the fading each have their own stream, so a sweep over one leaves the others alone. */
 export function generateProblem(scenario: Scenario, seed: number): Problem {
-  const { environment, traffic, states } = scenario;
+  const { environment, traffic, downEta, states } = scenario;
   const { antennas, rxAntennas = antennas, capacityBps, bandwidthHz, powerW, noiseW } = environment;
   checkSize({ ...environment, rxAntennas, txAntennas: antennas });
   const { cell, ris, neighbours, loads } = drawSite(scenario, seed);
+  const spareAt = (load: number): number => (1 - load) * capacityBps;
   return {
     channels: drawChannels(environment, cell, ris, neighbours, new Random(seed, "channels")),
-    spareBps: loads.map((load) => (1 - load) * capacityBps),
+    spareBps: loads.map(spareAt),
     demandBps: traffic.eta * capacityBps,
     bandwidthHz,
     powerW,
     noiseW,
+    ...(downEta !== undefined && {
+      downDemandBps: downEta * capacityBps,
+      downSpareBps: drawSite({ ...scenario, traffic: { ...traffic, eta: downEta } }, seed).loads.map(spareAt),
+    }),
     ...(states && { states }),
   };
 }

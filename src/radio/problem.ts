@@ -104,6 +104,29 @@ export function frameShare(slots: number, guardShare: number): number {
   return slots > 1 ? 1 - slots * guardShare : 1;
 }
 
+/** By cell: Σ share × rate in one direction. */
+export function sentByCell(slots: readonly Slot[], direction: Direction): Map<number, number> {
+  const sentBps = new Map<number, number>();
+  for (const { share, helpers } of slots.filter((slot) => slot.direction === direction)) {
+    for (const { cell, rateBps } of helpers) sentBps.set(cell, (sentBps.get(cell) ?? 0) + share * rateBps);
+  }
+  return sentBps;
+}
+
+/** Slows all of a helper's streams in one direction alike, where together they would exceed its spare. */
+export function withinSpares(problem: Problem, slots: readonly Slot[]): Slot[] {
+  const sentBps = bothWays((direction) => sentByCell(slots, direction));
+  return slots.map(({ direction, share, helpers }) => ({
+    direction,
+    share,
+    helpers: helpers.map((helper) => {
+      const sent = sentBps[direction].get(helper.cell)!;
+      const spare = sparesOf(problem, direction)[helper.cell]!;
+      return sent > spare ? { ...helper, rateBps: (helper.rateBps * spare) / sent } : helper;
+    }),
+  }));
+}
+
 /** What a schedule carries at the rates that it states. */
 export function carriedBy(problem: Problem, { slots }: Pick<Schedule, "slots">): Carried {
   const totalBps = { up: 0, down: 0 };

@@ -1,18 +1,27 @@
 import { Command } from "commander";
 import { readPlan } from "../../files/plan-file.ts";
 import { readProblem } from "../../files/problem-file.ts";
-import { type Evaluation, evaluatePlan, type Score } from "../../radio/evaluate-plan.ts";
+import type { Violation } from "../../radio/constraints.ts";
+import { type ClaimedPlan, type Evaluation, evaluatePlan, type Score } from "../../radio/evaluate-plan.ts";
+import { type ClaimedSchedule, evaluateSchedule, type ScheduleEvaluation } from "../../radio/evaluate-schedule.ts";
 import type { Problem } from "../../radio/problem.ts";
 import { counted, percent } from "../../support/text.ts";
 import { examples } from "../options.ts";
 import { bitsOption, withBits } from "../radio-options.ts";
 import { labelled, mbps, table } from "../radio-text.ts";
+import { guardShareOption, scheduleTotals, slotTable, uncarriedDown } from "../schedule-text.ts";
+
+interface Flags {
+  json?: true;
+  bits?: number;
+  guardShare?: number;
+}
 
 function weightedBps({ weights }: Problem, score: Score | null): number | undefined {
   return weights && score?.helpers.reduce((sum, { cell, rateBps }) => sum + weights[cell]! * rateBps, 0);
 }
 
-function toJson(problem: Problem, { violations, score }: Evaluation): object {
+function planJson(problem: Problem, { violations, score }: Evaluation): object {
   return {
     valid: violations.length === 0,
     violations,
@@ -37,27 +46,67 @@ function scoreText(problem: Problem, score: Score): string[] {
     labelled([
       ["Resolvable", mbps(score.resolvableBps) + (weighted === undefined ? "" : ` (weighted: ${mbps(weighted)})`)],
       ["Survivability", `${percent(score.survivability)} of a demand of ${mbps(problem.demandBps)}`],
+      ...uncarriedDown(problem),
       ["Power", `${Number(score.powerW.toPrecision(4))} W of ${problem.powerW} W`],
     ]),
   ];
 }
 
-function toText(problem: Problem, { violations, score }: Evaluation): string {
+function planText(problem: Problem, { violations, score }: Evaluation): string {
+  return [...(score ? scoreText(problem, score) : []), verdict("plan", violations)].join("\n\n");
+}
+
+function verdict(subject: string, violations: readonly Violation[]): string {
   const faults = violations.map(({ constraint, message }) => `\n  ${constraint}: ${message}`).join("");
-  const verdict = faults ? `The plan has ${counted(violations.length, "violation")}:${faults}` : "The plan is valid.";
-  return [...(score ? scoreText(problem, score) : []), verdict].join("\n\n");
+  return `The ${subject} ${faults ? `has ${counted(violations.length, "violation")}:${faults}` : "is valid."}`;
+}
+
+function scheduleJson({ violations, score }: ScheduleEvaluation): object {
+  const slots = score?.slots.map(({ direction, share, helpers }) => ({
+    direction,
+    share,
+    helpers: helpers.map(({ cell, linkBps, rateBps }) => ({ cell, link_bps: linkBps, rate_bps: rateBps })),
+  }));
+  return {
+    valid: violations.length === 0,
+    violations,
+    slots: slots ?? [],
+    up_bps: score?.upBps ?? null,
+    down_bps: score?.downBps ?? null,
+    survivability: score?.survivability ?? null,
+  };
+}
+
+function scheduleText(problem: Problem, { violations, score }: ScheduleEvaluation): string {
+  const scored = score ? [slotTable(score.slots), labelled(scheduleTotals(problem, score))] : [];
+  return [...scored, verdict("schedule", violations)].join("\n\n");
+}
+
+/** Prints the evaluation, and returns the violations. */
+function report(
+  problem: Problem,
+  claimed: ClaimedPlan | ClaimedSchedule,
+  { json, guardShare }: Flags,
+): readonly Violation[] {
+  if ("slots" in claimed) {
+    const evaluation = evaluateSchedule(problem, claimed, { guardShare });
+    console.log(json ? JSON.stringify(scheduleJson(evaluation)) : scheduleText(problem, evaluation));
+    return evaluation.violations;
+  }
+  const evaluation = evaluatePlan(problem, claimed);
+  console.log(json ? JSON.stringify(planJson(problem, evaluation)) : planText(problem, evaluation));
+  return evaluation.violations;
 }
 
 export const command: Command = new Command("evaluate")
-  .description("score anyone's plan, and name each constraint that it breaks (exit 1 if there is one)")
+  .description("score anyone's plan or schedule, and name each constraint that it breaks (exit 1 if there is one)")
   .argument("<problem>", "a NumPy .npz or MATLAB .mat file")
-  .argument("<plan>", "a JSON file, in the form that `solve --out` saves")
+  .argument("<plan>", "a plan or a schedule as JSON, in the form that `solve --out` saves")
   .option("--json", "print one JSON object")
   .addOption(bitsOption())
+  .addOption(guardShareOption())
   .addHelpText("after", examples("evaluate problem.npz plan.json"))
-  .action(async (problemPath: string, planPath: string, flags: { json?: true; bits?: number }) => {
+  .action(async (problemPath: string, planPath: string, flags: Flags) => {
     const problem = withBits(await readProblem(problemPath), flags.bits);
-    const evaluation = evaluatePlan(problem, await readPlan(planPath));
-    console.log(flags.json ? JSON.stringify(toJson(problem, evaluation)) : toText(problem, evaluation));
-    if (evaluation.violations.length > 0) process.exitCode = 1;
+    if (report(problem, await readPlan(planPath), flags).length > 0) process.exitCode = 1;
   });

@@ -8,7 +8,8 @@ import { hotspot, TRAFFIC_PATTERNS, type Traffic, type TrafficName } from "../..
 import { environmentOptions } from "../environment-options.ts";
 import { examples, numberIn, seed } from "../options.ts";
 import { bitsOption, stateList, withBits } from "../radio-options.ts";
-import { describeProblem, mbps } from "../radio-text.ts";
+import { describeProblem } from "../radio-text.ts";
+import { describeDemand } from "../schedule-text.ts";
 
 interface Flags extends Partial<Environment>, Partial<Traffic> {
   out: string;
@@ -16,6 +17,7 @@ interface Flags extends Partial<Environment>, Partial<Traffic> {
   seed: number;
   traffic: TrafficName;
   eta: number;
+  downEta?: number;
   layout: Layout;
   risBearingDeg?: number;
   bits?: number;
@@ -27,12 +29,27 @@ function radians(degrees: number): number {
 }
 
 function scenarioOf(flags: Flags): Scenario {
-  const { out, preset, seed, traffic, eta, alpha, gamma, sigma, layout, risBearingDeg, bits, states, ...changes } =
-    flags;
+  const {
+    out,
+    preset,
+    seed,
+    traffic,
+    eta,
+    downEta,
+    alpha,
+    gamma,
+    sigma,
+    layout,
+    risBearingDeg,
+    bits,
+    states,
+    ...changes
+  } = flags;
   const pattern = TRAFFIC_PATTERNS[traffic](eta);
   return {
     environment: { ...PRESETS[preset], ...changes },
     traffic: { eta, alpha: alpha ?? pattern.alpha, gamma: gamma ?? pattern.gamma, sigma: sigma ?? pattern.sigma },
+    downEta,
     layout,
     risBearingRad: risBearingDeg === undefined ? undefined : radians(risBearingDeg),
     states,
@@ -66,18 +83,23 @@ export const command: Command = new Command("generate")
       .choices(Object.keys(TRAFFIC_PATTERNS))
       .default("hotspot"),
   )
-  .option("--eta <share>", "η, the cut cell's load", numberIn(0, 1), HOTSPOT.eta)
+  .option("--eta <share>", "η, the cut cell's load up", numberIn(0, 1), HOTSPOT.eta)
+  .option("--down-eta <share>", "η for the load down, which `solve --schedule` carries (default: none)", numberIn(0, 1))
   .option("--alpha <share>", `α, the hotspot's strength (hotspot: ${HOTSPOT.alpha}, uniform: 0)`, numberIn(0, 1))
   .option("--gamma <n>", `γ, its decay with distance (default: ${HOTSPOT.gamma})`, numberIn(0, 100))
   .option("--sigma <share>", `σχ, the standard deviation of a load (default: ${HOTSPOT.sigma})`, numberIn(0, 1))
   .addHelpText(
     "after",
-    examples("generate --out problem.npz", "generate --out problem.mat --preset paper --antennas 2 --eta 0.4 --seed 7"),
+    examples(
+      "generate --out problem.npz",
+      "generate --out problem.mat --preset paper --antennas 2 --eta 0.4 --seed 7",
+      "generate --out both-ways.npz --eta 0.2 --down-eta 0.8",
+    ),
   )
   .action(async (flags: Flags) => {
     const problem = withBits(generateProblem(scenarioOf(flags), flags.seed), flags.bits);
     await writeProblem(flags.out, problem);
-    console.log(`Saved ${flags.out}: ${describeProblem(problem)}, and a demand of ${mbps(problem.demandBps)}.`);
+    console.log(`Saved ${flags.out}: ${describeProblem(problem)}, and a demand of ${describeDemand(problem)}.`);
   });
 
 for (const option of environmentOptions()) command.addOption(option.helpGroup("Table I, and what it leaves out:"));

@@ -1,16 +1,19 @@
 import { Command } from "commander";
-import { planToJson } from "../../files/plan-json.ts";
+import { planToJson, scheduleToJson } from "../../files/plan-json.ts";
 import { readProblem } from "../../files/problem-file.ts";
 import { isSameFile, writeWhole } from "../../files/write.ts";
+import { LIMITS } from "../../model/limits.ts";
 import { energy, fromPairs } from "../../radio/complex-array.ts";
 import type { Problem, Solution } from "../../radio/problem.ts";
 import { DEFAULT_ITERATIONS, type Iteration } from "../../solver/paper/algorithm.ts";
 import { ALGORITHMS, type AlgorithmName } from "../../solver/paper/solve.ts";
+import { solveSchedule } from "../../solver/schedule/solve.ts";
 import { InputError } from "../../support/errors.ts";
 import { percent } from "../../support/text.ts";
 import { examples, integerIn, numberIn, seed } from "../options.ts";
 import { algorithmOption, bitsOption, withBits } from "../radio-options.ts";
 import { describeProblem, labelled, mbps, table } from "../radio-text.ts";
+import { guardShareOption, scheduleTotals, slotTable, uncarriedDown } from "../schedule-text.ts";
 
 interface Flags {
   json?: true;
@@ -23,15 +26,26 @@ interface Flags {
   deadlineMs?: number;
   iterations?: number;
   trace?: true;
+  schedule?: true;
+  maxSlots?: number;
+  guardShare?: number;
 }
 
-interface Result {
-  solution: Solution;
-  solveMs: number;
-  trace?: Iteration[];
+/** A result, as JSON and for a person. */
+interface Report {
+  readonly json: object;
+  readonly tables: readonly string[];
+  readonly totals: readonly (readonly [label: string, value: string])[];
 }
 
-async function checkFlags(path: string, { algorithm, deadlineMs, iterations, trace, out }: Flags): Promise<void> {
+async function checkFlags(path: string, flags: Flags): Promise<void> {
+  const { algorithm, deadlineMs, iterations, trace, out, schedule, maxSlots, guardShare } = flags;
+  if (schedule && algorithm === "paper") {
+    throw new InputError("Algorithm 1 finds one slot, and no schedule. Leave out --schedule or --algorithm paper.");
+  }
+  if (!schedule && (maxSlots !== undefined || guardShare !== undefined)) {
+    throw new InputError(`${maxSlots ? "--max-slots" : "--guard-share"} belongs to schedules. Add --schedule.`);
+  }
   if (algorithm === "fast" && (trace || iterations)) {
     throw new InputError(`${trace ? "--trace" : "--iterations"} belongs to Algorithm 1. Add --algorithm paper.`);
   }
@@ -43,31 +57,39 @@ async function checkFlags(path: string, { algorithm, deadlineMs, iterations, tra
   }
 }
 
-function solveOnce(problem: Problem, { algorithm, ris, seed, deadlineMs, iterations, trace: traced }: Flags): Result {
-  const trace: Iteration[] | undefined = traced && [];
+/** The last result of `repeat` runs, and their median time. */
+function timed<T>(repeat: number, run: () => T): { result: T; solveMs: number } {
+  const timesMs: number[] = [];
+  for (;;) {
+    const startMs = performance.now();
+    const result = run();
+    timesMs.push(performance.now() - startMs);
+    if (timesMs.length === repeat) return { result, solveMs: timesMs.sort((a, b) => a - b)[repeat >> 1]! };
+  }
+}
+
+function timeJson(solveMs: number): object {
+  return { solve_ms: Number(solveMs.toFixed(3)) };
+}
+
+function timeRow(solveMs: number, repeat: number): [string, string] {
+  return ["Solved in", `${solveMs.toFixed(1)} ms${repeat > 1 ? `, the median of ${repeat}` : ""}`];
+}
+
+function solvePlan(problem: Problem, flags: Flags): { solution: Solution; trace?: Iteration[] } {
+  const { algorithm, ris, seed, deadlineMs, iterations } = flags;
+  const trace: Iteration[] | undefined = flags.trace && [];
   const onIteration = trace && ((iteration: Iteration): number => trace.push(iteration));
-  const startMs = performance.now();
-  const solution = ALGORITHMS[algorithm](problem, { ris, seed, deadlineMs, iterations, onIteration });
-  return { solution, solveMs: performance.now() - startMs, trace };
+  return { solution: ALGORITHMS[algorithm](problem, { ris, seed, deadlineMs, iterations, onIteration }), trace };
 }
 
-function solveRepeatedly(problem: Problem, flags: Flags): Result {
-  const timesMs = Array.from({ length: flags.repeat - 1 }, () => solveOnce(problem, flags).solveMs);
-  const last = solveOnce(problem, flags);
-  return { ...last, solveMs: [...timesMs, last.solveMs].sort((a, b) => a - b)[flags.repeat >> 1]! };
-}
-
-function toJson({ solution, solveMs, trace }: Result): object {
+function stepToJson(step: Iteration): object {
   return {
-    ...planToJson(solution),
-    solve_ms: Number(solveMs.toFixed(3)),
-    trace: trace?.map((step) => ({
-      iteration: step.iteration,
-      resolvable_bps: step.resolvableBps,
-      phase_change: step.phaseChange,
-      precoder_change: step.precoderChange,
-      helpers: step.helpers,
-    })),
+    iteration: step.iteration,
+    resolvable_bps: step.resolvableBps,
+    phase_change: step.phaseChange,
+    precoder_change: step.precoderChange,
+    helpers: step.helpers,
   };
 }
 
@@ -84,24 +106,41 @@ function traceTable(trace: readonly Iteration[]): string {
   );
 }
 
-function toText(problem: Problem, { solution, solveMs, trace }: Result, { ris, repeat }: Flags): string {
-  const helpers = solution.helpers.map(({ cell, rateBps, precoder }) => [
+function helperTable(problem: Problem, { helpers }: Solution): string {
+  const rows = helpers.map(({ cell, rateBps, precoder }) => [
     `${cell}`,
     mbps(rateBps),
     mbps(problem.spareBps[cell]!),
     `${energy(fromPairs(precoder)).toPrecision(3)} W`,
   ]);
-  return [
-    describeProblem(problem) + (ris ? "" : " (left out)"),
-    ...(trace ? [traceTable(trace)] : []),
-    helpers.length > 0 ? table(["helper", "carries", "spare", "power"], helpers) : "No neighbour can carry anything.",
-    labelled([
+  return rows.length > 0 ? table(["helper", "carries", "spare", "power"], rows) : "No neighbour can carry anything.";
+}
+
+function planReport(problem: Problem, flags: Flags): Report {
+  const { result, solveMs } = timed(flags.repeat, () => solvePlan(problem, flags));
+  const { solution, trace } = result;
+  return {
+    json: { ...planToJson(solution), ...timeJson(solveMs), trace: trace?.map(stepToJson) },
+    tables: [...(trace ? [traceTable(trace)] : []), helperTable(problem, solution)],
+    totals: [
       ["Resolvable", mbps(solution.resolvableBps)],
       ["Upper bound", mbps(solution.upperBoundBps) + (problem.weights ? ", on the weighted sum" : "")],
       ["Survivability", `${percent(solution.survivability)} of a demand of ${mbps(problem.demandBps)}`],
-      ["Solved in", `${solveMs.toFixed(1)} ms${repeat > 1 ? `, the median of ${repeat}` : ""}`],
-    ]),
-  ].join("\n\n");
+      ...uncarriedDown(problem),
+      timeRow(solveMs, flags.repeat),
+    ],
+  };
+}
+
+function scheduleReport(problem: Problem, { repeat, ris, seed, deadlineMs, maxSlots, guardShare }: Flags): Report {
+  const { result, solveMs } = timed(repeat, () =>
+    solveSchedule(problem, { ris, seed, deadlineMs, maxSlots, guardShare }),
+  );
+  return {
+    json: { ...scheduleToJson(result), ...timeJson(solveMs) },
+    tables: [slotTable(result.slots)],
+    totals: [...scheduleTotals(problem, result), ["Upper bound", percent(result.upperBound)], timeRow(solveMs, repeat)],
+  };
 }
 
 export const command: Command = new Command("solve")
@@ -109,6 +148,13 @@ export const command: Command = new Command("solve")
   .argument("<problem>", "a NumPy .npz or MATLAB .mat file")
   .option("--json", "print the whole plan as one JSON object")
   .option("--out <file>", "save the plan as JSON, for `evaluate`")
+  .option("--schedule", "share the air time among slots, which reach any number of helpers in both directions")
+  .option(
+    "--max-slots <count>",
+    `schedules only: the most slots in each direction (default: ${LIMITS.slots})`,
+    integerIn(1, LIMITS.slots),
+  )
+  .addOption(guardShareOption())
   .option("--no-ris", "drop the reflected path")
   .addOption(bitsOption())
   .addOption(algorithmOption())
@@ -121,6 +167,7 @@ export const command: Command = new Command("solve")
     "after",
     examples(
       "solve problem.npz",
+      "solve problem.npz --schedule --max-slots 4",
       "solve problem.mat --bits 2 --out plan.json",
       "solve problem.npz --algorithm paper --trace",
     ),
@@ -128,9 +175,9 @@ export const command: Command = new Command("solve")
   .action(async (path: string, flags: Flags) => {
     await checkFlags(path, flags);
     const problem = withBits(await readProblem(path), flags.bits);
-    const result = solveRepeatedly(problem, flags);
-    console.log(flags.json ? JSON.stringify(toJson(result)) : toText(problem, result, flags));
+    const { json, tables, totals } = (flags.schedule ? scheduleReport : planReport)(problem, flags);
+    const heading = describeProblem(problem) + (flags.ris ? "" : " (left out)");
+    console.log(flags.json ? JSON.stringify(json) : [heading, ...tables, labelled(totals)].join("\n\n"));
     // State indices mean nothing without `bits`, which the problem file does not hold.
-    if (flags.out !== undefined)
-      await writeWhole(flags.out, `${JSON.stringify({ ...toJson(result), bits: flags.bits })}\n`);
+    if (flags.out !== undefined) await writeWhole(flags.out, `${JSON.stringify({ ...json, bits: flags.bits })}\n`);
   });

@@ -3,7 +3,15 @@
 import { DIRECTIONS, type Direction } from "../../model/direction.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { pairUp } from "../../model/plan.ts";
-import { demandOf, type Plan, type Problem, type Schedule, type Slot, sparesOf } from "../../radio/problem.ts";
+import {
+  demandOf,
+  type Plan,
+  type Problem,
+  type Schedule,
+  type Slot,
+  sparesOf,
+  withinSpares,
+} from "../../radio/problem.ts";
 import { slotRatesBps } from "../../radio/rates.ts";
 import { DUST, POWER_SHARE, settingOf, surfaceOf } from "../plans.ts";
 import type { Workspace } from "../workspace.ts";
@@ -36,24 +44,6 @@ function slotOf(problem: Problem, { links }: Workspace, { direction, share, stre
   return { direction, share, helpers: helpers.sort((a, b) => a.cell - b.cell) };
 }
 
-/** Slows all of a helper's streams in one direction alike, where together they would exceed its spare. */
-function withinSpares(problem: Problem, slots: readonly Slot[]): Slot[] {
-  const sentBps = { up: problem.spareBps.map(() => 0), down: problem.spareBps.map(() => 0) };
-  for (const { direction, share, helpers } of slots) {
-    for (const { cell, rateBps } of helpers) sentBps[direction][cell]! += share * rateBps;
-  }
-  return slots.map(({ direction, share, helpers }) => ({
-    direction,
-    share,
-    helpers: helpers
-      .filter(({ rateBps }) => rateBps > 0)
-      .map((helper) => {
-        const fitting = sparesOf(problem, direction)[helper.cell]! / sentBps[direction][helper.cell]!;
-        return { ...helper, rateBps: helper.rateBps * Math.min(1, fitting) };
-      }),
-  }));
-}
-
 /** The candidate with the rates that the float64 check finds, and the best shares for those. Up slots come first. */
 export function scheduleOf(
   problem: Problem,
@@ -78,7 +68,9 @@ export function scheduleOf(
   const rated = unrated.map(({ direction, helpers }, index) => ({
     direction,
     share: shares[index]!,
-    helpers: helpers.map((helper, stream) => ({ ...helper, rateBps: ratesBps[index]![stream]! })),
+    helpers: helpers
+      .map((helper, stream) => ({ ...helper, rateBps: ratesBps[index]![stream]! }))
+      .filter(({ rateBps }) => rateBps > 0),
   }));
   return {
     slots: withinSpares(

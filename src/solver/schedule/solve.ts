@@ -1,5 +1,5 @@
 import { LIMITS } from "../../model/limits.ts";
-import { checkProblem } from "../../radio/check-problem.ts";
+import { checkGuardShare, checkProblem } from "../../radio/check-problem.ts";
 import {
   carriedBy,
   demandOf,
@@ -33,11 +33,7 @@ function limitsOf({ maxSlots = LIMITS.slots, guardShare = 0 }: ScheduleOptions):
   if (!(Number.isInteger(maxSlots) && maxSlots >= 1 && maxSlots <= LIMITS.slots)) {
     throw new InputError(`maxSlots is ${maxSlots}. Give a whole number from 1 to ${LIMITS.slots}.`);
   }
-  if (!(typeof guardShare === "number" && guardShare >= 0 && guardShare < 0.5)) {
-    throw new InputError(
-      `guardShare is ${guardShare}. Give a share of the frame from 0 to below 0.5, so that two slots fit.`,
-    );
-  }
+  checkGuardShare(guardShare);
   return { maxSlots, guardShare };
 }
 
