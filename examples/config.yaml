@@ -61,6 +61,8 @@ cells:
     down_load_bps: 0 # likewise, for the traffic from the core network; by default, none
     # Who can hear it, in the order of its CSI. By default, the seven nearest.
     neighbours: [cell-1, cell-2, cell-3, cell-4, cell-5, cell-6, cell-7]
+    # Who is asked when those are cut too. By default the next eleven, or none where neighbours are listed.
+    far_neighbours: []
     ris: ris-0 # by default, none
     priority: 0 # among several cuts, higher numbers are served first
   - { id: cell-1, x_m: 50, y_m: -87, ris: ris-0 } # cells may share a RIS

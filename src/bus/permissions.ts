@@ -4,7 +4,7 @@ import { subjectOf, topics } from "./topics.ts";
 /** No cell's name has a dot, so no cell can have this one. */
 const ROLES_USER = "backhaul.roles";
 
-const OWN = [topics.heartbeat, topics.beacon, topics.cellState, topics.load, topics.csi];
+const OWN = [topics.heartbeat, topics.beacon, topics.cellState, topics.load, topics.csi, topics.process];
 /** A helper cannot send a neighbour's `heartbeat`, so it can never pass a cut cable off as whole. */
 const RELAYED = [topics.heard, topics.interference, topics.cellState, topics.load, topics.csi];
 /** Beacons take the bus in a testbed with no control link. */
@@ -29,7 +29,7 @@ function user(
 
 function rolesUser(cluster: string): string {
   const everything = `backhaul.v1.${cluster}.>`;
-  const buckets = ["state", "log"].map((kind) => `backhaul-${cluster}-${kind}`);
+  const buckets = ["state", "log", "decisions"].map((kind) => `backhaul-${cluster}-${kind}`);
   const store = buckets.flatMap((name) => [
     `$KV.${name}.>`,
     `$JS.API.STREAM.*.KV_${name}`,
@@ -45,7 +45,12 @@ export function natsPermissions({ cluster, cells }: Config): string {
   const subjects = (some: readonly { name: string }[], ids: readonly string[]): string[] =>
     ids.flatMap((id) => some.map((topic) => subjectOf(cluster, topic, id)));
   const cellUsers = [...callers].map(([id, heard]) =>
-    user(id, `password_${id}`, [...subjects(OWN, [id]), ...subjects(RELAYED, heard)], subjects(HEARD, [id, ...heard])),
+    user(
+      id,
+      `password_${id}`,
+      [...subjects(OWN, [id]), ...subjects(RELAYED, heard)],
+      [...subjects(HEARD, [id, ...heard]), subjectOf(cluster, topics.config, "*")],
+    ),
   );
   return `# Made by "ris-backhaul permissions" for cluster ${cluster}. Make it again when cells or neighbours change.
 # Define roles_password, and password_CELL for each cell, above this in the same file: an include would not see them.

@@ -2,6 +2,7 @@ import { type Lane, MAX_PAYLOAD_BYTES } from "./bus.ts";
 import { type Codec, codec, wire } from "./codec.ts";
 import * as operations from "./messages/operations.ts";
 import { plansToWire } from "./messages/plans.ts";
+import { configPush, processState } from "./messages/process.ts";
 import * as recovery from "./messages/recovery.ts";
 import * as status from "./messages/status.ts";
 import * as telemetry from "./messages/telemetry.ts";
@@ -85,4 +86,6 @@ export const topics = {
   leader: topic("leader", codec(wire.Leader, recovery.leader), urgent("process", SMALL, 500)),
   policy: topic("policy", codec(wire.PolicyUpdate, recovery.policyUpdate), bulk("process", LARGE, 100)),
   status: topic("status", codec(wire.CellStatus, status.cellStatus), bulk("cell", MEDIUM, 500)),
+  process: topic("process", codec(wire.Process, processState), bulk("process", MEDIUM, 20_000)),
+  config: topic("config", codec(wire.ConfigPush, configPush), bulk("process", LARGE, 10)),
 } as const;

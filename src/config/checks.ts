@@ -18,18 +18,26 @@ function uniqueNames(key: string, items: readonly { readonly id: string }[]): Se
 export function checkNames(listing: Listing): void {
   const cells = uniqueNames("cells", listing.cells);
   const surfaces = uniqueNames("surfaces", listing.surfaces);
-  for (const [index, { id, ris, neighbours = [] }] of listing.cells.entries()) {
+  for (const [index, { id, ris, neighbours, farNeighbours }] of listing.cells.entries()) {
     if (ris !== undefined && !surfaces.has(ris)) {
       throw new KeyError(
         ["cells", index, "ris"],
         `is the unknown surface "${ris}". The surfaces are ${someOf(surfaces)}`,
       );
     }
-    for (const [place, name] of neighbours.entries()) {
-      const path = ["cells", index, "neighbours", place];
-      if (!cells.has(name)) throw new KeyError(path, `is the unknown cell "${name}". The cells are ${someOf(cells)}`);
-      if (name === id) throw new KeyError(path, "is the cell itself. Remove it");
-      if (neighbours.indexOf(name) < place) throw new KeyError(path, `is "${name}" again. Name each neighbour once`);
+    if (farNeighbours && !neighbours) throw new KeyError(["cells", index, "far_neighbours"], "needs neighbours too");
+    const named = new Set<string>();
+    for (const [key, names = []] of Object.entries({ neighbours, far_neighbours: farNeighbours })) {
+      for (const [place, name] of names.entries()) {
+        const path = ["cells", index, key, place];
+        if (!cells.has(name)) throw new KeyError(path, `is the unknown cell "${name}". The cells are ${someOf(cells)}`);
+        if (name === id) throw new KeyError(path, "is the cell itself. Remove it");
+        if (named.has(name)) throw new KeyError(path, `is "${name}" again. Name each neighbour once`);
+        named.add(name);
+      }
+    }
+    if (named.size > LIMITS.neighbours) {
+      throw new KeyError(["cells", index], `has more than ${LIMITS.neighbours} near and far neighbours. Name fewer`);
     }
   }
 }

@@ -11,7 +11,7 @@ export interface CellConfig {
   readonly loadBps: number | undefined;
   readonly downLoadBps: number;
   readonly neighbours: readonly string[];
-  /** The next nearest cells, which are asked only when the neighbours are cut too. None where the config lists those. */
+  /** The next nearest cells, which are asked only when the neighbours are cut too. */
   readonly farNeighbours: readonly string[];
   readonly ris: string | undefined;
   readonly priority: number;

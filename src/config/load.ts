@@ -1,5 +1,5 @@
 import { dirname, resolve } from "node:path";
-import type { Sites } from "../files/sites/sites.ts";
+import { readSites, type Sites } from "../files/sites/sites.ts";
 import { readYaml } from "../files/yaml.ts";
 import { evenStates, polar } from "../model/complex.ts";
 import { PRESETS } from "../radio/environment.ts";
@@ -12,7 +12,7 @@ import { checkNames, checkWhole } from "./checks.ts";
 import type { CellConfig, Config, SurfaceConfig } from "./config.ts";
 import { controlsIn, resolveControls } from "./descriptor.ts";
 import { type ConfigFile, type ConfigInput, configSchema } from "./schema.ts";
-import { type Listing, listSites, sitesNamedBy } from "./sites.ts";
+import { type Listing, listSites, sitesPathIn } from "./sites.ts";
 
 type ListedCell = Listing["cells"][number];
 type ListedSurface = Listing["surfaces"][number];
@@ -20,10 +20,15 @@ type ListedSurface = Listing["surfaces"][number];
 /** How many cells may help one: the first two rings of a hexagonal grid. */
 const REACH = 18;
 
-/** Reads a config or an xApp descriptor. Files that it names are found from its own folder. */
-export async function readConfig(path: string): Promise<Config> {
+/**
+ * Reads a config or an xApp descriptor. Files that it names are found from its own folder. `onSitesFile` is told the
+ * path of the sites file before that is read.
+ */
+export async function readConfig(path: string, onSitesFile?: (path: string) => void): Promise<Config> {
   const config = await readYaml(path, async (file) => {
-    const sites = await sitesNamedBy(controlsIn(file), path);
+    const sitesPath = sitesPathIn(controlsIn(file), path);
+    if (sitesPath !== undefined) onSitesFile?.(sitesPath);
+    const sites = sitesPath === undefined ? undefined : await readSites(sitesPath);
     return resolveControls(file, (input) => resolveConfig(input, sites));
   });
   const beside = (tls: TlsFiles | undefined): TlsFiles | undefined =>
@@ -109,17 +114,19 @@ function placeCells({ simulator }: ConfigFile, listed: readonly ListedCell[]): C
   const nearestLists = listed.every(({ neighbours }) => neighbours) ? [] : neighbourLists(points, REACH);
   const nearestTo = (index: number, from: number, to: number): string[] =>
     nearestLists[index]!.slice(from, to).map((other) => listed[other]!.id);
-  return listed.map(({ id, capacityBps, loadBps, downLoadBps = 0, ris, priority, neighbours }, index) => ({
-    id,
-    ...points[index]!,
-    capacityBps,
-    loadBps,
-    downLoadBps,
-    neighbours: neighbours ?? nearestTo(index, 0, nearestCount),
-    farNeighbours: neighbours ? [] : nearestTo(index, nearestCount, REACH),
-    ris,
-    priority,
-  }));
+  return listed.map(
+    ({ id, capacityBps, loadBps, downLoadBps = 0, ris, priority, neighbours, farNeighbours }, index) => ({
+      id,
+      ...points[index]!,
+      capacityBps,
+      loadBps,
+      downLoadBps,
+      neighbours: neighbours ?? nearestTo(index, 0, nearestCount),
+      farNeighbours: farNeighbours ?? (neighbours ? [] : nearestTo(index, nearestCount, REACH)),
+      ris,
+      priority,
+    }),
+  );
 }
 
 function placeSurfaces(file: ConfigFile, listed: readonly ListedSurface[], cells: CellConfig[]): SurfaceConfig[] {

@@ -79,6 +79,7 @@ const cell = z.strictObject({
   load_bps: rateBps.optional(),
   down_load_bps: rateBps.optional(),
   neighbours: z.array(nameSchema).max(LIMITS.neighbours).optional(),
+  far_neighbours: z.array(nameSchema).max(LIMITS.neighbours).optional(),
   ris: nameSchema.optional(),
   priority: z.int().min(-1000).max(1000).default(0),
 });

@@ -33,8 +33,17 @@ export async function readYaml<T>(
   path: string,
   interpret: (value: unknown, lineOf: LineOf) => T | Promise<T>,
 ): Promise<T> {
+  return parseYaml(await readText(path, MAX_BYTES), path, interpret);
+}
+
+/** As `readYaml`, for text that is at hand. `path` names it in errors. */
+export async function parseYaml<T>(
+  source: string,
+  path: string,
+  interpret: (value: unknown, lineOf: LineOf) => T | Promise<T>,
+): Promise<T> {
   // Text copied from a page brings no-break spaces, which YAML would not count as indentation.
-  const text = (await readText(path, MAX_BYTES)).replace(/\r\n?/g, "\n").replaceAll("\u00a0", " ");
+  const text = source.replace(/\r\n?/g, "\n").replaceAll("\u00a0", " ");
   const lineCounter = new LineCounter();
   const faultAt = (offset: number, message: string): InputError =>
     new InputError(`${path} line ${lineCounter.linePos(offset).line}: ${message}.`);
