@@ -1,5 +1,5 @@
 import { dirname, resolve } from "node:path";
-import { readSites, type Sites } from "../files/sites/sites.ts";
+import type { Sites } from "../files/sites/sites.ts";
 import { readYaml } from "../files/yaml.ts";
 import { evenStates, polar } from "../model/complex.ts";
 import { PRESETS } from "../radio/environment.ts";
@@ -12,7 +12,7 @@ import { checkNames, checkWhole } from "./checks.ts";
 import type { CellConfig, Config, SurfaceConfig } from "./config.ts";
 import { controlsIn, resolveControls } from "./descriptor.ts";
 import { type ConfigFile, type ConfigInput, configSchema } from "./schema.ts";
-import { type Listing, listSites, sitesPathIn } from "./sites.ts";
+import { type Listing, listSites, sitesNamedBy } from "./sites.ts";
 
 type ListedCell = Listing["cells"][number];
 type ListedSurface = Listing["surfaces"][number];
@@ -26,9 +26,7 @@ const REACH = 18;
  */
 export async function readConfig(path: string, onSitesFile?: (path: string) => void): Promise<Config> {
   const config = await readYaml(path, async (file) => {
-    const sitesPath = sitesPathIn(controlsIn(file), path);
-    if (sitesPath !== undefined) onSitesFile?.(sitesPath);
-    const sites = sitesPath === undefined ? undefined : await readSites(sitesPath);
+    const sites = await sitesNamedBy(controlsIn(file), path, onSitesFile);
     return resolveControls(file, (input) => resolveConfig(input, sites));
   });
   const beside = (tls: TlsFiles | undefined): TlsFiles | undefined =>

@@ -2,7 +2,7 @@
 import { dirname, resolve } from "node:path";
 import { z } from "zod";
 import { madeUnique } from "../files/sites/names.ts";
-import { type Site, type Sites, surfaceIndices } from "../files/sites/sites.ts";
+import { readSites, type Site, type Sites, surfaceIndices } from "../files/sites/sites.ts";
 import { NAME } from "../model/fields.ts";
 import { LIMITS } from "../model/limits.ts";
 import { KeyError } from "../support/schema-issue.ts";
@@ -15,10 +15,20 @@ export interface Listing {
 
 const named = z.object({ sites: z.union([z.string(), z.object({ file: z.string() }).transform(({ file }) => file)]) });
 
-/** The file that the key `sites` of `holder` names, if there is one. Checking the key is left to the schema. */
-export function sitesPathIn(holder: unknown, besidePath: string): string | undefined {
+/**
+ * Reads the file that the key `sites` of `holder` names, if there is one. Checking the key is left to the schema.
+ * `onPath` is told the file's path first.
+ */
+export async function sitesNamedBy(
+  holder: unknown,
+  besidePath: string,
+  onPath?: (path: string) => void,
+): Promise<Sites | undefined> {
   const file = named.safeParse(holder).data?.sites;
-  return file ? resolve(dirname(besidePath), file) : undefined;
+  if (!file) return undefined;
+  const path = resolve(dirname(besidePath), file);
+  onPath?.(path);
+  return readSites(path);
 }
 
 /** Names become parts of NATS subjects, so "Rue Émile 3" is "Rue-Emile-3". Those that fit already stay as they are. */

@@ -6,11 +6,21 @@ import type { LiveClusterView } from "./cluster-view.ts";
 import type { Rest } from "./ric/rest.ts";
 import type { Rmr } from "./rmr/endpoint.ts";
 
+/** The new config's digest and the sections that changed, or else the keys for whose sake nothing was changed. */
+export type PushOutcome =
+  { readonly config: string; readonly changed: readonly string[] } | { readonly needsRestart: readonly string[] };
+
+/** Takes a config, as YAML or JSON, for the whole cluster. A bad one is an `InputError` that names the line. */
+export interface ConfigInbox {
+  push(text: string): Promise<PushOutcome>;
+}
+
 /** What each part of the gateway gets. */
 export interface Gateway extends Context {
   /** Every route added here is behind `guard`. */
   readonly routes: Hono;
   readonly store: Store;
+  readonly configInbox?: ConfigInbox;
   readonly cluster: LiveClusterView;
 }
 

@@ -5,7 +5,7 @@ import { HTTPException } from "hono/http-exception";
 import type { ContentfulStatusCode } from "hono/utils/http-status";
 import { Counter } from "prom-client";
 import type { z } from "zod";
-import { readAtMost } from "../../files/read.ts";
+import { decodeText, readAtMost } from "../../files/read.ts";
 import { isLoopback, parseAddress } from "../../support/address.ts";
 import { InputError, messageOf, UnavailableError } from "../../support/errors.ts";
 import { check, KeyError } from "../../support/schema-issue.ts";
@@ -101,14 +101,19 @@ export function guardRoutes({ routes, config, clock, log, metrics }: Gateway): v
   });
 }
 
-/** The request's body, checked. What this throws becomes a 400 that names the key. */
-export async function jsonBody<T>({ req }: Request, schema: z.ZodType<T>): Promise<T> {
+export async function textBody({ req }: Request): Promise<string> {
   const declared = Number(req.header("content-length"));
   const body = declared > MAX_BODY_BYTES ? undefined : await readAtMost(req.raw.body ?? [], MAX_BODY_BYTES);
   if (body === undefined) throw refusal(413, "the body is larger than the limit of 1 MiB");
+  return decodeText(body);
+}
+
+/** The request's body, checked. What this throws becomes a 400 that names the key. An empty body counts as `empty`. */
+export async function jsonBody<T>(request: Request, schema: z.ZodType<T>, empty = ""): Promise<T> {
+  const text = await textBody(request);
   let value: unknown;
   try {
-    value = JSON.parse(new TextDecoder().decode(body));
+    value = JSON.parse(text || empty);
   } catch (error) {
     throw new InputError(`the body is not JSON: ${messageOf(error)}`);
   }
