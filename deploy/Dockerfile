@@ -6,7 +6,7 @@ WORKDIR /app
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts --no-audit --no-fund --include=dev
 COPY tsconfig.json ./
-COPY scripts/generate-codecs.js scripts/
+COPY scripts/bundle-libraries.js scripts/generate-codecs.js scripts/
 COPY proto proto
 COPY src src
 RUN npm run build && npm ci --ignore-scripts --no-audit --no-fund --omit=dev
