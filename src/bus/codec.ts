@@ -27,7 +27,10 @@ export interface MessageType<Message> {
   toObject(message: NoInfer<Message>, options: IConversionOptions): object;
 }
 
-/** The names of the fields of `Plain`, at any depth, that the generated `Message` lacks or gives another type. */
+/** What a generated class has besides its fields. `order` names a `oneof`. */
+type NotAField = "$unknowns" | "toJSON" | "order";
+
+/** The names of the fields, at any depth, that only one of `Plain` and `Message` has, or that differ in type. */
 type Misfits<Plain, Message, Name = "the message"> = unknown extends Plain
   ? never
   : Plain extends readonly (infer Item)[]
@@ -36,11 +39,13 @@ type Misfits<Plain, Message, Name = "the message"> = unknown extends Plain
       : Name
     : Plain extends string | number | boolean | Uint8Array
       ? ScalarMisfit<Plain, Message, Name>
-      : {
-          [Key in keyof Plain]-?: Key extends keyof Message
-            ? Misfits<NonNullable<Plain[Key]>, NonNullable<Message[Key]>, Key>
-            : Key;
-        }[keyof Plain];
+      :
+          | {
+              [Key in keyof Plain]-?: Key extends keyof Message
+                ? Misfits<NonNullable<Plain[Key]>, NonNullable<Message[Key]>, Key>
+                : Key;
+            }[keyof Plain]
+          | Exclude<keyof Message, keyof Plain | NotAField>;
 
 /** An enum is a number in the generated code, and one of a few words in ours. `enumOf` checks the words. */
 type ScalarMisfit<Plain, Message, Name> = [Plain] extends [Message]
@@ -51,9 +56,9 @@ type ScalarMisfit<Plain, Message, Name> = [Plain] extends [Message]
       : never
     : Name;
 
-/** A schema of range checks for `Message`. One with a field that proto/ does not have fails to compile. */
+/** A schema of range checks for `Message`. One whose fields are not exactly those in proto/ fails to compile. */
 export type SchemaFor<Message, T, Plain> = z.ZodType<T, Plain> &
-  ([Misfits<Plain, Message>] extends [never] ? unknown : { readonly notInProto: Misfits<Plain, Message> });
+  ([Misfits<Plain, Message>] extends [never] ? unknown : { readonly differsFromProto: Misfits<Plain, Message> });
 
 type Word<Enum> = Exclude<keyof Enum & string, "unspecified">;
 

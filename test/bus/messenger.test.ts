@@ -138,13 +138,3 @@ test("any bytes either decode or get an InputError", () => {
     { numRuns: 3000 },
   );
 });
-
-test("each schema has exactly the fields of its proto message", () => {
-  const objectOf = (schema) => (schema.shape ? schema : objectOf(schema.def.innerType ?? schema.def.element));
-  const compare = (type, schema) => {
-    const { shape } = objectOf(schema);
-    expect(Object.keys(shape).sort(), type.name).toEqual(Object.keys(type.fields).sort());
-    for (const { name, resolvedType } of type.fieldsArray) if (resolvedType?.fields) compare(resolvedType, shape[name]);
-  };
-  for (const { type, schema } of codecs) compare(type, schema);
-});
