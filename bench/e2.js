@@ -2,15 +2,16 @@
 import { readFileSync } from "node:fs";
 import { E2apPdu } from "../dist/gateway/e2/asn/e2ap.js";
 import { decodeIndication } from "../dist/gateway/e2/indication.js";
-import { VOLUMES } from "../dist/gateway/e2/offer.js";
+import { loadOf } from "../dist/gateway/e2/load.js";
+import { RLC_VOLUME } from "../dist/gateway/e2/offer.js";
 import { octetsOf } from "../dist/gateway/e2/per/reader.js";
 import { decode, encode } from "../dist/gateway/e2/per/type.js";
-import { loadOf } from "../dist/gateway/e2/volumes.js";
 import { encodeFrame, Framer, MESSAGE_TYPES } from "../dist/gateway/rmr/frame.js";
 import { report } from "./support/system.js";
 
 const ROUNDS = 5;
-const OFFER = { volumes: VOLUMES.map((name) => ({ name })) };
+const MEASUREMENTS = ["down", "up"].map((direction) => ({ direction, name: RLC_VOLUME[direction] }));
+const REQUEST = { offer: { unit: "kbit", measurements: MEASUREMENTS }, granularityMs: 1000 };
 const { indications } = JSON.parse(readFileSync(new URL("../test/gateway/e2/fixtures/vectors.json", import.meta.url)));
 const vector = (name) => Buffer.from(indications.find((each) => each.name === name).hex, "hex");
 
@@ -20,7 +21,7 @@ function secondsFor(payload, count) {
   const rounds = Array.from({ length: ROUNDS }, () => {
     const before = process.cpuUsage();
     for (let turn = 0; turn < count; turn++) {
-      for (const message of framer.push(frame)) loadOf(decodeIndication(message.payload).reports, OFFER, 1000);
+      for (const message of framer.push(frame)) loadOf(decodeIndication(message.payload).reports, REQUEST);
     }
     const { user, system } = process.cpuUsage(before);
     return (user + system) / 1e6 / count;

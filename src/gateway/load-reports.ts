@@ -4,8 +4,18 @@ import { ABSURD_LOAD } from "../model/limits.ts";
 import { every } from "../support/clock.ts";
 import { InputError } from "../support/errors.ts";
 
+/** What a source measured. It has at least one direction. */
+export interface CableLoad {
+  readonly upBps?: number;
+  readonly downBps?: number;
+}
+
+export function busierBps({ upBps = 0, downBps = 0 }: CableLoad): number {
+  return Math.max(upBps, downBps);
+}
+
 interface Measured {
-  readonly loadBps: number;
+  readonly load: CableLoad;
   readonly atMs: number;
   readonly validForMs: number;
   expiresAtMs: number;
@@ -26,15 +36,15 @@ export class LoadReports {
   }
 
   /** The age counts from now, because senders' clocks are often wrong. Throws an `InputError` for an absurd load. */
-  report(cell: string, loadBps: number, validForMs: number): void {
+  report(cell: string, load: CableLoad, validForMs: number): void {
     const { capacityBps } = this.#context.config.cells.get(cell)!;
-    if (!(loadBps >= 0 && loadBps <= ABSURD_LOAD * capacityBps)) {
+    if (!(busierBps(load) <= ABSURD_LOAD * capacityBps)) {
       throw new InputError(
-        `${cell} would have a load of ${loadBps} bit/s on a cable of ${capacityBps} bit/s. Check the unit`,
+        `${cell} would have a load of ${busierBps(load)} bit/s on a cable of ${capacityBps} bit/s. Check the unit`,
       );
     }
     const atMs = this.#context.clock.now();
-    this.#latest.set(cell, { loadBps, atMs, validForMs, expiresAtMs: atMs + validForMs });
+    this.#latest.set(cell, { load, atMs, validForMs, expiresAtMs: atMs + validForMs });
     this.#publish(cell);
   }
 
@@ -48,9 +58,15 @@ export class LoadReports {
 
   #publish(cell: string): void {
     const { clock, bus } = this.#context;
-    const { loadBps, atMs, expiresAtMs } = this.#latest.get(cell)!;
-    const [ageMs, validForMs] = [clock.now() - atMs, expiresAtMs - atMs];
-    if (ageMs > validForMs) this.#latest.delete(cell);
-    else bus.publish(topics.load, cell, { loadBps, source: this.#source, validForMs, ageMs });
+    const { load, atMs, expiresAtMs } = this.#latest.get(cell)!;
+    const ageMs = clock.now() - atMs;
+    const validForMs = expiresAtMs - atMs;
+    if (ageMs > validForMs) {
+      this.#latest.delete(cell);
+      return;
+    }
+    // The message needs an uplink. Where only the downlink is measured, that stands in, as it is nearly always larger.
+    const loadBps = load.upBps ?? busierBps(load);
+    bus.publish(topics.load, cell, { loadBps, downLoadBps: load.downBps, source: this.#source, validForMs, ageMs });
   }
 }

@@ -8,10 +8,13 @@ import type { Gateway } from "./gateway.ts";
 
 const VERSION = 1;
 const MAX_RECORDS = 10_000;
+/** A gateway of the first release changes records and not the marker, so they are also read this often regardless. */
+const REREAD_MS = 30_000;
 
 /**
  * What gateways were told once and must not forget, such as a raised alarm. A change counts at once here, is written
  * behind, and reaches the other gateways within a repeat. Each record is stored as `{ version, name, value }` in JSON.
+ * After its changes a gateway rewrites a marker key, so the others poll that one key and read the records only then.
  */
 export class SharedRecords<T> {
   /** False until the store has been read once. Before that, an empty set means unknown. */
@@ -24,6 +27,8 @@ export class SharedRecords<T> {
   readonly #unwritten = new Map<string, T | undefined>();
   #records = new Map<string, T>();
   #syncing: Promise<void> | undefined;
+  #markerDue = false;
+  #lastRead = { markerRevision: 0, atMs: Number.NEGATIVE_INFINITY };
 
   /** `kind` is the keys' prefix. `onChange` is called after the first reading, and after each change from any side. */
   constructor(gateway: Gateway, kind: string, schema: z.ZodType<T>, onChange: () => void) {
@@ -33,7 +38,7 @@ export class SharedRecords<T> {
     this.#stored = z.object({ version: z.literal(VERSION), name: z.string(), value: schema });
     this.#onChange = onChange;
     every(gateway.clock, gateway.config.timers.repeatMs, () => void this.#sync(), 0);
-    gateway.onStop(() => this.#sync().then(() => (this.#unwritten.size > 0 ? this.#sync() : undefined)));
+    gateway.onStop(() => this.flush());
   }
 
   get records(): ReadonlyMap<string, T> {
@@ -50,6 +55,12 @@ export class SharedRecords<T> {
     void this.#sync();
   }
 
+  /** Writes what has been set so far, and takes in the others' changes. It resolves even if the store fails. */
+  async flush(): Promise<void> {
+    await this.#syncing;
+    await this.#sync();
+  }
+
   #sync(): Promise<void> {
     this.#syncing ??= this.#exchange()
       .catch((error) => this.#gateway.log.debug(`${this.#kind} records wait for the store: ${messageOf(error)}`))
@@ -60,20 +71,36 @@ export class SharedRecords<T> {
   }
 
   async #exchange(): Promise<void> {
-    // Without this mark, wiped storage would look like another gateway deleting everything.
-    const mark = `kept.${this.#kind}`;
-    const wiped = (await this.#bucket.get(mark)) === undefined;
-    for (const [name, value] of wiped ? this.#records : []) this.#unwritten.set(name, value);
+    // Without the marker, wiped storage would look like another gateway deleting everything.
+    const markerKey = `kept.${this.#kind}`;
+    let marker = await this.#bucket.get(markerKey);
+    if (marker === undefined) {
+      for (const [name, value] of this.#records) this.#unwritten.set(name, value);
+    }
+    this.#markerDue ||= marker === undefined || this.#unwritten.size > 0;
+    if (this.#markerDue) {
+      await this.#writeChanges();
+      await this.#bucket.put(markerKey, Uint8Array.of(VERSION));
+      this.#markerDue = false;
+      marker = await this.#bucket.get(markerKey);
+    }
+    if (marker === undefined) return;
+
+    const nowMs = this.#gateway.clock.now();
+    if (marker.revision === this.#lastRead.markerRevision && nowMs - this.#lastRead.atMs < REREAD_MS) return;
+    const entries = await this.#bucket.list(this.#kind);
+    if (entries.length < this.#records.size && (await this.#bucket.get(markerKey)) === undefined) return;
+    this.#lastRead = { markerRevision: marker.revision, atMs: nowMs };
+    this.#settle(new Map(entries.flatMap(({ key, value }) => this.#read(key, value))), true);
+  }
+
+  async #writeChanges(): Promise<void> {
     for (const [name, value] of [...this.#unwritten]) {
       const key = `${this.#kind}.${hash("sha256", name).slice(0, 32)}`;
       const bytes = Buffer.from(JSON.stringify({ version: VERSION, name, value }));
       await (value === undefined ? this.#bucket.delete(key) : this.#bucket.put(key, bytes));
       if (this.#unwritten.get(name) === value) this.#unwritten.delete(name);
     }
-    if (wiped) await this.#bucket.put(mark, Uint8Array.of(VERSION));
-    const entries = await this.#bucket.list(this.#kind);
-    if (entries.length < this.#records.size && (await this.#bucket.get(mark)) === undefined) return;
-    this.#settle(new Map(entries.flatMap(({ key, value }) => this.#read(key, value))), true);
   }
 
   #read(key: string, bytes: Uint8Array): [string, T][] {
@@ -92,7 +119,8 @@ export class SharedRecords<T> {
       else records.set(name, value);
     }
     if (loaded === this.loaded && isDeepStrictEqual(records, this.#records)) return;
-    [this.#records, this.loaded] = [records, loaded];
+    this.#records = records;
+    this.loaded = loaded;
     this.#onChange();
   }
 }

@@ -1,9 +1,9 @@
 import { Command, Option } from "commander";
-import { parseHex } from "../../files/hex.ts";
 import { readInput } from "../../files/read.ts";
-import { KPM_VERSIONS } from "../../gateway/e2/asn/kpm.ts";
-import { decodeIndication } from "../../gateway/e2/indication.ts";
-import { indicationJson, indicationText } from "../e2/describe.ts";
+import { KPM_VERSIONS, type KpmVersion } from "../../gateway/e2/asn/kpm.ts";
+import { decodeIndication, decodeMessage } from "../../gateway/e2/indication.ts";
+import { parseBytes } from "../e2/bytes.ts";
+import { type Decoded, indicationJson, indicationText } from "../e2/describe.ts";
 import { examples } from "../options.ts";
 
 const MAX_INPUT_BYTES = 8 * 2 ** 20;
@@ -12,8 +12,26 @@ const EXAMPLES = examples(
   "e2 decode --kpm 3 --json <examples/e2/indication.hex",
 );
 
+/** The first byte of a KPM message in format 1 that lists its measurements or its granularity. No E2AP PDU starts so. */
+const MESSAGE_STARTS = [0x04, 0x08, 0x0c];
+
+function decodePduOrMessage(bytes: Uint8Array, version: KpmVersion | undefined): Decoded {
+  if (MESSAGE_STARTS.includes(bytes[0]!)) return { reports: decodeMessage(bytes) };
+  try {
+    return decodeIndication(bytes, version);
+  } catch (pduError) {
+    try {
+      return { reports: decodeMessage(bytes) };
+    } catch {
+      throw pduError;
+    }
+  }
+}
+
 const decode: Command = new Command("decode")
-  .description("show a RIC indication: a whole E2AP PDU, as hex on standard input")
+  .description(
+    "show a RIC indication, or a bare KPM message, from hex, a hex dump, Python bytes or decimal bytes on standard input",
+  )
   .addOption(
     new Option("--kpm <version>", "refuse any other version; by default, the header tells").choices(
       KPM_VERSIONS.map(String),
@@ -24,8 +42,9 @@ const decode: Command = new Command("decode")
   .action(async ({ kpm, json }: { kpm?: string; json?: boolean }) => {
     if (process.stdin.isTTY) console.error("Paste the hex, and end with Ctrl-D.");
     const version = KPM_VERSIONS.find((each) => String(each) === kpm);
-    const indication = decodeIndication(parseHex(await readInput(MAX_INPUT_BYTES)), version);
-    console.log(json ? JSON.stringify(indicationJson(indication)) : indicationText(indication, Date.now()));
+    const indication = decodePduOrMessage(parseBytes(await readInput(MAX_INPUT_BYTES)), version);
+    const nowMs = Date.now();
+    console.log(json ? JSON.stringify(indicationJson(indication, nowMs)) : indicationText(indication, nowMs));
   });
 
 export const command: Command = new Command("e2")

@@ -1,4 +1,5 @@
 // No field of an indication gives its KPM version. It is the one under which the header reads to its last byte.
+import { messageOf } from "../../support/errors.ts";
 import { type Header, indicationHeader, KPM_VERSIONS, type KpmVersion, STAMP_BYTES } from "./asn/kpm.ts";
 import { type Octets, PerError } from "./per/reader.ts";
 import { decode } from "./per/type.ts";
@@ -42,7 +43,11 @@ export function readHeader(octets: Octets, wanted?: KpmVersion): { header: Heade
   const readings = readingsOf(octets, "standard");
   if (!readings.some(isLegible)) readings.push(...readingsOf(octets, "padded"));
   const fitting = readings.filter(readings.some(isLegible) ? isLegible : ({ header }) => header);
-  if (fitting.length === 0) throw readings.find(({ version }) => version === (wanted ?? 3))!.fault;
+  if (fitting.length === 0) {
+    const { version, fault } = readings.find((reading) => reading.version === (wanted ?? 3)) ?? readings[0]!;
+    const complaint = `fits neither KPM v2 nor v3. Read as v${version}, ${messageOf(fault)}`;
+    throw PerError.within(FIELD, new PerError(octets.origin(0), complaint));
+  }
   const chosen = fitting.find(({ version }) => version === (wanted ?? version));
   if (chosen) return { header: chosen.header!, versions: [...new Set(fitting.map(({ version }) => version))] };
   const { version } = fitting[0]!;

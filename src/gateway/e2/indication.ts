@@ -1,10 +1,10 @@
 // A RIC indication with a KPM report in it, as a table of measurements.
 
 import type { UeId } from "./asn/common.ts";
-import { E2apPdu } from "./asn/e2ap.ts";
-import type { Format1, Header, KpmVersion, Label } from "./asn/kpm.ts";
+import { E2apHeaderOnly, E2apPdu } from "./asn/e2ap.ts";
+import { type Format1, type Header, IndicationMessage, type KpmVersion, type Label } from "./asn/kpm.ts";
 import { readHeader } from "./header.ts";
-import { octetsOf } from "./per/reader.ts";
+import { type Octets, octetsOf } from "./per/reader.ts";
 import { decode, type ValueOf } from "./per/type.ts";
 
 /** From 1900 to 1970. */
@@ -64,11 +64,38 @@ function reportOf({ measData, measInfoList, granulPeriod }: Format1, ue?: Report
   };
 }
 
+function reportsOf({ formats: { format1, format3 } }: ValueOf<typeof IndicationMessage>): Report[] {
+  return format1 ? [reportOf(format1)] : format3!.ueMeasReportList.map((each) => reportOf(each.measReport, each.ueID));
+}
+
+/** Takes a KPM indication message by itself, as an xApp's log often has it. */
+export function decodeMessage(bytes: Uint8Array): Report[] {
+  return reportsOf(decode(IndicationMessage, octetsOf(bytes), "indicationMessage"));
+}
+
+function decodePdu(bytes: Uint8Array): ValueOf<typeof E2apPdu> {
+  try {
+    return decode(E2apPdu, octetsOf(bytes), "E2AP-PDU");
+  } catch (error) {
+    // If the header is no KPM v2 or v3 either, that is the cause, and the fault in the message only follows from it.
+    const header = headerIn(bytes);
+    if (header) readHeader(header);
+    throw error;
+  }
+}
+
+function headerIn(bytes: Uint8Array): Octets | undefined {
+  try {
+    return decode(E2apHeaderOnly, octetsOf(bytes)).initiatingMessage!.value.protocolIEs.indicationHeader;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Takes a whole E2AP PDU. Throws an `InputError` that names the field and the offset. */
 export function decodeIndication(bytes: Uint8Array, version?: KpmVersion): Indication {
-  const ies = decode(E2apPdu, octetsOf(bytes), "E2AP-PDU").initiatingMessage!.value.protocolIEs;
+  const ies = decodePdu(bytes).initiatingMessage!.value.protocolIEs;
   const { header, versions } = readHeader(ies.indicationHeader, version);
-  const { format1, format3 } = ies.indicationMessage.formats;
   const seconds = header.colletStartTime.subarray(0, 4).reduce((value, byte) => 256 * value + byte, 0);
   return {
     ranFunctionId: ies.ranFunctionID,
@@ -79,8 +106,6 @@ export function decodeIndication(bytes: Uint8Array, version?: KpmVersion): Indic
     versions,
     header,
     collectedAtMs: 1000 * (seconds - NTP_EPOCH_S),
-    reports: format1
-      ? [reportOf(format1)]
-      : format3!.ueMeasReportList.map((each) => reportOf(each.measReport, each.ueID)),
+    reports: reportsOf(ies.indicationMessage),
   };
 }

@@ -1,17 +1,24 @@
 // One E2 node: what to do next about its subscription, and whether its reports can be believed.
-
 import { ABSURD_LOAD } from "../../model/limits.ts";
 import { InputError } from "../../support/errors.ts";
+import { busierBps, type CableLoad } from "../load-reports.ts";
 import type { Indication } from "./indication.ts";
-import type { Offer } from "./offer.ts";
-import { loadOf } from "./volumes.ts";
+import { loadOf } from "./load.ts";
+import { UE_STYLE } from "./offer.ts";
+import type { SubscriptionRequest } from "./request.ts";
 
 /** Only while a node is `reporting` is its load renewed. */
 export type NodeState = "waiting" | "reporting" | "zeros" | "absurd" | "silent" | "failed" | "disconnected" | "unknown";
 
 /** The subscription manager's own tries at a node take about this long. */
 const SETUP_MS = 5000;
-const [FIRST_RETRY_MS, LAST_RETRY_MS] = [1000, 60_000];
+const FIRST_RETRY_MS = 1000;
+const LAST_RETRY_MS = 60_000;
+const MIN_VALID_MS = 3000;
+const VALID_PERIODS = 3;
+
+const ZEROS =
+  "it has reported only zeros, so the configured load is used until it reports traffic. srsRAN and OCUDU report zeros until metrics.layers.enable_rlc is set";
 
 export interface NodeSettings {
   readonly periodMs: number;
@@ -19,18 +26,29 @@ export interface NodeSettings {
   onChange(state: NodeState, reason: string): void;
 }
 
-interface Subscription {
+export interface Subscription {
+  /** The subscription manager's id, for its REST interface. */
   readonly id: string;
-  readonly offer: Offer;
+  readonly request: SubscriptionRequest;
+  /** The RIC instance ids that its indications carry. None until the manager has told them. */
+  instanceIds: readonly number[];
+  /** Whether any of its indications has come to this gateway. */
+  received: boolean;
   dueAtMs: number;
   sawTraffic: boolean;
   /** It only waits to be deleted. */
   ended: boolean;
 }
 
+function silenceOf({ instanceIds, request }: Subscription): string {
+  const silence = "no reports come, so it is subscribed to again";
+  if (instanceIds.length === 0) return `${silence}. The subscription manager has not called back at ric.http_endpoint`;
+  return request.offer.style === UE_STYLE
+    ? `${silence}. It reports only while a UE is in its slice in e2.nodes`
+    : silence;
+}
+
 export class E2Node {
-  /** A report counts for this long from its arrival, whatever the node's clock says. */
-  readonly validForMs: number;
   readonly #settings: NodeSettings;
   #state: NodeState = "waiting";
   #subscription: Subscription | undefined;
@@ -40,41 +58,81 @@ export class E2Node {
 
   constructor(settings: NodeSettings) {
     this.#settings = settings;
-    this.validForMs = Math.max(3000, 3 * settings.periodMs);
   }
 
   get state(): NodeState {
     return this.#state;
   }
 
-  get subscriptionId(): string | undefined {
-    return this.#subscription?.id;
+  get subscription(): Readonly<Subscription> | undefined {
+    return this.#subscription;
+  }
+
+  /** A report counts for this long from its arrival, whatever the node's clock says. */
+  get validForMs(): number {
+    const { periodMs } = this.#subscription?.request ?? this.#settings;
+    return Math.max(MIN_VALID_MS, VALID_PERIODS * periodMs);
+  }
+
+  get #active(): Subscription | undefined {
+    return this.#subscription?.ended ? undefined : this.#subscription;
   }
 
   next(nowMs: number): "subscribe" | "unsubscribe" | undefined {
-    const held = this.#subscription;
-    if (held && !held.ended && nowMs > held.dueAtMs)
-      this.#fail("silent", "no reports come, so it is subscribed to again", nowMs);
-    if (held) return held.ended && nowMs >= this.#retryAtMs ? "unsubscribe" : undefined;
-    return this.#connected && nowMs >= this.#retryAtMs ? "subscribe" : undefined;
+    const active = this.#active;
+    if (active && nowMs > active.dueAtMs) this.#fail("silent", silenceOf(active), nowMs);
+    if (this.#active || nowMs < this.#retryAtMs) return undefined;
+    if (this.#subscription) return "unsubscribe";
+    return this.#connected ? "subscribe" : undefined;
   }
 
   /** The E2 manager lists it as connected. One that returns is subscribed to at once, however it failed before. */
   present(): void {
-    if (!this.#connected) [this.#retryAtMs, this.#failures] = [0, 0];
+    if (this.#connected) return;
     this.#connected = true;
+    this.#retryAtMs = 0;
+    this.#failures = 0;
   }
 
   absent(state: "disconnected" | "unknown", reason: string): void {
     this.#connected = false;
-    if (this.#subscription) this.#subscription.ended = true;
-    this.#become(state, reason);
+    this.#end(state, reason);
   }
 
-  subscribed(id: string, offer: Offer, nowMs: number): void {
-    this.#subscription = { id, offer, dueAtMs: nowMs + SETUP_MS + this.validForMs, sawTraffic: false, ended: false };
+  subscribed(id: string, request: SubscriptionRequest, nowMs: number): void {
+    this.#subscription = { id, request, instanceIds: [], received: false, dueAtMs: 0, sawTraffic: false, ended: false };
+    this.#subscription.dueAtMs = nowMs + SETUP_MS + this.validForMs;
     // A node that keeps failing stays in that state, and so is logged once.
-    if (this.#failures === 0) this.#become("waiting", `subscribed over KPM v${offer.version}`);
+    if (this.#failures > 0) return;
+    const { offer, periodMs } = request;
+    const names = offer.measurements.map(({ name }) => name).join(" and ");
+    const rounded = periodMs === this.#settings.periodMs ? "" : ". For volumes, e2.period_ms is rounded up to seconds";
+    const asked = `${names} in style ${offer.style}, every ${periodMs} ms`;
+    this.#become("waiting", `subscribed over KPM v${offer.version} to ${asked}${rounded}`);
+  }
+
+  identified(instanceIds: readonly number[]): void {
+    if (this.#active) this.#active.instanceIds = instanceIds;
+  }
+
+  /** Whether an indication with this RIC instance id belongs to the subscription, and not to another xApp's. */
+  owns(instanceId: number): boolean {
+    return this.#active?.instanceIds.includes(instanceId) ?? false;
+  }
+
+  /** Its reports go to another gateway behind the same address, so their absence here is no silence. */
+  receivedElsewhere(nowMs: number): void {
+    const active = this.#active;
+    if (active === undefined) return;
+    // Only those that have stopped coming here are given up, or two gateways would each vouch for the other for ever.
+    if (active.received && nowMs <= active.dueAtMs) return;
+    active.received = false;
+    active.dueAtMs = nowMs + SETUP_MS + this.validForMs;
+  }
+
+  /** The manager no longer has the subscription, so it is made anew without waiting for the silence. */
+  lost(): void {
+    if (this.#active) this.#end("silent", "the RIC has dropped the subscription, so it is subscribed to again");
   }
 
   unsubscribed(): void {
@@ -85,39 +143,45 @@ export class E2Node {
     this.#fail(this.#connected ? "failed" : this.#state, cause, nowMs);
   }
 
-  /** Returns the load, if it is one to use. */
-  hear({ ranFunctionId, reports }: Indication, nowMs: number): number | undefined {
-    const held = this.#subscription;
-    if (held === undefined || held.ended || held.offer.ranFunctionId !== ranFunctionId) return undefined;
-    const { periodMs, capacityBps } = this.#settings;
-    const loadBps = loadOf(reports, held.offer, periodMs);
+  /** Returns the load, if it is one to use. Throws an `InputError` for a report that makes no sense. */
+  receive({ ranFunctionId, reports }: Indication, nowMs: number): CableLoad | undefined {
+    const active = this.#active;
+    if (active?.request.offer.ranFunctionId !== ranFunctionId) return undefined;
+    const { capacityBps } = this.#settings;
+    const load = loadOf(reports, active.request);
+    const loadBps = busierBps(load);
     if (loadBps > ABSURD_LOAD * capacityBps) {
       throw new InputError(
-        `the volumes make ${loadBps} bit/s on a cable of ${capacityBps} bit/s. They should be in kbit`,
+        `the values make ${loadBps} bit/s on a cable of ${capacityBps} bit/s. They should be in ${active.request.offer.unit}`,
       );
     }
-    this.#heard(held, nowMs);
-    held.sawTraffic ||= loadBps > 0;
-    if (held.sawTraffic) this.#become("reporting", "its reports give the cell's load");
-    else this.#become("zeros", "it has reported only zeros, so the configured load is used until it reports traffic");
-    return held.sawTraffic ? loadBps : undefined;
+    this.#noteReport(active, nowMs);
+    active.sawTraffic ||= loadBps > 0;
+    if (active.sawTraffic) this.#become("reporting", "its reports give the cell's load");
+    else this.#become("zeros", ZEROS);
+    return active.sawTraffic ? load : undefined;
   }
 
   /** A report came and was of no use. Subscribing again would only bring more of them. */
   refuse(cause: string, nowMs: number): void {
-    if (this.#subscription === undefined || this.#subscription.ended) return;
-    this.#heard(this.#subscription, nowMs);
+    if (this.#active === undefined) return;
+    this.#noteReport(this.#active, nowMs);
     this.#become("absurd", `its report is not used: ${cause}`);
   }
 
-  #heard(subscription: Subscription, nowMs: number): void {
+  #noteReport(subscription: Subscription, nowMs: number): void {
+    subscription.received = true;
     subscription.dueAtMs = nowMs + this.validForMs;
     this.#failures = 0;
   }
 
   #fail(state: NodeState, reason: string, nowMs: number): void {
-    if (this.#subscription) this.#subscription.ended = true;
     this.#retryAtMs = nowMs + Math.min(LAST_RETRY_MS, FIRST_RETRY_MS * 2 ** this.#failures++);
+    this.#end(state, reason);
+  }
+
+  #end(state: NodeState, reason: string): void {
+    if (this.#subscription) this.#subscription.ended = true;
     this.#become(state, reason);
   }
 

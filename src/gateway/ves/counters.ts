@@ -44,6 +44,6 @@ export class Counters {
         : overlap(incident) * totalBps(incident.helpers.filter(({ helper }) => helper === cell)),
     );
     const loadBps = Math.max(0, (8000 * octets) / intervalMs - sum(lentBps));
-    this.#loads.report(cell, loadBps, Math.max(MIN_VALID_MS, VALID_INTERVALS * intervalMs));
+    this.#loads.report(cell, { upBps: loadBps }, Math.max(MIN_VALID_MS, VALID_INTERVALS * intervalMs));
   }
 }

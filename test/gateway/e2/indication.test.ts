@@ -4,19 +4,15 @@ import { expect, test } from "vitest";
 import { indicationJson, indicationText } from "../../../src/cli/e2/describe.ts";
 import { IndicationMessage, indicationHeader } from "../../../src/gateway/e2/asn/kpm.ts";
 import { decodeIndication } from "../../../src/gateway/e2/indication.ts";
-import {
-  chooseOffer,
-  encodeActionDefinition,
-  encodeEventTrigger,
-  nodeDetails,
-  VOLUMES,
-} from "../../../src/gateway/e2/offer.ts";
+import { loadOf } from "../../../src/gateway/e2/load.ts";
+import { chooseOffer, nodeDetails } from "../../../src/gateway/e2/offer.ts";
 import { octetsOf } from "../../../src/gateway/e2/per/reader.ts";
 import { decode, encode } from "../../../src/gateway/e2/per/type.ts";
-import { loadOf } from "../../../src/gateway/e2/volumes.ts";
+import { encodeActionDefinition, encodeEventTrigger } from "../../../src/gateway/e2/request.ts";
 import { InputError } from "../../../src/support/errors.ts";
-import { erlang, hex, kpmFunction, pdu, report, vectors, volumes } from "../../support/e2.ts";
+import { erlang, hex, kpmFunction, pdu, report, VOLUMES, vectors, volumes } from "../../support/e2.ts";
 
+const NOW_MS = Date.UTC(2026, 5);
 const formatsOf = (message: string) => decode(IndicationMessage, octetsOf(hex(message))).formats;
 const offerOf = (...ranFunctions) => chooseOffer(nodeDetails.parse({ gnb: { ranFunctions } }));
 
@@ -24,7 +20,7 @@ test.each(vectors.indications)(
   "$name decodes, and its version is worked out",
   ({ hex: bytes, kpm, expect: wanted }) => {
     const indication = decodeIndication(hex(bytes));
-    expect(indicationJson(indication)).toEqual(wanted);
+    expect(indicationJson(indication, NOW_MS)).toEqual(wanted);
     expect(indication.versions).toEqual([kpm]);
     expect(decodeIndication(hex(bytes), kpm)).toEqual(indication);
     expect(() => decodeIndication(hex(bytes), 5 - kpm)).toThrow(`so this is KPM v${kpm}. Give --kpm ${kpm}`);
@@ -97,7 +93,7 @@ test("a header that fits both versions is taken as either", () => {
 
 test("JSON tells an absent list of measurements, and values that are not finite", () => {
   const bytes = pdu({ format1: report([[Number.NaN], [Number.NEGATIVE_INFINITY], [null]], null) });
-  expect(indicationJson(decodeIndication(bytes)).measurements).toEqual([
+  expect(indicationJson(decodeIndication(bytes), NOW_MS).measurements).toEqual([
     { name: null, ue: null, values: ["NaN", "-Infinity", null] },
   ]);
 });
@@ -116,7 +112,7 @@ test.each([
   [
     "a time stamp of six bytes",
     pdu({ format1: report([[1, 2]]) }, "00 eb714da00000"),
-    /colletStartTime at byte \d+ is cut off/,
+    /fits neither KPM v2 nor v3.*colletStartTime at byte \d+ is cut off/,
   ],
 ])("%s is refused by name", (_, bytes, message) => {
   expect(() => decodeIndication(bytes)).toThrow(message);
@@ -159,31 +155,36 @@ test("a node's offer is read from its definition, where the E2 manager gives no 
   expect(offerOf({ ranFunctionDefinition: "ff" }, { ranFunctionDefinition: erlang.function })).toEqual({
     ranFunctionId: 0,
     version: 3,
-    volumes: [
-      { name: VOLUMES[0], id: 7 },
-      { name: VOLUMES[1], id: 8 },
+    style: 1,
+    unit: "kbit",
+    measurements: [
+      { direction: "down", name: VOLUMES[0], id: 7 },
+      { direction: "up", name: VOLUMES[1], id: 8 },
     ],
   });
   expect(offerOf(kpmFunction({ version: 3, names: ["CQI"] }), kpmFunction({ version: 2 })).version).toBe(2);
 });
 
 test.each([
-  [{ version: 1 }, "no KPM v2 or v3. Its functions are 1.3.6.1.4.1.53148.1.1.2.2"],
-  [{ styleType: 4 }, "in style 1, but only the styles 4"],
-  [{ names: ["CQI", "DRB.UEThpDl"] }, "but CQI, DRB.UEThpDl"],
+  [{ version: 1 }, "no KPM v2 or v3 report. Its functions are 1.3.6.1.4.1.53148.1.1.2.2"],
+  [{ styleType: 2 }, "VolumeUL in style 2"],
+  [{ names: ["CQI", "DRB.UEThpDl"] }, "It has CQI, DRB.UEThpDl in style 1"],
 ])("a node that offers %j is told apart", (offered, cause) => {
   expect(() => offerOf(kpmFunction(offered))).toThrow(cause);
 });
 
 const load = (formats) =>
-  loadOf(decodeIndication(pdu(formats)).reports, offerOf({ ranFunctionDefinition: erlang.function }), 500);
+  loadOf(decodeIndication(pdu(formats)).reports, {
+    offer: offerOf({ ranFunctionDefinition: erlang.function }),
+    granularityMs: 500,
+  });
 const incomplete = ({ measData: [first, ...rest], ...others }) => ({
   ...others,
   measData: [{ ...first, incompleteFlag: "true" }, ...rest],
 });
 
 test.each([
-  ["the busier direction", report([[100, 300]]), 300e3],
+  ["its own volume alone", report([[100, 300]]), 100e3],
   ["the report's own granularity", report([[100, 0]], VOLUMES, 100), 1e6],
   [
     "the mean of the periods that have a value",
@@ -206,13 +207,16 @@ test.each([
   ],
   ["measurements by id", report([[999_999, 50, 40]], [1, 7, 8]), 50e3],
   ["the subscription's order and period, where the report has none", report([[100, 0]], null, null), 200e3],
-])("load is %s", (_, format1, loadBps) => {
-  expect(load({ format1 })).toBe(loadBps);
+])("the downlink's load is %s", (_, format1, loadBps) => {
+  expect(load({ format1 }).downBps).toBe(loadBps);
 });
 
 test("load is the sum over UEs", () => {
   const ue = (values) => ({ ueID: { "gNB-DU": { f1apID: 1 } }, measReport: report([values]) });
-  expect(load({ format3: { ueMeasReportList: [ue([100, 90]), ue([null, 90]), ue([50, 0])] } })).toBe(180e3);
+  expect(load({ format3: { ueMeasReportList: [ue([100, 90]), ue([null, 90]), ue([50, 0])] } })).toEqual({
+    downBps: 150e3,
+    upBps: 180e3,
+  });
 });
 
 test.each([

@@ -1,39 +1,8 @@
 import { expect, test } from "vitest";
 import { topics } from "../../../src/bus/topics.ts";
-import { startE2 } from "../../../src/gateway/e2/service.ts";
-import { addE2Managers, hex, vectors, volumes } from "../../support/e2.ts";
-import { eventually, standInRic, xappBench } from "../../support/ric.ts";
+import { hex, openAirInterface, pdu, report, srsRan, standardNode, vectors, volumes } from "../../support/e2.ts";
 import { testConfig } from "../../support/rig.ts";
-
-const NODES = [{ name: "du-1", cell: "cell-1" }];
-
-async function started(connected = { "du-1": true }) {
-  const ric = await standInRic();
-  const managers = addE2Managers(ric, connected);
-  const bench = xappBench(ric, { ric: { ...managers.keys, http_endpoint: "xapp-http:8080" }, e2: { nodes: NODES } });
-  const loads = bench.listen(topics.load);
-  const xapp = await bench.start(startE2);
-  const series = async (name) => (await xapp.gateway.metrics.getSingleMetric(name).get()).values;
-  const state = async () => (await series("backhaul_e2_node_state"))[0].labels.state;
-  const handled = async () => (await series("backhaul_rmr_messages_total")).reduce((sum, { value }) => sum + value, 0);
-  const said = () => xapp.logs.map(({ msg }) => msg).join("\n");
-  return {
-    ...bench,
-    ...managers,
-    ...xapp,
-    ric,
-    loads,
-    state,
-    said,
-    subscribed: (times = 1) => bench.until(() => expect(said().match(/subscribed over/g)).toHaveLength(times), 50),
-    async indicate(payload, meid = "du-1") {
-      const before = await handled();
-      xapp.data.send(12_050, payload, { meid });
-      await eventually(async () => expect(await handled()).toBe(before + 1));
-      await bench.clock.advance(1);
-    },
-  };
-}
+import { NODES, started } from "./support.ts";
 
 test("a connected node is subscribed to, and its volumes become its cell's load whatever its clock says", async () => {
   const { subscribed, subscriptions, indicate, loads, state } = await started();
@@ -51,8 +20,80 @@ test("a connected node is subscribed to, and its volumes become its cell's load 
     ],
   });
   await indicate(volumes(250_000, 1000));
-  expect(loads[0]).toEqual({ id: "cell-1", loadBps: 250e6, source: "e2", validForMs: 3000, ageMs: 0 });
+  expect(loads[0]).toEqual({
+    id: "cell-1",
+    loadBps: 1e6,
+    downLoadBps: 250e6,
+    source: "e2",
+    validForMs: 3000,
+    ageMs: 0,
+  });
   expect(await state()).toBe("reporting");
+});
+
+const LOAD = { down: 400_000, up: 40_000 };
+
+test.each([
+  ["a standard node", standardNode],
+  ["srsRAN", srsRan()],
+  ["srsRAN with a du_report_period of 200 ms", srsRan({ duReportPeriodMs: 200 })],
+  ["an srsRAN whose list of measurements is unknown", srsRan({ others: ["DRB.UEThpDl", "New"] })],
+  ["OpenAirInterface", openAirInterface()],
+  ["OpenAirInterface's CU", openAirInterface({ isCu: true })],
+])("%s gives its true load each way, at any period", async (_, stack) => {
+  for (const period_ms of [100, 2500, 10_000]) {
+    const { subscribed, carry, loads } = await started({ stack, e2: { period_ms } });
+    await subscribed();
+    await carry(LOAD);
+    expect(loads.at(-1)).toMatchObject({ downLoadBps: 400e6, loadBps: 40e6 });
+  }
+});
+
+test("a period that is rounded is logged under its key", async () => {
+  const { subscribed, said } = await started({ e2: { period_ms: 100 } });
+  await subscribed();
+  expect(said()).toContain("every 1000 ms. For volumes, e2.period_ms is rounded up");
+});
+
+test("srsRAN without its RLC metrics is told which setting it lacks", async () => {
+  const { subscribed, carry, said, state } = await started({ stack: srsRan({ enableRlc: false }) });
+  await subscribed();
+  await carry(LOAD);
+  expect([await state(), said()]).toEqual(["zeros", expect.stringContaining("metrics.layers.enable_rlc")]);
+});
+
+test("OpenAirInterface reports the configured slice, and its silence about another names the key", async () => {
+  const stack = openAirInterface({ slice: "02 00abcd" });
+  const right = await started({ stack, e2: { nodes: [{ ...NODES[0], slice: { sst: 2, sd: 0xabcd } }] } });
+  const wrong = await started({ stack });
+  for (const { subscribed, carry } of [right, wrong]) await subscribed().then(() => carry(LOAD));
+  expect([right.loads.length > 0, wrong.loads]).toEqual([true, []]);
+  await wrong.until(() => expect(wrong.said()).toContain("only while a UE is in its slice in e2.nodes"));
+});
+
+test("another xApp's indications change nothing, whether or not they can be read", async () => {
+  const { subscribed, carry, indicate, loads, state } = await started();
+  await subscribed();
+  await carry(LOAD);
+  const foreign = pdu({ format1: report([[2000, 0]]) }, undefined, 9);
+  await indicate(foreign, { subscriptionId: 9 });
+  await indicate(foreign, { subscriptionId: -1 });
+  await indicate(Buffer.from("another service model"), { subscriptionId: 9 });
+  expect([await state(), new Set(loads.map(({ downLoadBps }) => downLoadBps))]).toEqual([
+    "reporting",
+    new Set([400e6]),
+  ]);
+});
+
+test("where the outcome never comes, the manager's list tells which indications are ours", async () => {
+  const { manager, subscribed, carry, until, loads } = await started();
+  manager.callBack = async () => {};
+  manager.hasList = false;
+  await subscribed();
+  await carry(LOAD);
+  expect(loads).toEqual([]);
+  manager.hasList = true;
+  await until(() => carry(LOAD).then(() => expect(loads).not.toEqual([])));
 });
 
 test("zeros count only once the node has reported traffic", async () => {
@@ -63,7 +104,7 @@ test("zeros count only once the node has reported traffic", async () => {
   expect(said()).toContain("du-1: it has reported only zeros, so the configured load is used");
   await indicate(volumes(5));
   await indicate(volumes(0));
-  expect(loads.at(-1).loadBps).toBe(0);
+  expect(loads.at(-1).downLoadBps).toBe(0);
 });
 
 test.each([
@@ -80,10 +121,10 @@ test.each([
 });
 
 test("an unknown node is named, with those that are known", async () => {
-  const { until, indicate, said, subscriptions } = await started({ "du-7": true, "du-8": false });
+  const { until, indicate, said, subscriptions } = await started({ connected: { "du-7": true, "du-8": false } });
   await until(() => expect(said()).toContain("du-1: the E2 manager has no such node. Its nodes are du-7, du-8"));
-  await indicate(volumes(1), "du-7");
-  expect(said()).toContain('the unknown node "du-7". e2.nodes has du-1');
+  for (let times = 0; times < 2; times++) await indicate(volumes(1), { meid: "du-7" });
+  expect(said().match(/the unknown node "du-7". e2.nodes has du-1/g)).toHaveLength(1);
   expect(subscriptions.size).toBe(0);
 });
 
@@ -129,7 +170,7 @@ test("reports are still used while the managers are away", async () => {
   ric.state.mode = "down";
   await until(() => expect(said()).toContain("listing the E2 nodes will be tried again"), 50);
   await indicate(volumes(7));
-  expect(loads.at(-1).loadBps).toBe(7000);
+  expect(loads.at(-1).downLoadBps).toBe(7000);
 });
 
 test("a cut cell keeps the demand that it had, at its true age", async () => {
@@ -151,7 +192,7 @@ test("a cut cell keeps the demand that it had, at its true age", async () => {
     await clock.advance(1000);
     await indicate(volumes(1000));
   }
-  expect(new Set(loads.map(({ loadBps }) => loadBps))).toEqual(new Set([800e6]));
+  expect(new Set(loads.map(({ downLoadBps }) => downLoadBps))).toEqual(new Set([800e6]));
   expect(loads.at(-1).ageMs).toBeGreaterThan(9000);
 });
 

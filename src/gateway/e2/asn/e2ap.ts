@@ -38,31 +38,30 @@ function protocolIes<F extends Fields>(fields: F, ids: Readonly<Record<keyof F, 
   };
 }
 
-const IndicationIes = protocolIes(
-  {
-    requestID: sequence({ requestorID: UINT16, instanceID: UINT16 }, "..."),
-    ranFunctionID: integer(0, 4095),
-    actionID: integer(0, 255),
-    indicationSN: optional(UINT16),
-    indicationType: enumerated(["report", "insert"], "..."),
-    // Its type depends on a version that no field gives.
-    indicationHeader: OPAQUE,
-    indicationMessage: containing(IndicationMessage),
-    callProcessID: optional(OPAQUE),
-  },
-  {
-    requestID: 29,
-    ranFunctionID: 5,
-    actionID: 15,
-    indicationSN: 27,
-    indicationType: 28,
-    indicationHeader: 25,
-    indicationMessage: 26,
-    callProcessID: 20,
-  },
-);
+const INDICATION_IES = {
+  requestID: sequence({ requestorID: UINT16, instanceID: UINT16 }, "..."),
+  ranFunctionID: integer(0, 4095),
+  actionID: integer(0, 255),
+  indicationSN: optional(UINT16),
+  indicationType: enumerated(["report", "insert"], "..."),
+  // Its type depends on a version that no field gives.
+  indicationHeader: OPAQUE,
+  indicationMessage: containing(IndicationMessage),
+  callProcessID: optional(OPAQUE),
+};
 
-export const RIC_INDICATION = 5;
+const IE_IDS = {
+  requestID: 29,
+  ranFunctionID: 5,
+  actionID: 15,
+  indicationSN: 27,
+  indicationType: 28,
+  indicationHeader: 25,
+  indicationMessage: 26,
+  callProcessID: 20,
+};
+
+const RIC_INDICATION = 5;
 
 /** What else a capture of E2 is likely to hold, by procedure code. */
 const PROCEDURES: Readonly<Record<number, string>> = {
@@ -75,19 +74,28 @@ const PROCEDURES: Readonly<Record<number, string>> = {
   9: "the deletion of a subscription",
 };
 
-const InitiatingMessage = sequence({
-  procedureCode: checked(integer(0, 255), (code) =>
-    code === RIC_INDICATION
-      ? undefined
-      : `is ${code}, ${PROCEDURES[code] ?? "another procedure"}, and a RIC indication's is 5`,
-  ),
-  criticality: Criticality,
-  value: containing(sequence({ protocolIEs: IndicationIes }, "...")),
-});
+const ProcedureCode = checked(integer(0, 255), (code) =>
+  code === RIC_INDICATION
+    ? undefined
+    : `is ${code}, ${PROCEDURES[code] ?? "another procedure"}, and a RIC indication's is 5`,
+);
 
 const Outcome = checked(NULL, () => "is the answer to a request, and no RIC indication");
 
-export const E2apPdu = checked(
-  choice({ initiatingMessage: InitiatingMessage, successfulOutcome: Outcome, unsuccessfulOutcome: Outcome }, "..."),
-  ({ initiatingMessage }) => (initiatingMessage ? undefined : "is of an unknown kind, and no RIC indication"),
-);
+type Pdu<Ies> = {
+  readonly initiatingMessage?: { procedureCode: number; criticality: string; value: { protocolIEs: Ies } };
+};
+
+function indicationPdu<Ies>(protocolIEs: Type<Ies>): Type<Pdu<Ies>> {
+  const value = containing(sequence({ protocolIEs }, "..."));
+  const initiatingMessage = sequence({ procedureCode: ProcedureCode, criticality: Criticality, value });
+  const pdu = choice({ initiatingMessage, successfulOutcome: Outcome, unsuccessfulOutcome: Outcome }, "...");
+  return checked(pdu as Type<Pdu<Ies>>, (read) =>
+    read.initiatingMessage ? undefined : "is of an unknown kind, and no RIC indication",
+  );
+}
+
+export const E2apPdu = indicationPdu(protocolIes(INDICATION_IES, IE_IDS));
+
+/** The same PDU with every other field skipped, for a look at the header when the message cannot be read. */
+export const E2apHeaderOnly = indicationPdu(protocolIes({ indicationHeader: OPAQUE }, IE_IDS));

@@ -3,7 +3,7 @@ import { choice, optional, sequence, sequenceOf } from "../per/constructed.ts";
 import { enumerated, INTEGER, integer, NULL } from "../per/numbers.ts";
 import { REAL } from "../per/real.ts";
 import { octetString, printableString } from "../per/strings.ts";
-import { checked, mapped, type Type, type ValueOf } from "../per/type.ts";
+import { checked, mapped, OPAQUE, type Type, type ValueOf } from "../per/type.ts";
 import { Cgi, NAME, PlmnIdentity, RanFunctionName, SNssai, UeId, UINT32 } from "./common.ts";
 
 export const KPM_VERSIONS = [2, 3] as const;
@@ -146,9 +146,40 @@ const ActionFormat1 = sequence(
   "...",
 );
 
-/** It is only ever written, and in format 1. The other two are here because they widen the index. */
+/** Of the alternatives below, those that are never written are NULL. They are here because they count toward an index. */
+const TestCondInfo = sequence(
+  {
+    testType: choice({ gBR: TRUE, aMBR: TRUE, isStat: TRUE, isCatM: TRUE, rSRP: TRUE, rSRQ: TRUE }, "...", {
+      "ul-rSRP": TRUE,
+      cQI: TRUE,
+      fiveQI: TRUE,
+      qCI: TRUE,
+      sNSSAI: TRUE,
+    }),
+    testExpr: optional(enumerated(["equal", "greaterthan", "lessthan", "contains", "present"], "...")),
+    testValue: optional(
+      choice(
+        { valueInt: NULL, valueEnum: NULL, valueBool: NULL, valueBitS: NULL, valueOctS: OPAQUE, valuePrtS: NULL },
+        "...",
+      ),
+    ),
+  },
+  "...",
+);
+
+const ActionFormat4 = sequence(
+  {
+    matchingUeCondList: sequenceOf(1, 32_768, sequence({ testCondInfo: TestCondInfo }, "...")),
+    subscriptionInfo: ActionFormat1,
+  },
+  "...",
+);
+
 export const ActionDefinition = sequence(
-  { styleType: INTEGER, formats: choice({ format1: ActionFormat1, format2: NULL, format3: NULL }, "...") },
+  {
+    styleType: INTEGER,
+    formats: choice({ format1: ActionFormat1, format2: NULL, format3: NULL }, "...", { format4: ActionFormat4 }),
+  },
   "...",
 );
 
