@@ -127,9 +127,11 @@ ves:
 
 # Load from the RAN itself, by way of the RIC: see docs/e2.md.
 e2:
-  period_ms: 1000 # between a node's reports
+  period_ms: 1000 # between a node's reports; rounded up to seconds for a node that reports volumes
   nodes:
     # - { name: gnbd_001_001_00019b_0, cell: cell-0 } # by default, none
+    # A node that reports only by UE, as OpenAirInterface does, is asked about one slice. By default that is { sst: 1 }.
+    # - { name: gnb_001_001_00000e00, cell: cell-1, slice: { sst: 1, sd: 0x000001 } }
 # What `simulate` makes up. The roles read only the preset and the seed, to place what has no position.
 simulator:
   preset: blocked # or paper

@@ -47,6 +47,7 @@ export function gatewayBench(keys = {}) {
       post,
       reconfigure: (newKeys) => process.reconfigure(testConfig(newKeys)),
       kill: () => process.abandon(),
+      stop: () => process.stop(),
     };
   }
 

@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { expect, onTestFinished } from "vitest";
-import { addE2Managers, volumes } from "../support/e2.ts";
+import { addE2Managers } from "../support/e2.ts";
 import { testWithNats } from "../support/programs.ts";
 import { FREE_RMR_PORTS, standInRic } from "../support/ric.ts";
 import { sparePorts, until } from "./processes.js";
@@ -8,7 +8,7 @@ import { planned } from "./support.ts";
 
 testWithNats("a helper whose load rises over E2 during an incident is taken out of the plan", async () => {
   const [ric, system] = await Promise.all([standInRic(), planned({ servers: 1 })]);
-  const { keys, subscriptions } = addE2Managers(ric, { "du-north": true, "du-south": true });
+  const { keys, subscriptions, indications } = addE2Managers(ric, { "du-north": true, "du-south": true });
   const nodes = ["north", "south"].map((side) => ({ name: `du-${side}`, cell: `a-${side}` }));
   await system.start(["detector,aggregator,optimizer,coordinator,actuator"]);
   const xapp = { http: `127.0.0.1:${await sparePorts(1)}`, ric: { ...FREE_RMR_PORTS, ...keys }, e2: { nodes } };
@@ -19,7 +19,9 @@ testWithNats("a helper whose load rises over E2 during an incident is taken out 
   const kbit = { "a-north": 1000, "a-south": 1000 };
   const { send } = await ric.dial(gateway.logs().find(({ rmr }) => rmr).rmr.data);
   const reporting = setInterval(() => {
-    for (const { name, cell } of nodes) send(12_050, volumes(kbit[cell]), { meid: name });
+    for (const { name, cell } of nodes) {
+      for (const indication of indications(name, { down: 0, up: kbit[cell] })) send(12_050, ...indication);
+    }
   }, 200);
   onTestFinished(() => clearInterval(reporting));
 
