@@ -104,6 +104,18 @@ surfaces:
 #   bits: 2
 #   controller: 127.0.0.1:50051 # of every RIS, in place of the file's own column
 
+# For `cell --forward` and `router`, which move the packets: see docs/cells.md. By default, nothing is forwarded.
+# forwarding:
+#   router: 192.0.2.1 # its address on the cables' side
+#   port: 4789 # UDP, of the VXLAN tunnels; drills use the next one too, inside the tunnels
+#   mtu: 1500 # the largest packet of the users
+#   scale: 1 # real bits for each bit of this file's rates; below 1 on a testbed that is slower than what it models
+#   cells:
+#     - cell: cell-0
+#       cable: 192.0.2.10 # where the router reaches it
+#       air: 198.51.100.10 # where its neighbours reach it by radio
+#       prefixes: [10.1.0.0/24, "2001:db8:1::/48"] # the addresses behind it, whose traffic is moved
+
 # BFD sessions that the gateway role keeps. One that was up and fails confirms that its cell is cut.
 bfd:
   interval_ms: 50 # between packets, both ways; a slower peer has its way

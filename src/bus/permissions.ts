@@ -4,11 +4,11 @@ import { subjectOf, topics } from "./topics.ts";
 /** No cell's name has a dot, so no cell can have this one. */
 const ROLES_USER = "backhaul.roles";
 
-const OWN = [topics.heartbeat, topics.beacon, topics.cellState, topics.load, topics.csi, topics.process];
+const OWN = [topics.heartbeat, topics.beacon, topics.cellState, topics.load, topics.csi, topics.process, topics.route];
 /** A helper cannot send a neighbour's `heartbeat`, so it can never pass a cut cable off as whole. */
-const RELAYED = [topics.heard, topics.interference, topics.cellState, topics.load, topics.csi];
+const RELAYED = [topics.heard, topics.interference, topics.cellState, topics.load, topics.csi, topics.route];
 /** Beacons take the bus in a testbed with no control link. */
-const HEARD = [topics.plan, topics.csiWanted, topics.beacon];
+const HEARD = [topics.plan, topics.csiWanted, topics.beacon, topics.routerState];
 
 function user(
   name: string,

@@ -1,5 +1,6 @@
 import { type Lane, MAX_PAYLOAD_BYTES } from "./bus.ts";
 import { type Codec, codec, wire } from "./codec.ts";
+import * as forwarding from "./messages/forwarding.ts";
 import * as operations from "./messages/operations.ts";
 import { plansToWire } from "./messages/plans.ts";
 import { configPush, processState } from "./messages/process.ts";
@@ -75,6 +76,8 @@ export const topics = {
   farBeacon: topic("far-beacon", codec(wire.Beacon, recovery.beacon, plansToWire), urgent("cell", MEDIUM, 2000)),
   linkReport: topic("link-report", codec(wire.LinkReport, recovery.linkReport), urgent("cell", SMALL, 10_000)),
   pilots: topic("pilots", codec(wire.Pilots, telemetry.pilots), { ...urgent("cell", LARGE, 500), relayed: true }),
+  route: topic("route", codec(wire.Route, forwarding.route), { ...urgent("cell", MEDIUM, 2000), relayed: true }),
+  routerState: topic("router-state", codec(wire.RouterState, forwarding.routerState), bulk("cell", MEDIUM, 500)),
   operation: topic("operation", codec(wire.Operation, operations.operation), bulk("cell", SMALL, 50)),
   operationResult: topic(
     "operation-result",

@@ -8,7 +8,7 @@ const BAD_INPUT = 2;
 const FAILED = 1;
 
 /** The commands that are on the path of a recovery. */
-const URGENT = ["run", "cell", "simulate", "demo"];
+const URGENT = ["run", "cell", "router", "simulate", "demo"];
 
 /** V8 compiles a function at its first call, and forgets it when long unused. For a recovery, that is at every cut. */
 function compileAhead(): void {

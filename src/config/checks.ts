@@ -54,8 +54,9 @@ function checkSizes({ cells, surfaces, radio }: Config): void {
 }
 
 /** The sections about the outside world name cells, which must exist. */
-function checkCellsNamed({ cells, bfd, ves, e2 }: Config): void {
+function checkCellsNamed({ cells, forwarding, bfd, ves, e2 }: Config): void {
   const lists: [path: string[], entries: readonly { readonly cell: string }[]][] = [
+    [["forwarding", "cells"], forwarding?.cells ?? []],
     [["bfd", "sessions"], bfd.sessions],
     [["ves", "sources"], ves.sources],
     [["e2", "nodes"], e2.nodes],

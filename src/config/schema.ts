@@ -6,6 +6,7 @@ import { isNatsUrl } from "../support/address.ts";
 import { type CamelCased, camelCased } from "../support/camel-case.ts";
 import { bfd } from "./bfd.ts";
 import { e2 } from "./e2.ts";
+import { forwarding } from "./forwarding.ts";
 import { ric } from "./ric.ts";
 import { simulator } from "./simulator.ts";
 import { ves } from "./ves.ts";
@@ -137,6 +138,7 @@ const keys = z.strictObject({
   surfaces: z.array(surface).max(LIMITS.cells).nullish(),
   grid: grid.optional(),
   sites: sites.optional(),
+  forwarding,
   bfd,
   ves,
   ric,

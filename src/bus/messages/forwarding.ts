@@ -1,0 +1,13 @@
+import { z } from "zod";
+import { LIMITS } from "../../model/limits.ts";
+import { counter, label, listOf, name, rateBps, sentence } from "./fields.ts";
+
+export const route = z.object({
+  bootId: label,
+  sequence: counter,
+  hops: listOf(z.object({ helper: name, downBps: rateBps }), LIMITS.neighbours),
+  probesOnly: z.boolean(),
+});
+export type Route = z.infer<typeof route>;
+
+export const routerState = z.object({ fault: sentence });
