@@ -4,7 +4,7 @@ import { createLog } from "../app/log.ts";
 import { aborted, awaitBus, connectBus, realHost, startProcess, stopSignal } from "../app/process.ts";
 import type { Context } from "../bus/context.ts";
 import type { NatsBus } from "../bus/nats.ts";
-import { endSlowDials } from "../bus/slow-dials.ts";
+import { exitSoon } from "./exit-soon.ts";
 import { configOf, type SystemFlags } from "./system-options.ts";
 
 /** Runs services until SIGTERM or SIGINT. */
@@ -16,7 +16,6 @@ export async function stay(
   const signal = stopSignal();
   const config = await configOf(flags);
   const log = createLog(flags.logLevel ?? "info");
-  endSlowDials();
   const joined = flags.waitForBus
     ? await awaitBus(config, log, signal)
     : { bus: await connectBus(config, log), port: undefined };
@@ -27,6 +26,7 @@ export async function stay(
   await aborted(signal);
   await running.stop();
   log.info("stopped");
+  exitSoon();
 }
 
 export async function visit<T>(flags: SystemFlags, task: (context: Context, bus: NatsBus) => Promise<T>): Promise<T> {

@@ -3,7 +3,6 @@ import { type HostCell, startHostCell } from "../../agents/cell/linux/service.ts
 import { createLog } from "../../app/log.ts";
 import { aborted, connectBus, startProcess, stopSignal } from "../../app/process.ts";
 import { LazyBus } from "../../bus/lazy-bus.ts";
-import { endSlowDials } from "../../bus/slow-dials.ts";
 import { InputError } from "../../support/errors.ts";
 import { systemClock } from "../../support/system-clock.ts";
 import { someOf } from "../../support/text.ts";
@@ -21,7 +20,6 @@ async function runCell(id: string, flags: Flags): Promise<void> {
   if (flags.exec.trim() === "") throw new InputError("--exec is empty. Give a command, such as cat.");
   const log = createLog(flags.logLevel ?? "info").child({ cell: id });
   const warn = (news: string): void => log.warn(news);
-  endSlowDials();
   const air = await openAir(flags, warn);
   try {
     const bus = new LazyBus(() => connectBus(config, log), systemClock, warn);

@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import { diagnose } from "../../app/doctor/doctor.ts";
 import type { Finding } from "../../app/doctor/finding.ts";
+import { exitSoon } from "../exit-soon.ts";
 import { examples } from "../options.ts";
 import { busOption, configOf, configOption, type SystemFlags } from "../system-options.ts";
 
@@ -24,4 +25,5 @@ export const command: Command = new Command("doctor")
     const healthy = findings.every(({ level }) => level !== "problem");
     console.log(flags.json ? JSON.stringify({ healthy, findings }) : findingsText(findings));
     if (!healthy) process.exitCode = 1;
+    exitSoon();
   });
