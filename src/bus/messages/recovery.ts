@@ -14,6 +14,7 @@ export const cellCommand = z.object({
   direct: plan.optional(),
   grant: grant.optional(),
   release: z.boolean().optional(),
+  keepBack: fraction.optional(),
 });
 export type CellCommand = z.infer<typeof cellCommand>;
 
