@@ -1,7 +1,6 @@
 // How `incidents` shows the log to a person.
 
-import { grantedShare } from "../gateway/dashboard/view.ts";
-import type { Incident } from "../model/incident.ts";
+import { grantedShare, type Incident } from "../model/incident.ts";
 import { counted, duration, percent, printable } from "../support/text.ts";
 import { mbps, table } from "./radio-text.ts";
 

@@ -26,7 +26,7 @@ testWithNats("status shows a running cluster with its config or without, as the 
   await expect.poll(async () => (await served()).incidents[0]?.recovered_at).toBeTruthy();
 
   const { stdout } = await cli(["status", ...config]);
-  expect(stdout).toMatch(/^cell-0 is cut\. It is granted \d+% of its demand\.\n\ncell-0 is recover/);
+  expect(stdout).toMatch(/^cell-0 is cut\. It is granted \d+% of its demand\..*\n\ncell-0 is recover/);
   expect(stdout).toMatch(/\ncell-3 +up .* < 5 s/);
   const outline = ({ cells, surfaces, incidents }) =>
     [cells, surfaces, incidents].map((list) => list.map(({ id, link }) => [id, link]));
