@@ -13,6 +13,7 @@ import { UnavailableError } from "../support/errors.ts";
 import { systemClock } from "../support/system-clock.ts";
 import { Host } from "./host.ts";
 import { type HttpPort, openHttpPort, processRoutes } from "./http.ts";
+import { Reloader, type ReloadOptions } from "./reload/reloader.ts";
 
 const RETRY_MS = 500;
 
@@ -74,24 +75,30 @@ export interface Running {
   stop(): Promise<void>;
 }
 
-/**
- * Starts one process's services with its health and metrics. If any of it fails, all of it is stopped again.
- * `openPort` is the HTTP port, where that was opened while the process waited for the bus.
- */
+export interface ProcessOptions {
+  /** The HTTP port, where that was opened while the process waited for the bus. */
+  readonly port?: HttpPort;
+  /** Without it, the process keeps its first config. */
+  readonly reload?: ReloadOptions;
+}
+
+/** Starts one process's services with its health and metrics. If any of it fails, all of it is stopped again. */
 export async function startProcess(
   config: Config,
   bus: Bus,
   log: Logger,
-  start: (context: Context, routes: Hono) => void | Promise<void>,
-  openPort?: HttpPort,
+  start: (context: Context, routes: Hono, reloader?: Reloader) => void | Promise<void>,
+  options: ProcessOptions = {},
 ): Promise<Running> {
   const host = realHost(config, bus, log);
   try {
     const routes = processRoutes(host.context);
-    const port = openPort ?? (await openHttpPort(parseAddress(config.http)!));
+    const port = options.port ?? (await openHttpPort(parseAddress(config.http)!));
     host.context.onStop(port.close);
     port.serve(routes);
-    await start(host.context, routes);
+    const reloader = options.reload && new Reloader(host, options.reload);
+    await start(host.context, routes, reloader);
+    reloader?.start();
     await bus.flush();
     return { url: port.url, stop: () => host.stop() };
   } catch (error) {

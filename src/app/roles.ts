@@ -11,6 +11,8 @@ import { startOptimizer } from "../roles/optimizer/service.ts";
 import { type Solver, SolverThread } from "../roles/optimizer/solver-thread.ts";
 import type { Store } from "../store/store.ts";
 import type { TlsFiles } from "../support/tls.ts";
+import { Pushes } from "./reload/pushes.ts";
+import type { Reloader } from "./reload/reloader.ts";
 
 /** The roles that recover a cell. They open no socket of their own, and so also run in virtual time. */
 export const CORE_ROLES = ["detector", "aggregator", "optimizer", "coordinator", "actuator"] as const;
@@ -25,9 +27,11 @@ export interface Outside {
   breaker(): Breaker;
   /** The process's HTTP server. Without one, the gateway's routes are served to nobody. */
   readonly routes?: Hono;
+  /** Without one, the gateway takes no posted config. */
+  readonly reloader?: Reloader;
 }
 
-export function realOutside(openStore: () => Store, routes?: Hono): Outside {
+export function realOutside(openStore: () => Store, routes?: Hono, reloader?: Reloader): Outside {
   let store: Store | undefined;
   return {
     store: () => {
@@ -38,6 +42,7 @@ export function realOutside(openStore: () => Store, routes?: Hono): Outside {
     risClient: (tls) => new GrpcRisClient(tls),
     breaker: opossumBreaker,
     routes,
+    reloader,
   };
 }
 
@@ -48,8 +53,12 @@ const STARTERS: Readonly<Record<Role, (context: Context, outside: Outside) => vo
   coordinator: (context, outside) => startCoordinator(context, outside.store()),
   actuator: (context, outside) =>
     startActuator(context, outside.risClient(context.config.controllers.tls), () => outside.breaker()),
-  gateway: (context, outside) =>
-    startGateway(extendContext(context, { store: outside.store(), routes: outside.routes ?? new Hono() })),
+  gateway: (context, outside) => {
+    const { routes = new Hono(), reloader } = outside;
+    const store = outside.store();
+    const configInbox = reloader && new Pushes(context, store, reloader);
+    return startGateway(extendContext(context, { store, routes, configInbox }));
+  },
 };
 
 /** The core roles are running when this returns. The promise is for the gateway's listeners. */

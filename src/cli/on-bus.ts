@@ -1,32 +1,87 @@
-// The two ways in which a command joins the bus: to stay, or to do one thing and leave.
+// The ways in which a command joins the bus: to stay, or to do one thing and leave.
 import type { Hono } from "hono";
+import type { Logger } from "pino";
 import { createLog } from "../app/log.ts";
-import { aborted, awaitBus, connectBus, realHost, startProcess, stopSignal } from "../app/process.ts";
+import { aborted, awaitBus, connectBus, type Running, realHost, startProcess, stopSignal } from "../app/process.ts";
+import { ConfigFile } from "../app/reload/config-file.ts";
+import type { Reloader, ReloadOptions } from "../app/reload/reloader.ts";
 import type { Context } from "../bus/context.ts";
+import { LazyBus } from "../bus/lazy-bus.ts";
 import type { NatsBus } from "../bus/nats.ts";
-import { exitSoon } from "./exit-soon.ts";
-import { configOf, type SystemFlags } from "./system-options.ts";
+import { endSlowDials } from "../bus/slow-dials.ts";
+import { configDigest } from "../config/changes.ts";
+import type { Config } from "../config/config.ts";
+import { InputError } from "../support/errors.ts";
+import { systemClock } from "../support/system-clock.ts";
+import { someOf } from "../support/text.ts";
+import { configOf, type SystemFlags, withFlags } from "./system-options.ts";
 
-/** Runs services until SIGTERM or SIGINT. */
-export async function stay(
+type Identity = Pick<ReloadOptions, "roles" | "cell">;
+
+interface Start {
+  readonly config: Config;
+  readonly log: Logger;
+  readonly signal: AbortSignal;
+  readonly reload: ReloadOptions;
+}
+
+/** `start` returns nothing if the process was told to stop before it had started. */
+async function runUntilSignal(
   flags: SystemFlags,
-  what: object,
-  start: (context: Context, bus: NatsBus, routes: Hono) => void | Promise<void>,
+  { roles, cell }: Identity,
+  start: (given: Start) => Promise<Running | undefined>,
 ): Promise<void> {
   const signal = stopSignal();
-  const config = await configOf(flags);
-  const log = createLog(flags.logLevel ?? "info");
-  const joined = flags.waitForBus
-    ? await awaitBus(config, log, signal)
-    : { bus: await connectBus(config, log), port: undefined };
-  if (joined === undefined) return;
-  const { bus, port } = joined;
-  const running = await startProcess(config, bus, log, (context, routes) => start(context, bus, routes), port);
-  log.info({ ...what, cluster: config.cluster, http: running.url }, "started");
+  const file = new ConfigFile(flags.config!);
+  const reload = { file, roles, cell, withFlags: (config: Config) => withFlags(config, flags) };
+  const config = reload.withFlags(await file.readFirst());
+  if (cell !== undefined && !config.cells.has(cell)) {
+    throw new InputError(`the config has no cell "${cell}". Give one of ${someOf(config.cells.keys())}.`);
+  }
+  const log = createLog(flags.logLevel ?? "info").child({ cell });
+  endSlowDials();
+  const running = await start({ config, log, signal, reload });
+  if (running === undefined) return;
+  log.info({ roles, cluster: config.cluster, config: configDigest(config), http: running.url }, "started");
   await aborted(signal);
   await running.stop();
   log.info("stopped");
-  exitSoon();
+}
+
+/** Runs services until SIGTERM or SIGINT, and follows the changes of the file that `--config` names. */
+export function stay(
+  flags: SystemFlags,
+  identity: Identity,
+  start: (context: Context, bus: NatsBus, routes: Hono, reloader?: Reloader) => void | Promise<void>,
+): Promise<void> {
+  return runUntilSignal(flags, identity, async ({ config, log, signal, reload }) => {
+    const joined = flags.waitForBus
+      ? await awaitBus(config, log, signal)
+      : { bus: await connectBus(config, log), port: undefined };
+    if (joined === undefined) return undefined;
+    const { bus, port } = joined;
+    const options = { port, reload };
+    return startProcess(
+      config,
+      bus,
+      log,
+      (context, routes, reloader) => start(context, bus, routes, reloader),
+      options,
+    );
+  });
+}
+
+/** As `stay`, for an agent, which must do its work whether or not it reaches the bus. */
+export function stayAsAgent(
+  flags: SystemFlags,
+  { role, cell }: { readonly role: "cell" | "router"; readonly cell?: string },
+  start: (context: Context) => void | Promise<void>,
+): Promise<void> {
+  return runUntilSignal(flags, { roles: [role], cell }, ({ config, log, reload }) => {
+    const connect = (): Promise<NatsBus> => connectBus(config, log);
+    const bus = new LazyBus(connect, systemClock, (news) => log.warn(news));
+    return startProcess(config, bus, log, start, { reload });
+  });
 }
 
 export async function visit<T>(flags: SystemFlags, task: (context: Context, bus: NatsBus) => Promise<T>): Promise<T> {

@@ -64,10 +64,7 @@ export function logLevelOption(level: LogLevel): Option {
   return new Option("--log-level <level>", "the least that is logged").choices(LOG_LEVELS).default(level);
 }
 
-/** The config with the flags laid over it. With no file, it is the defaults, and knows no real cell. */
-export async function configOf({ config: path, bus, cluster, http, observe = false }: SystemFlags): Promise<Config> {
-  const config =
-    path === undefined ? parseConfig({ version: CONFIG_VERSION, grid: { cells: 1 } }) : await readConfig(path);
+export function withFlags(config: Config, { bus, cluster, http, observe = false }: SystemFlags): Config {
   return {
     ...config,
     observe,
@@ -75,4 +72,10 @@ export async function configOf({ config: path, bus, cluster, http, observe = fal
     http: http ?? config.http,
     bus: bus === undefined ? config.bus : { ...config.bus, servers: [bus] },
   };
+}
+
+/** The config with the flags laid over it. With no file, it is the defaults, and knows no real cell. */
+export async function configOf(flags: SystemFlags): Promise<Config> {
+  const defaults = { version: CONFIG_VERSION, grid: { cells: 1 } };
+  return withFlags(flags.config === undefined ? parseConfig(defaults) : await readConfig(flags.config), flags);
 }

@@ -42,15 +42,17 @@ export function resolveControls(file: unknown, resolve: (input: unknown) => Conf
   }
 }
 
-function asWritten(value: unknown): unknown {
+/** A part of the config with a file's keys, and with no credentials. */
+export function asWritten(value: unknown): unknown {
   if (typeof value === "string") return value.includes("://") ? withoutCredentials(value) : value;
   if (Array.isArray(value)) return value.map(asWritten);
   if (!isKeys(value)) return value;
   const snakeCased = (key: string): string => key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [snakeCased(key), asWritten(item)]));
+  const entries = Object.entries(value).filter(([, item]) => item !== undefined);
+  return Object.fromEntries(entries.map(([key, item]) => [snakeCased(key), asWritten(item)]));
 }
 
-/** The config in effect, with a file's keys and with no credentials. */
+/** The config in effect, in a form that can be posted back. */
 export function controlsOf({ observe: _observe, cells, surfaces, ...sections }: Config): unknown {
   const withPolarStates = [...surfaces.values()].map((surface) => ({
     ...surface,

@@ -3,6 +3,7 @@ import protobuf from "protobufjs";
 import { z } from "zod";
 import { codec, wire } from "../bus/codec.ts";
 import { epoch } from "../bus/messages/fields.ts";
+import { type ConfigPush, configPush } from "../bus/messages/process.ts";
 import { incident } from "../bus/messages/status.ts";
 import type { Epoch } from "../model/fence.ts";
 import type { Incident } from "../model/incident.ts";
@@ -16,6 +17,8 @@ const versioned = new protobuf.Type("Versioned").add(new protobuf.Field("version
 
 const storedLease = codec(wire.StoredLease, z.object({ version, epoch, resigned: z.boolean() }));
 const storedIncident = codec(wire.StoredIncident, z.object({ version, incident }));
+
+const storedPush = codec(wire.StoredPush, z.object({ version, push: configPush }));
 
 export interface Lease {
   readonly epoch: Epoch;
@@ -42,6 +45,26 @@ export async function readLease({ state }: Store): Promise<LeaseEntry> {
 
 export function swapLease({ state }: Store, lease: Lease, revision: number): Promise<boolean> {
   return state.swap("lease", storedLease.encode({ version: VERSION, ...lease }), revision);
+}
+
+const PUSH_KEY = "pushed-config";
+
+/** The config that was last posted to a gateway. One that cannot be read counts as none. */
+export async function readPush({ state }: Store): Promise<ConfigPush | undefined> {
+  const entry = await state.get(PUSH_KEY);
+  try {
+    return entry && storedPush.decode(entry.value).push;
+  } catch {
+    return undefined;
+  }
+}
+
+export function writePush({ state }: Store, push: ConfigPush): Promise<void> {
+  return state.put(PUSH_KEY, storedPush.encode({ version: VERSION, push }));
+}
+
+export function deletePush({ state }: Store): Promise<void> {
+  return state.delete(PUSH_KEY);
 }
 
 function isNewer(entry: Entry | undefined): boolean {

@@ -1,36 +1,24 @@
 import { Command } from "commander";
 import { type HostCell, startHostCell } from "../../agents/cell/linux/service.ts";
-import { createLog } from "../../app/log.ts";
-import { aborted, connectBus, startProcess, stopSignal } from "../../app/process.ts";
-import { LazyBus } from "../../bus/lazy-bus.ts";
 import { InputError } from "../../support/errors.ts";
-import { systemClock } from "../../support/system-clock.ts";
-import { someOf } from "../../support/text.ts";
 import { type AirFlags, airOptions, openAir } from "../air-options.ts";
+import { stayAsAgent } from "../on-bus.ts";
 import { examples, integerIn, numberIn } from "../options.ts";
-import { busOption, configOf, configOption, httpOption, logLevelOption, type SystemFlags } from "../system-options.ts";
+import { busOption, configOption, httpOption, logLevelOption, type SystemFlags } from "../system-options.ts";
 
 type Flags = SystemFlags & AirFlags & Omit<HostCell, "cell" | "air">;
 
 async function runCell(id: string, flags: Flags): Promise<void> {
-  const signal = stopSignal();
-  const config = await configOf(flags);
-  const cell = config.cells.get(id);
-  if (!cell) throw new InputError(`the config has no cell "${id}". Give one of ${someOf(config.cells.keys())}.`);
   if (flags.exec.trim() === "") throw new InputError("--exec is empty. Give a command, such as cat.");
-  const log = createLog(flags.logLevel ?? "info").child({ cell: id });
-  const warn = (news: string): void => log.warn(news);
-  const air = await openAir(flags, warn);
+  let air: HostCell["air"];
   try {
-    const bus = new LazyBus(() => connectBus(config, log), systemClock, warn);
-    const running = await startProcess(config, bus, log, (context) => startHostCell(context, { ...flags, cell, air }));
-    log.info({ cluster: config.cluster, http: running.url }, "started");
-    await aborted(signal);
-    await running.stop();
+    await stayAsAgent(flags, { role: "cell", cell: id }, async (context) => {
+      air = await openAir(flags, (news) => context.log.warn(news));
+      await startHostCell(context, { ...flags, cell: context.config.cells.get(id)!, air });
+    });
   } finally {
     await air?.close();
   }
-  log.info("stopped");
 }
 
 export const command: Command = new Command("cell")

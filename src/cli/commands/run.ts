@@ -33,18 +33,18 @@ export const command: Command = new Command("run")
   .addOption(logLevelOption("info"))
   .addHelpText(
     "after",
-    "\nWithout --config, it reads config-file.json in XAPP_DESCRIPTOR_PATH, or else in /opt/ric/config.",
+    "\nWithout --config, it reads config-file.json in XAPP_DESCRIPTOR_PATH, or else in /opt/ric/config.\nIt reads the config again when the file changes, and on SIGHUP.",
   )
   .addHelpText(
     "after",
     examples("run --role all --config examples/config.yaml", "run --role detector,aggregator --config cluster.yaml"),
   )
   .action(({ role: roles = ROLES, ...flags }: SystemFlags & { role?: readonly Role[] }) =>
-    stay({ ...flags, config: flags.config ?? findDescriptor() }, { roles }, (context, bus, routes) =>
+    stay({ ...flags, config: flags.config ?? findDescriptor() }, { roles }, (context, bus, routes, reloader) =>
       startRoles(
         context,
         roles,
-        realOutside(() => storeOf(bus, context), routes),
+        realOutside(() => storeOf(bus, context), routes, reloader),
       ),
     ),
   );
