@@ -11,10 +11,8 @@ import type { NatsBus } from "../bus/nats.ts";
 import { endSlowDials } from "../bus/slow-dials.ts";
 import { configDigest } from "../config/changes.ts";
 import type { Config } from "../config/config.ts";
-import { InputError } from "../support/errors.ts";
 import { systemClock } from "../support/system-clock.ts";
-import { someOf } from "../support/text.ts";
-import { configOf, type SystemFlags, withFlags } from "./system-options.ts";
+import { checkCells, configOf, type SystemFlags, withFlags } from "./system-options.ts";
 
 type Identity = Pick<ReloadOptions, "roles" | "cell">;
 
@@ -35,9 +33,7 @@ async function runUntilSignal(
   const file = new ConfigFile(flags.config!);
   const reload = { file, roles, cell, withFlags: (config: Config) => withFlags(config, flags) };
   const config = reload.withFlags(await file.readFirst());
-  if (cell !== undefined && !config.cells.has(cell)) {
-    throw new InputError(`the config has no cell "${cell}". Give one of ${someOf(config.cells.keys())}.`);
-  }
+  if (cell !== undefined) checkCells(config, [cell]);
   const log = createLog(flags.logLevel ?? "info").child({ cell });
   endSlowDials();
   const running = await start({ config, log, signal, reload });
@@ -84,8 +80,13 @@ export function stayAsAgent(
   });
 }
 
-export async function visit<T>(flags: SystemFlags, task: (context: Context, bus: NatsBus) => Promise<T>): Promise<T> {
-  const config = await configOf(flags);
+/** `cells` are those that the command is about, and that a config must have. */
+export async function visit<T>(
+  flags: SystemFlags,
+  task: (context: Context, bus: NatsBus) => Promise<T>,
+  cells?: readonly string[],
+): Promise<T> {
+  const config = await configOf(flags, cells);
   const log = createLog("silent");
   const bus = await connectBus(config, log);
   const host = realHost(config, bus, log);

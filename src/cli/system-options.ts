@@ -6,6 +6,8 @@ import { parseConfig, readConfig } from "../config/load.ts";
 import { CONFIG_VERSION } from "../config/schema.ts";
 import { NAME } from "../model/fields.ts";
 import { isNatsUrl, parseAddress } from "../support/address.ts";
+import { InputError } from "../support/errors.ts";
+import { someOf } from "../support/text.ts";
 
 export interface SystemFlags {
   readonly config?: string;
@@ -49,6 +51,11 @@ export function clusterOption(): Option {
   );
 }
 
+export const cellName: (text: string) => string = accepting(
+  (text) => NAME.test(text),
+  "Give a cell's name, such as cell-0.",
+);
+
 export const address: (text: string) => string = accepting(
   (text) => parseAddress(text) !== undefined,
   "Give HOST:PORT, such as 127.0.0.1:8080.",
@@ -74,8 +81,20 @@ export function withFlags(config: Config, { bus, cluster, http, observe = false 
   };
 }
 
-/** The config with the flags laid over it. With no file, it is the defaults, and knows no real cell. */
-export async function configOf(flags: SystemFlags): Promise<Config> {
-  const defaults = { version: CONFIG_VERSION, grid: { cells: 1 } };
-  return withFlags(flags.config === undefined ? parseConfig(defaults) : await readConfig(flags.config), flags);
+export function checkCells(config: Config, cells: readonly string[]): void {
+  const unknown = cells.find((cell) => !config.cells.has(cell));
+  if (unknown === undefined) return;
+  throw new InputError(`the config has no cell "${unknown}". Give one of ${someOf(config.cells.keys())}.`);
+}
+
+/**
+ * The config with the flags laid over it. `cells` are those that the command is about. With no file, it is the
+ * defaults, and knows no other real cell.
+ */
+export async function configOf(flags: SystemFlags, cells: readonly string[] = []): Promise<Config> {
+  const listing = cells.length > 0 ? { cells: cells.map((id) => ({ id, neighbours: [] })) } : { grid: { cells: 1 } };
+  const defaults = { version: CONFIG_VERSION, ...listing };
+  const config = flags.config === undefined ? parseConfig(defaults) : await readConfig(flags.config);
+  checkCells(config, cells);
+  return withFlags(config, flags);
 }

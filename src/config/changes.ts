@@ -81,11 +81,12 @@ export function withPushed(own: Config, pushed: Config): Config {
   return { ...own, ...sections, ...(own.ric === undefined && { e2: own.e2 }) };
 }
 
-/** Ignores the order of cells and surfaces, and the rounding that a state picks up between its polar and complex forms. */
+/** Ignores the order of keys, cells and surfaces, and the rounding between the polar and complex form of a state. */
 function canonical(key: string, value: unknown): unknown {
   if (value instanceof Map) return [...value.keys()].sort().map((id) => value.get(id));
   if (key === "states") return (value as number[][]).flat().map((part) => Math.round(part * 1e9));
-  return value;
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
 function digest(config: Config, sections: readonly Section[]): string {

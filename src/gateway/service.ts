@@ -4,6 +4,7 @@ import { LiveClusterView } from "./cluster-view.ts";
 import { serveDashboard } from "./dashboard/service.ts";
 import type { Gateway } from "./gateway.ts";
 import { guardRoutes } from "./http/guard.ts";
+import { serveOperations } from "./operations.ts";
 import { serveDescriptor } from "./ric/descriptor.ts";
 import { startXapp } from "./ric/service.ts";
 import { startVes } from "./ves/service.ts";
@@ -14,6 +15,7 @@ const PARTS: readonly ((gateway: Gateway) => void | Promise<void>)[] = [
   startVes,
   serveDashboard,
   serveDescriptor,
+  serveOperations,
   startBfd,
   startXapp,
 ];

@@ -1,6 +1,9 @@
 import { expect, onTestFinished, test } from "vitest";
 import { opossumBreaker } from "../../src/roles/actuator/breaker.ts";
 import { RisReconciler } from "../../src/roles/actuator/ris-reconciler.ts";
+import { topics } from "../../src/bus/topics.ts";
+import { startActuator } from "../../src/roles/actuator/service.ts";
+import { gatewayBench } from "../support/gateway.ts";
 
 const surface = {
   id: "r",
@@ -154,4 +157,37 @@ test("the breaker rides out one failure, opens on a run of them, and closes when
   expect([breaker.open, calls]).toEqual([true, 3]);
   await expect.poll(() => breaker.run(async () => "answer").catch(() => "open")).toBe("answer");
   expect(breaker.open).toBe(false);
+});
+
+test("a reload adds and drops surfaces, and does not disturb one that is held", async () => {
+  const listed = (...ids) => ({
+    cells: [{ id: "c" }],
+    surfaces: ids.map((id) => ({ id, controller: "127.0.0.1:1", elements: 4, bits: 1 })),
+  });
+  const calls = [];
+  const controllerOf = (ris) => {
+    let reading = idle;
+    return {
+      describe: async () => calls.push(`describe ${ris}`) && description,
+      read: async () => reading,
+      async hold() {
+        calls.push(`hold ${ris}`);
+        reading = holding;
+        return { reading };
+      },
+    };
+  };
+  const client = { surface: (_, ris) => controllerOf(ris), close() {} };
+  const bench = gatewayBench(listed("kept", "dropped"));
+  const { reconfigure } = bench.start((context) => startActuator(context, client, opossumBreaker));
+  await bench.clock.advance(100);
+  bench.bus.publish(topics.pattern, "kept", hold);
+  await bench.clock.advance(100);
+
+  reconfigure(listed("kept", "added"));
+  await bench.clock.advance(10);
+  const states = bench.listen(topics.risState);
+  await bench.clock.advance(1000);
+  expect(calls).toEqual(["describe kept", "describe dropped", "hold kept", "describe added"]);
+  expect(new Set(states.map(({ id, reading }) => `${id} for ${reading.holder}`))).toEqual(new Set(["kept for c"]));
 });

@@ -1,9 +1,9 @@
+import { everyAsConfigured } from "../../bus/context.ts";
 import { topics } from "../../bus/topics.ts";
-import { every } from "../../support/clock.ts";
 import { InputError } from "../../support/errors.ts";
 import type { Gateway } from "../gateway.ts";
 import { SharedRecords } from "../shared-records.ts";
-import { cellsInMaintenance, mergePolicies, type Policy, policySchema } from "./policy.ts";
+import { maintenanceAt, mergePolicies, type Policy, policySchema } from "./policy.ts";
 
 export const MAX_INSTANCES = 100;
 
@@ -15,12 +15,13 @@ export class Instances {
 
   constructor(gateway: Gateway) {
     this.#gateway = gateway;
-    this.#shared = new SharedRecords(gateway, "a1-policy", policySchema, () => {
-      // Until the store has been read, an update would undo the policies that are in it.
-      if (this.#shared.loaded) this.#merged = mergePolicies([...this.all.values()], gateway.config);
-      this.#publish();
-    });
-    every(gateway.clock, gateway.config.timers.repeatMs, () => this.#publish());
+    this.#shared = new SharedRecords(gateway, "a1-policy", policySchema, () => this.#merge());
+    gateway.onConfigChange(() => this.#merge());
+    everyAsConfigured(
+      gateway,
+      ({ timers }) => timers.repeatMs,
+      () => this.#publish(),
+    );
   }
 
   get all(): ReadonlyMap<string, Policy> {
@@ -35,10 +36,16 @@ export class Instances {
     this.#shared.set(id, policy);
   }
 
+  #merge(): void {
+    // Until the store has been read, an update would undo the policies that are in it.
+    if (this.#shared.loaded) this.#merged = mergePolicies([...this.all.values()], this.#gateway.config);
+    this.#publish();
+  }
+
   #publish(): void {
     if (this.#merged === undefined) return;
     const { bus, bootId, config, clock } = this.#gateway;
-    const inMaintenance = cellsInMaintenance([...this.all.values()], config, clock.wallMs());
-    bus.publish(topics.policy, bootId, { ...this.#merged, inMaintenance });
+    const maintenance = maintenanceAt([...this.all.values()], config, clock.wallMs());
+    bus.publish(topics.policy, bootId, { ...this.#merged, ...maintenance });
   }
 }

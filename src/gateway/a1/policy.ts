@@ -12,7 +12,12 @@ const name = z.string().regex(NAME, "must be 1 to 64 letters, digits, - or _");
 const time = z.iso.datetime({ offset: true, error: "must be a time with its zone, such as 2030-01-31T22:00:00Z" });
 
 const maintenanceWindow = z
-  .strictObject({ cells: z.array(name).min(1), start: time, end: time })
+  .strictObject({
+    cells: z.array(name).min(1),
+    start: time,
+    end: time,
+    drain: z.boolean().optional().describe("Also move their traffic to the air, if all of it fits."),
+  })
   .refine(({ start, end }) => Date.parse(start) < Date.parse(end), { path: ["end"], message: "must be after start" });
 
 /** Instances are stored in this form too. */
@@ -66,7 +71,7 @@ function mayBorrow({ surfaces = [], borrow_ris }: Policy, ris: string): boolean 
 export function mergePolicies(
   policies: readonly Policy[],
   { cells, surfaces }: Config,
-): Omit<PolicyUpdate, "inMaintenance"> {
+): Omit<PolicyUpdate, keyof Maintenance> {
   const ascending = policies.flatMap(({ priorities = [] }) => priorities).sort((a, b) => a.priority - b.priority);
   const highest = new Map(ascending.filter(({ cell }) => cells.has(cell)).map((entry) => [entry.cell, entry]));
   const keepBacks = policies.flatMap(({ keep_back }) => keep_back ?? []);
@@ -81,9 +86,14 @@ export function mergePolicies(
   };
 }
 
-export function cellsInMaintenance(policies: readonly Policy[], { cells }: Config, wallMs: number): string[] {
+type Maintenance = Pick<PolicyUpdate, "inMaintenance" | "drained">;
+
+/** The cells whose window is open at this time, and those of them whose window asks for a drain. */
+export function maintenanceAt(policies: readonly Policy[], { cells }: Config, wallMs: number): Maintenance {
   const open = policies
     .flatMap(({ maintenance = [] }) => maintenance)
     .filter(({ start, end }) => Date.parse(start) <= wallMs && wallMs < Date.parse(end));
-  return [...new Set(open.flatMap((window) => window.cells))].filter((cell) => cells.has(cell));
+  const cellsOf = (windows: typeof open): string[] =>
+    [...new Set(windows.flatMap((window) => window.cells))].filter((cell) => cells.has(cell));
+  return { inMaintenance: cellsOf(open), drained: cellsOf(open.filter(({ drain }) => drain)) };
 }

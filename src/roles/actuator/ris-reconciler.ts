@@ -34,8 +34,9 @@ const HELD_POLL_MS = 100;
 
 /** Makes one RIS show what is wanted of it, and keeps track of what it really shows. */
 export class RisReconciler {
+  /** An idle surface is read once in this time, and a command that nobody repeats lapses after it. */
+  staleMs: number;
   readonly #surface: SurfaceConfig;
-  readonly #staleMs: number;
   #states: StateTable;
   #declaredStuck: readonly StuckElement[] = [];
   #foundStuck: readonly StuckElement[] = [];
@@ -54,10 +55,9 @@ export class RisReconciler {
   #callAtMs: number;
   #failures = 0;
 
-  /** An idle surface is read once in `staleMs`. */
   constructor(surface: SurfaceConfig, staleMs: number, firstCallAtMs: number) {
     this.#surface = surface;
-    this.#staleMs = staleMs;
+    this.staleMs = staleMs;
     this.#states = statesOf(surface);
     this.#callAtMs = firstCallAtMs;
   }
@@ -69,6 +69,10 @@ export class RisReconciler {
 
   get readBackDiffers(): boolean {
     return this.#difference !== undefined;
+  }
+
+  describeAgain(): void {
+    this.#described = false;
   }
 
   /** Nothing, until the first call has ended one way or the other. */
@@ -109,7 +113,7 @@ export class RisReconciler {
     const fault = command.hold && this.#faultOf(command.hold.pattern);
     if (fault) throw new InputError(fault);
     // A command that nobody repeats any more must not lock out a leader who has never heard of it.
-    const held = nowMs - this.#wantedAtMs <= this.#staleMs ? this.#wanted?.fence : undefined;
+    const held = nowMs - this.#wantedAtMs <= this.staleMs ? this.#wanted?.fence : undefined;
     if (!obeys(held, command.fence) || !obeys(this.#reading?.fence, command.fence)) return [];
     this.#wantedAtMs = nowMs;
     if (sameFence(this.#wanted?.fence, command.fence)) return [];
@@ -172,7 +176,7 @@ export class RisReconciler {
     // A poll that finds the pattern lost proves nothing until the command has been sent again.
     if (call.kind === "command" || !needsCommand) this.#difference = this.#differenceIn(reading);
     if (needsCommand) this.#callAtMs = call.kind === "command" ? nowMs + RETRY_MS : nowMs;
-    else this.#callAtMs = nowMs + (reading.holder === "" ? this.#staleMs : HELD_POLL_MS);
+    else this.#callAtMs = nowMs + (reading.holder === "" ? this.staleMs : HELD_POLL_MS);
   }
 
   #differenceIn(reading: Reading): string | undefined {

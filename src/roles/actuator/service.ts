@@ -1,7 +1,8 @@
+import { isDeepStrictEqual } from "node:util";
 import { Counter, Gauge } from "prom-client";
 import type { Context } from "../../bus/context.ts";
 import { topics } from "../../bus/topics.ts";
-import { staleMs } from "../../config/config.ts";
+import { type Config, type SurfaceConfig, staleMs, type Timers } from "../../config/config.ts";
 import type { RisClient } from "../../ris/client.ts";
 import type { Surface } from "../../ris/controller.ts";
 import { every } from "../../support/clock.ts";
@@ -19,9 +20,16 @@ const MAX_CALLS = 32;
 /** One RIS, and what drives it. */
 interface Target {
   readonly ris: string;
+  readonly settings: SurfaceConfig;
   readonly reconciler: RisReconciler;
-  readonly surface: Surface;
   readonly breaker: Breaker;
+  surface: Surface;
+  deadlineMs: number;
+}
+
+/** Where a RIS stands makes no difference to how it is driven. */
+function sameHardware(a: SurfaceConfig, b: SurfaceConfig | undefined): boolean {
+  return isDeepStrictEqual([a.controller, a.elements, a.states], [b?.controller, b?.elements, b?.states]);
 }
 
 async function perform(call: Call, surface: Surface): Promise<RisReconcilerEvent> {
@@ -34,15 +42,11 @@ async function perform(call: Call, surface: Surface): Promise<RisReconcilerEvent
 }
 
 export function startActuator(context: Context, client: RisClient, newBreaker: () => Breaker): void {
-  const { bootId, config, clock, bus, log, metrics } = context;
+  const { bootId, clock, bus, log, metrics } = context;
   const targets = new Map<string, Target>();
-  for (const [ris, settings] of config.surfaces) {
-    const reconciler = new RisReconciler(settings, staleMs(config.timers), clock.now() + targets.size * STAGGER_MS);
-    const surface = client.surface(settings.controller, ris, config.timers.risDeadlineMs);
-    targets.set(ris, { ris, reconciler, surface, breaker: newBreaker() });
-  }
   /** Those that have waited longest for a call come first. */
-  const queue = new Set(targets.values());
+  const queue = new Set<Target>();
+  let reports: StaggeredSchedule<Target>;
   let underWay = 0;
   let stopped = false;
 
@@ -58,6 +62,7 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
     labelNames: ["ris"],
     registers: [metrics],
     collect() {
+      this.reset();
       for (const { ris, breaker } of targets.values()) this.set({ ris }, Number(breaker.open));
     },
   });
@@ -67,6 +72,7 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
     labelNames: ["ris"],
     registers: [metrics],
     collect() {
+      this.reset();
       for (const { ris, reconciler } of targets.values()) this.set({ ris }, Number(reconciler.readBackDiffers));
     },
   });
@@ -84,7 +90,7 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
       .catch((error): RisReconcilerEvent => ({ kind: "failed", call: wanted, cause: messageOf(error) }));
     underWay--;
     calls.inc({ call: wanted.kind, outcome: event.kind === "failed" ? "failed" : "answered" });
-    if (!stopped) step(target, event);
+    if (!stopped && targets.get(target.ris) === target) step(target, event);
   }
 
   function step(target: Target, event: RisReconcilerEvent): void {
@@ -97,13 +103,50 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
     }
   }
 
-  if (!config.observe)
+  function add(settings: SurfaceConfig, timers: Timers, firstCallAtMs: number): void {
+    const ris = settings.id;
+    const deadlineMs = timers.risDeadlineMs;
+    const reconciler = new RisReconciler(settings, staleMs(timers), firstCallAtMs);
+    const surface = client.surface(settings.controller, ris, deadlineMs);
+    const target = { ris, settings, reconciler, breaker: newBreaker(), surface, deadlineMs };
+    targets.set(ris, target);
+    queue.add(target);
+  }
+
+  function remove(target: Target): void {
+    target.breaker.close();
+    targets.delete(target.ris);
+    queue.delete(target);
+  }
+
+  function retime(target: Target, timers: Timers): void {
+    target.reconciler.staleMs = staleMs(timers);
+    if (target.deadlineMs === timers.risDeadlineMs) return;
+    target.deadlineMs = timers.risDeadlineMs;
+    target.surface = client.surface(target.settings.controller, target.ris, target.deadlineMs);
+    // The deadline allows for the switching time, which the new client learns from a description.
+    target.reconciler.describeAgain();
+  }
+
+  /** A RIS whose hardware is unchanged keeps its reconciler, and with it the pattern that an incident holds. */
+  function configure({ surfaces, timers }: Config): void {
+    for (const target of targets.values()) {
+      if (sameHardware(target.settings, surfaces.get(target.ris))) retime(target, timers);
+      else remove(target);
+    }
+    const added = [...surfaces.values()].filter(({ id }) => !targets.has(id));
+    for (const [index, settings] of added.entries()) add(settings, timers, clock.now() + index * STAGGER_MS);
+    reports = new StaggeredSchedule(targets.values(), timers.repeatMs);
+  }
+
+  configure(context.config);
+  context.onConfigChange(configure);
+  if (!context.config.observe)
     bus.subscribe(topics.pattern, "*", (command, ris) => step(targets.get(ris)!, { kind: "command", command }));
-  const schedule = new StaggeredSchedule(targets.values(), config.timers.repeatMs);
   every(clock, TICK_MS, () => {
     for (const target of [...queue])
       if (underWay < MAX_CALLS || target.reconciler.urgent) step(target, { kind: "tick" });
-    for (const target of schedule.due(clock.now())) report(target);
+    for (const target of reports.due(clock.now())) report(target);
   });
   context.onStop(() => {
     stopped = true;

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { cellsInMaintenance, mergePolicies } from "../../../src/gateway/a1/policy.ts";
+import { maintenanceAt, mergePolicies } from "../../../src/gateway/a1/policy.ts";
 import { testConfig } from "../../support/rig.ts";
 
 const config = testConfig();
@@ -32,5 +32,19 @@ test.each([
   ["2030-01-01T23:00:00Z", []],
 ])("at %s the cells in maintenance are %j", (now, cells) => {
   const maintenance = [{ cells: ["cell-1", "gone"], start: "2030-01-02T00:00:00+02:00", end: "2030-01-01T23:00:00Z" }];
-  expect(cellsInMaintenance([{ maintenance }, { maintenance }], config, Date.parse(now))).toEqual(cells);
+  expect(maintenanceAt([{ maintenance }, { maintenance }], config, Date.parse(now))).toEqual({
+    inMaintenance: cells,
+    drained: [],
+  });
+});
+
+test("only a window that asks for a drain gets one, and only while it is open", () => {
+  const hours = { start: "2030-01-31T22:00:00Z", end: "2030-01-31T23:00:00Z" };
+  const maintenance = [
+    { cells: ["cell-1"], ...hours },
+    { cells: ["cell-2"], ...hours, drain: true },
+  ];
+  const at = (time) => maintenanceAt([{ maintenance }], config, Date.parse(time));
+  expect(at(hours.start)).toEqual({ inMaintenance: ["cell-1", "cell-2"], drained: ["cell-2"] });
+  expect(at(hours.end)).toEqual({ inMaintenance: [], drained: [] });
 });

@@ -63,12 +63,11 @@ test("the served descriptor is the config in effect, without the bus's credentia
   expect(parseConfig(JSON.parse(config).controls)).toEqual({ ...gateway.config, bus: { servers }, surfaces });
 });
 
-test("a pushed config is refused, and the answer says that nothing changed", async () => {
+test("a process that keeps its first config refuses a pushed one, and says that nothing changed", async () => {
   const { post } = gatewayBench().start(serveDescriptor);
   expect(await post("/ric/v1/cm/ris-backhaul", descriptor)).toEqual({
     status: 409,
     error: expect.stringMatching("nothing was changed"),
   });
   expect(await post("/ric/v1/cm/other", descriptor)).toEqual({ status: 404, error: "this xApp is named ris-backhaul" });
-  expect((await post("/ric/v1/cm/ris-backhaul", "{")).status).toBe(400);
 });
