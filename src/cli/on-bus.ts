@@ -8,10 +8,10 @@ import type { Reloader, ReloadOptions } from "../app/reload/reloader.ts";
 import type { Context } from "../bus/context.ts";
 import { LazyBus } from "../bus/lazy-bus.ts";
 import type { NatsBus } from "../bus/nats.ts";
-import { endSlowDials } from "../bus/slow-dials.ts";
 import { configDigest } from "../config/changes.ts";
 import type { Config } from "../config/config.ts";
 import { systemClock } from "../support/system-clock.ts";
+import { exitSoon } from "./exit-soon.ts";
 import { checkCells, configOf, type SystemFlags, withFlags } from "./system-options.ts";
 
 type Identity = Pick<ReloadOptions, "roles" | "cell">;
@@ -35,13 +35,13 @@ async function runUntilSignal(
   const config = reload.withFlags(await file.readFirst());
   if (cell !== undefined) checkCells(config, [cell]);
   const log = createLog(flags.logLevel ?? "info").child({ cell });
-  endSlowDials();
   const running = await start({ config, log, signal, reload });
   if (running === undefined) return;
   log.info({ roles, cluster: config.cluster, config: configDigest(config), http: running.url }, "started");
   await aborted(signal);
   await running.stop();
   log.info("stopped");
+  exitSoon();
 }
 
 /** Runs services until SIGTERM or SIGINT, and follows the changes of the file that `--config` names. */

@@ -5,7 +5,7 @@ import type { Config } from "./config.ts";
 import { asWritten } from "./descriptor.ts";
 
 /** What all the processes of a cluster should agree on. */
-const SHARED = ["cells", "surfaces", "radio", "timers", "policy"] as const;
+const SHARED = ["cells", "surfaces", "radio", "timers", "policy", "forwarding"] as const;
 /** What a pushed config replaces. The other keys describe one host, and come only from its file. */
 const PUSHABLE = [...SHARED, "ves", "e2"] as const;
 

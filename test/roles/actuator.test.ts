@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
+import { topics } from "../../src/bus/topics.ts";
 import { opossumBreaker } from "../../src/roles/actuator/breaker.ts";
 import { RisReconciler } from "../../src/roles/actuator/ris-reconciler.ts";
-import { topics } from "../../src/bus/topics.ts";
 import { startActuator } from "../../src/roles/actuator/service.ts";
 import { gatewayBench } from "../support/gateway.ts";
 

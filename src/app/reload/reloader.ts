@@ -167,7 +167,7 @@ export class Reloader {
     const state = (): ProcessState => this.#state;
     new Gauge({
       name: "backhaul_config_info",
-      help: "1, with the digest of the cells, surfaces, radio, timers and policy that this process holds.",
+      help: "1, with the digest of the config that this process holds.",
       labelNames: ["digest"],
       registers,
       collect() {
