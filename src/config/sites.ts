@@ -56,9 +56,9 @@ export function listSites(sites: Sites | undefined, keys: NonNullable<ConfigFile
   const [cellNames, risNames] = [busNames(sites.cells, "cell"), busNames(sites.surfaces, "ris")];
   const risIndices = surfaceIndices(sites);
   return {
-    cells: sites.cells.map(({ xM, yM, capacityBps = keys.capacityBps, loadBps }, index) => {
+    cells: sites.cells.map(({ xM, yM, capacityBps = keys.capacityBps, loadBps, downLoadBps }, index) => {
       const ris = risNames[risIndices[index] ?? -1];
-      return { id: cellNames[index]!, xM, yM, capacityBps, loadBps, ris, priority: 0 };
+      return { id: cellNames[index]!, xM, yM, capacityBps, loadBps, downLoadBps, ris, priority: 0 };
     }),
     surfaces: sites.surfaces.map(({ xM, yM, controller }, index) => ({
       id: risNames[index]!,

@@ -139,7 +139,7 @@ test("rows at one position are one cell, and a RIS there is not one of them", as
 });
 
 const NETWORK =
-  "id,x_m,y_m,load_mbps,kind,controller\nRue Émile 3,0,0,700,,\nRue-Emile-3,90,0,,,\n東京,5000,0,,,\nwall,5,5,,ris,192.0.2.7:50051\n";
+  "id,x_m,y_m,load_mbps,kind,controller,down_load_mbps\nRue Émile 3,0,0,700,,,900\nRue-Emile-3,90,0,,,\n東京,5000,0,,,\nwall,5,5,,ris,192.0.2.7:50051\n";
 
 function beside(name: string, content: string) {
   const path = scratchFile(name, content);
@@ -150,7 +150,7 @@ function beside(name: string, content: string) {
 test("a sites file is a config's network, under names that the bus can carry", async () => {
   const { cells, surfaces } = await readConfig(beside("config.yaml", "version: 1\nsites: sites.csv"));
   expect([...cells.values()]).toMatchObject([
-    { id: "Rue-Emile-3-2", loadBps: 7e8, ris: "wall", neighbours: ["Rue-Emile-3", "cell"] },
+    { id: "Rue-Emile-3-2", loadBps: 7e8, downLoadBps: 9e8, ris: "wall", neighbours: ["Rue-Emile-3", "cell"] },
     { id: "Rue-Emile-3", loadBps: undefined, ris: "wall" },
     { id: "cell", ris: undefined },
   ]);

@@ -1,10 +1,14 @@
 import { basename, resolve } from "node:path";
 import { Command, Option } from "commander";
+import { guardShare } from "../../config/config.ts";
+import { parseConfig } from "../../config/load.ts";
 import { readSites } from "../../files/sites/sites.ts";
 import { checkWritable, isSameFile, writeWhole } from "../../files/write.ts";
-import { type Audit, runAudit } from "../../planning/audit/audit.ts";
+import { LIMITS } from "../../model/limits.ts";
+import { type Audit, MAST_RADIUS_M, runAudit, type Settings } from "../../planning/audit/audit.ts";
 import { auditPage } from "../../planning/audit/page.ts";
-import { auditCsv, auditJson, summaryOf } from "../../planning/audit/report.ts";
+import { auditCsv, auditJson } from "../../planning/audit/report.ts";
+import { positionHeading, positionText, remedyText, summaryOf } from "../../planning/audit/words.ts";
 import { type Environment, PRESET_NAMES, PRESETS, type PresetName } from "../../radio/environment.ts";
 import { InputError } from "../../support/errors.ts";
 import { percent, printable } from "../../support/text.ts";
@@ -15,6 +19,9 @@ import { bitsOption } from "../radio-options.ts";
 import { table } from "../radio-text.ts";
 
 const SHOWN = 20;
+
+/** The audit plans as a live system does whose config leaves the radio at its defaults. */
+const LIVE_RADIO = parseConfig({ version: 1, cells: [{ id: "cell" }] }).radio;
 
 interface Flags extends Partial<Environment> {
   readonly sites: string;
@@ -27,18 +34,41 @@ interface Flags extends Partial<Environment> {
   readonly eta: number;
   readonly assumeRis?: boolean;
   readonly bits?: number;
+  readonly maxSlots: number;
+  readonly guardShare: number;
 }
 
 function auditText(audit: Audit): string {
-  const rows = audit.findings
-    .slice(0, SHOWN)
-    .map(({ id, survivability, survivabilityNoRis, limit, helpers }) =>
-      [id, percent(survivability), percent(survivabilityNoRis), limit, helpers.join(", ")].map(printable),
-    );
-  const more = audit.findings.length - rows.length;
+  const shown = audit.findings.slice(0, SHOWN);
+  const heading = ["cell", "survives", "without RIS", "limit", positionHeading(audit), "helpers"];
+  const rows = shown.map((finding) => {
+    const { id, survivability, survivabilityNoRis, limit, helpers } = finding;
+    return [id, percent(survivability), percent(survivabilityNoRis), limit, positionText(finding), helpers.join(", ")];
+  });
+  const more = audit.findings.length - shown.length;
   const rest = more > 0 ? `\n… and ${more} more, which --out, --csv and --json list.` : "";
-  const weakest = table(["cell", "survives", "without RIS", "limit", "helpers"], rows, 5);
-  return [summaryOf(audit), weakest + rest, audit.assumptions.join("\n")].join("\n\n");
+  const remedies = shown.filter(({ remedy }) => remedy).map(({ id, remedy }) => [id, remedyText(remedy)]);
+  const sections = [
+    summaryOf(audit),
+    wordTable(heading, rows) + rest,
+    ...(remedies.length > 0 ? [wordTable(["cell", "what would help"], remedies)] : []),
+    audit.assumptions.join("\n"),
+  ];
+  return sections.join("\n\n");
+}
+
+function wordTable(heading: readonly string[], rows: readonly (readonly string[])[]): string {
+  return table(
+    heading,
+    rows.map((row) => row.map(printable)),
+    heading.length,
+  );
+}
+
+function settingsOf(flags: Omit<Flags, "sites" | "json" | "out" | "csv">): Settings {
+  const { preset, draws, seed, eta, assumeRis = false, bits, maxSlots, guardShare, ...changes } = flags;
+  const environment = { ...PRESETS[preset], ...changes };
+  return { environment, preset, draws, seed, eta, assumeRis, bits, maxSlots, guardShare };
 }
 
 async function checkOutputs({ sites, out, csv }: Flags): Promise<void> {
@@ -51,8 +81,8 @@ async function checkOutputs({ sites, out, csv }: Flags): Promise<void> {
 }
 
 export const command: Command = new Command("audit")
-  .description("find which cells of a network would survive a cut, and what limits the rest")
-  .requiredOption("--sites <file>", "CSV or GeoJSON, gzipped or not")
+  .description("find which cells of a network would survive a cut, and what would help the rest")
+  .requiredOption("--sites <file>", "CSV, xlsx, GeoJSON, KML or KMZ, gzipped or not")
   .option("--json", "print one JSON object")
   .option("--out <file>", "write an HTML report, with a map")
   .option("--csv <file>", "write the table as CSV")
@@ -61,6 +91,18 @@ export const command: Command = new Command("audit")
   .option("--seed <n>", "draws the channels", seed, 1)
   .option("--eta <share>", "the load of a cell that states none, as a share of its capacity", numberIn(0, 1), 0.8)
   .option("--assume-ris", "give a RIS to each cell that has none in range")
+  .option(
+    "--max-slots <count>",
+    "in each direction, as radio.max_slots; 1 is the paper's plan",
+    integerIn(1, LIMITS.slots),
+    LIVE_RADIO.maxSlots,
+  )
+  .option(
+    "--guard-share <share>",
+    "of the frame, lost by each slot: radio.guard_us ÷ radio.frame_us",
+    numberIn(0, 1 / LIMITS.slots),
+    guardShare(LIVE_RADIO),
+  )
   .addOption(bitsOption())
   .addHelpText(
     "after",
@@ -70,10 +112,10 @@ export const command: Command = new Command("audit")
     ),
   )
   .action(async (flags: Flags) => {
-    const { sites: path, json, out, csv, preset, draws, seed, eta, assumeRis = false, bits, ...changes } = flags;
+    const { sites: path, json, out, csv, ...modelFlags } = flags;
     await checkOutputs(flags);
-    const sites = await readSites(path);
-    const settings = { environment: { ...PRESETS[preset], ...changes }, preset, draws, seed, eta, assumeRis, bits };
+    const sites = await readSites(path, MAST_RADIUS_M);
+    const settings = settingsOf(modelFlags);
     const audit = await withProgress(sites.cells.length, "cells", (advance) => runAudit(sites, settings, advance));
     if (out !== undefined) await writeWhole(out, auditPage(audit, basename(path)));
     if (csv !== undefined) await writeWhole(csv, auditCsv(audit));

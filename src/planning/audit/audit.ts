@@ -1,10 +1,14 @@
 import { RIS_RANGE_M, type Site, type Sites, surfaceIndices } from "../../files/sites/sites.ts";
 import type { PresetName } from "../../radio/environment.ts";
-import { neighbourLists, placeRis } from "../../radio/layout.ts";
-import { Random } from "../../support/random.ts";
+import { neighbourLists } from "../../radio/layout.ts";
 import { counted, percent } from "../../support/text.ts";
 import { runOnAllCores } from "../../support/worker-pool.ts";
-import type { Cell, Cut, Model, Verdict } from "./cut.ts";
+import type { Verdict } from "./cut.ts";
+import { assumedRis, type Cell, type Cut, type Model } from "./network.ts";
+import type { Remedy } from "./remedy.ts";
+
+/** Rows this close share a mast and a cable, so they are cut together and cannot help each other. */
+export const MAST_RADIUS_M = 5;
 
 export interface Settings extends Model {
   readonly preset: PresetName;
@@ -14,7 +18,12 @@ export interface Settings extends Model {
   readonly assumeRis: boolean;
 }
 
-export interface Finding extends Cell, Verdict, Pick<Site, "place"> {}
+interface Outcome extends Verdict {
+  /** Absent for a cell that survives in full. */
+  readonly remedy: Remedy | undefined;
+}
+
+export interface Finding extends Cell, Outcome {}
 
 export interface Audit {
   /** The weakest first. */
@@ -25,24 +34,28 @@ export interface Audit {
   readonly assumptions: readonly string[];
 }
 
+function cellOf({ id, xM, yM, zM, place, ...site }: Site, { environment, eta }: Settings): Cell {
+  const capacityBps = site.capacityBps ?? environment.capacityBps;
+  const loadBps = { up: site.loadBps ?? eta * capacityBps, down: site.downLoadBps ?? 0 };
+  return { id, xM, yM, zM, place, capacityBps, loadBps, antennas: site.antennas ?? environment.antennas };
+}
+
 function cutsOf(sites: Sites, model: Settings): Cut[] {
-  const { environment, eta, assumeRis, seed } = model;
-  const cells = sites.cells.map(({ capacityBps = environment.capacityBps, loadBps, antennas, ...site }) => ({
-    ...site,
-    capacityBps,
-    loadBps: loadBps ?? eta * capacityBps,
-    antennas: antennas ?? environment.antennas,
-  }));
-  const [neighbours, surfaces] = [neighbourLists(cells, environment.neighbours), surfaceIndices(sites)];
+  const { environment, assumeRis } = model;
+  const cells = sites.cells.map((site) => cellOf(site, model));
+  const surfaces = surfaceIndices(sites);
+  // Of two neighbours at one distance the earlier is taken, and the order of the rows must not decide that.
+  const byPosition = cells.toSorted((a, b) => a.xM - b.xM || a.yM - b.yM);
+  const lists = neighbourLists(byPosition, environment.neighbours);
+  const neighboursOf = new Map(byPosition.map((cell, index) => [cell, lists[index]!.map((at) => byPosition[at]!)]));
   return cells.map((cell, index) => {
-    const assumed = assumeRis ? placeRis(cell, environment.risDistanceM, new Random(seed, cell.id, "ris")) : undefined;
-    const ris = environment.elements > 0 ? (sites.surfaces[surfaces[index] ?? -1] ?? assumed) : undefined;
-    return { model, cell, neighbours: neighbours[index]!.map((other) => cells[other]!), ris };
+    const ris = sites.surfaces[surfaces[index] ?? -1] ?? (assumeRis ? assumedRis(model, cell) : undefined);
+    return { model, cell, neighbours: neighboursOf.get(cell)!, ris: environment.elements > 0 ? ris : undefined };
   });
 }
 
 function assumptionsOf({ cells, surfaces, notes }: Sites, settings: Settings): string[] {
-  const { environment: env, preset, draws, seed, eta, bits, assumeRis } = settings;
+  const { environment: env, preset, draws, seed, eta, bits, assumeRis, maxSlots, guardShare } = settings;
   const byDefault = (key: keyof Site, what: string): string[] => {
     const count = cells.filter((cell) => cell[key] === undefined).length;
     return count === 0 ? [] : [`For ${count === cells.length ? "every cell" : counted(count, "cell")}, the ${what}.`];
@@ -58,10 +71,13 @@ function assumptionsOf({ cells, surfaces, notes }: Sites, settings: Settings): s
     `The channels are modelled, not measured: ${counted(draws, "draw")} (--draws) with seed ${seed} from the ${preset} preset (--preset), ` +
       `at ${radio} and ${env.extraLossDb} dB of extra loss. No building or hill is in the model.`,
     `One cable is cut at a time, and the ${env.neighbours} nearest cells may help (--neighbours).`,
+    `A schedule has at most ${counted(maxSlots, "slot")} in each direction (--max-slots). ` +
+      `Where there are several, each loses ${percent(guardShare)} of the frame to its guard time (--guard-share).`,
     ...byDefault("capacityBps", `capacity is taken as ${env.capacityBps / 1e6} Mbit/s (--capacity-bps)`),
     ...byDefault("loadBps", `load is taken as ${percent(eta)} of the capacity (--eta)`),
+    ...byDefault("downLoadBps", "downlink load is taken as 0 (the column down_load_mbps)"),
     ...byDefault("antennas", `antennas are taken as ${env.antennas} (--antennas)`),
-    `${listed} ${assumed}${surfaces.length > 0 || assumeRis ? ` A RIS has ${elements}.` : ""}`,
+    `${listed} ${assumed} A RIS has ${elements}.`,
     ...notes,
   ];
 }
@@ -69,12 +85,12 @@ function assumptionsOf({ cells, surfaces, notes }: Sites, settings: Settings): s
 /** Cuts each cell in turn, on every core. */
 export async function runAudit(sites: Sites, settings: Settings, onCell: () => void): Promise<Audit> {
   const cuts = cutsOf(sites, settings);
-  const verdicts = await runOnAllCores<Cut, Verdict>(
+  const outcomes = await runOnAllCores<Cut, Outcome>(
     new URL("../../../dist/planning/audit/worker.js", import.meta.url),
     cuts,
     onCell,
   );
-  const findings = cuts.map(({ cell }, index) => ({ ...cell, ...verdicts[index]! }));
+  const findings = cuts.map(({ cell }, index) => ({ ...cell, ...outcomes[index]! }));
   findings.sort((a, b) => a.survivability - b.survivability);
   return { findings, surfaces: sites.surfaces, settings, assumptions: assumptionsOf(sites, settings) };
 }

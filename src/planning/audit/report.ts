@@ -1,26 +1,40 @@
-// An audit for a program and for a spreadsheet, and the words that its other forms share.
-
-import { LIMIT_KINDS } from "../../radio/limit.ts";
-import { counted } from "../../support/text.ts";
+// An audit for a program and for a spreadsheet.
 import type { Audit, Finding } from "./audit.ts";
+import type { Remedy } from "./remedy.ts";
+import { remedyText } from "./words.ts";
 
-export function summaryOf({ findings }: Audit): string {
-  const counts = LIMIT_KINDS.map((limit) => ({ limit, count: findings.filter((each) => each.limit === limit).length }));
-  const [whole, ...short] = counts;
-  const limits = short.filter(({ count }) => count > 0).map(({ limit, count }) => `${count} by ${limit}`);
-  const rest = limits.length > 0 ? ` The rest are limited: ${limits.join(", ")}.` : "";
-  return `${whole!.count} of ${counted(findings.length, "cell")} would carry all of their traffic through a cut.${rest}`;
+/** As the sites file gave it. */
+function positionOf({ place, xM, yM }: Finding): Record<string, number> {
+  return place ? { lat: place.latDeg, lon: place.lonDeg } : { x_m: xM, y_m: yM };
+}
+
+function remedyJson(remedy: Remedy): object {
+  const common = { kind: remedy.kind, text: remedyText(remedy) };
+  if (remedy.kind === "neighbour") {
+    return { ...common, nearest_m: remedy.nearestM ?? null, needed_m: remedy.neededM ?? null };
+  }
+  const result = { ...common, survivability: remedy.survivability };
+  switch (remedy.kind) {
+    case "cable":
+      return { ...result, neighbour: remedy.neighbour, capacity_bps: remedy.capacityBps };
+    case "antennas":
+      return { ...result, antennas: remedy.antennas };
+    case "ris":
+      return { ...result, distance_m: remedy.distanceM };
+  }
 }
 
 export function auditJson({ findings, settings, assumptions }: Audit): object {
-  const { environment, preset, draws, seed, eta, bits, assumeRis } = settings;
+  const { environment, preset, draws, seed, eta, bits, assumeRis, maxSlots, guardShare } = settings;
   return {
-    cells: findings.map(({ id, survivability, survivabilityNoRis, helpers, limit }) => ({
-      id,
-      survivability,
-      survivability_no_ris: survivabilityNoRis,
-      helpers,
-      limit,
+    cells: findings.map((finding) => ({
+      id: finding.id,
+      survivability: finding.survivability,
+      survivability_no_ris: finding.survivabilityNoRis,
+      helpers: finding.helpers,
+      limit: finding.limit,
+      ...positionOf(finding),
+      remedy: finding.remedy ? remedyJson(finding.remedy) : null,
     })),
     assumptions: {
       channels: "modelled",
@@ -34,6 +48,8 @@ export function auditJson({ findings, settings, assumptions }: Audit): object {
       assume_ris: assumeRis,
       elements: environment.elements,
       bits: bits ?? null,
+      max_slots: maxSlots,
+      guard_share: guardShare,
       notes: assumptions,
     },
   };
@@ -47,7 +63,7 @@ function csvField(value: string | number): string {
 }
 
 function csvRow(finding: Finding): Record<string, string | number> {
-  const { id, place, xM, yM, survivability, limit, antennas } = finding;
+  const { id, survivability, limit, antennas, remedy } = finding;
   return {
     id,
     survivability,
@@ -55,10 +71,13 @@ function csvRow(finding: Finding): Record<string, string | number> {
     worst_draw: finding.worstDraw,
     limit,
     helpers: finding.helpers.join(" | "),
-    ...(place ? { lat: place.latDeg, lon: place.lonDeg } : { x_m: xM, y_m: yM }),
+    ...positionOf(finding),
     capacity_mbps: finding.capacityBps / 1e6,
-    load_mbps: finding.loadBps / 1e6,
+    load_mbps: finding.loadBps.up / 1e6,
     antennas,
+    down_load_mbps: finding.loadBps.down / 1e6,
+    remedy: remedyText(remedy),
+    remedy_survivability: remedy && "survivability" in remedy ? remedy.survivability : "",
   };
 }
 
