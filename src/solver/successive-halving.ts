@@ -1,5 +1,5 @@
 // Spends climbs where they pay: a few steps for many candidates, then more for the few that lead.
-import { bestFirst, better, type Candidate, ENOUGH, prune, worth } from "./candidate.ts";
+import { bestFirst, better, type Candidate, ENOUGH, prune, type Valued, worth } from "./candidate.ts";
 import { swaps } from "./initial-points.ts";
 import type { Climb, Workspace } from "./workspace.ts";
 
@@ -26,7 +26,7 @@ const POLISH: readonly Climb[] = [
 /** A stream under this share of the value owes it to the barrier, and goes when that does. */
 const KEPT_BY_BARRIER = 1e-3;
 
-export function isOver(space: Workspace, { value }: Candidate): boolean {
+export function isOver(space: Workspace, { value }: Valued): boolean {
   return value >= ENOUGH || space.expired();
 }
 

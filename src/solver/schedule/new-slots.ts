@@ -1,5 +1,6 @@
 // Where slots come from: a first set that reaches every link, and then column generation at the links' prices.
 import type { Direction } from "../../model/direction.ts";
+import { sum } from "../../model/plan.ts";
 import type { Random } from "../../support/random.ts";
 import type { Surface } from "../candidate.ts";
 import { type CandidateSlot, type Prices, type ScheduleCandidate, type SlotStream, worthAt } from "./candidate.ts";
@@ -12,7 +13,11 @@ const IDLE_SHARE = 0.01;
 const MIN_WORTH = 0.97;
 /** The share of the frame that a new slot starts on. */
 const TRIAL_SHARE = 0.03;
+/** A slot with the links of another is a copy, unless it is worth more by this factor. */
+const COPY_WORTH = 1.01;
+/** In each direction and round. */
 const MAX_NEW_SLOTS = 2;
+/** Only this many links, the most valuable, are offered new slots in a round. */
 const MAX_LEADS = 8;
 
 function slotOf(direction: Direction, streams: readonly SlotStream[]): CandidateSlot {
@@ -20,7 +25,7 @@ function slotOf(direction: Direction, streams: readonly SlotStream[]): Candidate
 }
 
 /** A stream for each link that has spare, with the rate that it has alone. */
-function loneStreams(work: ScheduleWorkspace, surface: Surface, direction: Direction): SlotStream[] {
+export function loneStreams(work: ScheduleWorkspace, surface: Surface, direction: Direction): SlotStream[] {
   const links = [...work.space.links.keys()].filter((link) => work.goal.spares[direction][link]! > 0);
   return links.map((link) => work.strongestStream(surface, direction, link)).filter(({ rate }) => rate > 0);
 }
@@ -63,8 +68,8 @@ function linksOf({ streams }: CandidateSlot): string {
     .join();
 }
 
-/** Slots that each take one promising link, and partners drawn with a bias toward the promising. */
-function proposals(
+/** Slots that each take one promising link, and partners drawn with a bias toward the promising. The best come first. */
+export function proposals(
   work: ScheduleWorkspace,
   { surface, prices }: ScheduleCandidate,
   direction: Direction,
@@ -83,29 +88,35 @@ function proposals(
     const slot = slotOf(direction, [lead, ...partners.map(({ stream }) => stream)]);
     slots.set(linksOf(slot), slot);
   }
-  return [...slots.values()].map((slot) => fitSlot(work, surface, slot, prices));
+  const fitted = [...slots.values()].map((slot) => fitSlot(work, surface, slot, prices));
+  return fitted.sort((a, b) => worthAt(prices, b) - worthAt(prices, a));
+}
+
+/** The proposals that could compete with the slots in use, and are no copies of them or of each other. */
+function newSlotsIn(
+  work: ScheduleWorkspace,
+  candidate: ScheduleCandidate,
+  direction: Direction,
+  random: Random,
+): CandidateSlot[] {
+  const room = Math.min(MAX_NEW_SLOTS, work.roomFor(candidate, direction));
+  if (room === 0) return [];
+  const { prices, slots } = candidate;
+  const meanWorth = sum(slots.map((slot) => slot.share * worthAt(prices, slot))) / sum(slots.map(({ share }) => share));
+  const known = slots.filter((slot) => slot.direction === direction);
+  const chosen: CandidateSlot[] = [];
+  for (const slot of proposals(work, candidate, direction, random)) {
+    const worth = worthAt(prices, slot);
+    if (chosen.length === room || !(worth > MIN_WORTH * meanWorth)) break;
+    const isCopy = (other: CandidateSlot): boolean =>
+      linksOf(other) === linksOf(slot) && worth <= COPY_WORTH * worthAt(prices, other);
+    if (![...known, ...chosen].some(isCopy)) chosen.push(slot);
+  }
+  return chosen;
 }
 
 /** The candidate with the slots that its prices call for, each on a small share for a climb to try. */
 export function withNewSlots(work: ScheduleWorkspace, candidate: ScheduleCandidate, random: Random): ScheduleCandidate {
-  const { prices, slots } = candidate;
-  const airTime = slots.reduce((sum, { share }) => sum + share, 0);
-  const going = slots.reduce((sum, slot) => sum + slot.share * worthAt(prices, slot), 0) / airTime;
-  const added = work.goal.directions.flatMap((direction) => {
-    const known = new Map(
-      slots.filter((slot) => slot.direction === direction).map((slot) => [linksOf(slot), worthAt(prices, slot)]),
-    );
-    const ranked = proposals(work, candidate, direction, random)
-      .map((slot) => ({ slot, worth: worthAt(prices, slot) }))
-      .sort((a, b) => b.worth - a.worth);
-    const chosen: CandidateSlot[] = [];
-    for (const { slot, worth } of ranked) {
-      if (chosen.length === MAX_NEW_SLOTS || !(worth > MIN_WORTH * going)) break;
-      if (worth <= 1.01 * (known.get(linksOf(slot)) ?? 0)) continue;
-      known.set(linksOf(slot), worth);
-      chosen.push(slot);
-    }
-    return chosen;
-  });
-  return { ...candidate, slots: [...slots, ...added] };
+  const added = work.goal.directions.flatMap((direction) => newSlotsIn(work, candidate, direction, random));
+  return { ...candidate, slots: [...candidate.slots, ...added] };
 }

@@ -1,84 +1,159 @@
 // The search for a schedule: successive halving over initial patterns, with new slots and a climb in each round.
 import type { Random } from "../../support/random.ts";
 import { bestFirst, better, type Surface } from "../candidate.ts";
+import { hasFewPatterns, patternsToScreen, switchSingly } from "../few-elements.ts";
 import { refinePattern, roundToPattern } from "../patterns.ts";
 import type { ScheduleCandidate } from "./candidate.ts";
 import { firstSlots, withNewSlots } from "./new-slots.ts";
+import { bestSwap } from "./swaps.ts";
 import type { ScheduleClimb, ScheduleWorkspace } from "./workspace.ts";
 
+interface Round extends ScheduleClimb {
+  /** How many swaps are tried first, in a direction that has no room for another slot. */
+  readonly swaps: number;
+}
+
+/** Fits the precoders and shares to a pattern well enough to rank it, and to price the links. */
 const SCREEN: ScheduleClimb = { softness: 0.15, maxSteps: 6, tolerance: 1e-3, precodersOnly: true };
-/** Each round keeps fewer candidates, and has sharper caps than the last. */
-const ROUNDS: readonly (ScheduleClimb & { readonly kept: number })[] = [
-  { kept: 8, softness: 0.15, maxSteps: 10, tolerance: 5e-4 },
-  { kept: 4, softness: 0.08, maxSteps: 15, tolerance: 3e-4 },
-  { kept: 2, softness: 0.04, maxSteps: 25, tolerance: 1e-4 },
+/** Each round keeps fewer candidates than the last, and has sharper caps. */
+const ROUNDS: readonly (Round & { readonly kept: number })[] = [
+  { kept: 9, swaps: 4, softness: 0.15, maxSteps: 10, tolerance: 5e-4 },
+  { kept: 5, swaps: 8, softness: 0.08, maxSteps: 15, tolerance: 3e-4 },
+  { kept: 3, swaps: 12, softness: 0.04, maxSteps: 25, tolerance: 1e-4 },
 ];
-const POLISH: ScheduleClimb = { softness: 0.03, maxSteps: 40, tolerance: 3e-5, settled: true };
+const POLISH: Round = { swaps: 24, softness: 0.03, maxSteps: 40, tolerance: 3e-5, settled: true };
 const REFIT: ScheduleClimb = { softness: 0.03, maxSteps: 8, tolerance: 1e-5, settled: true };
-const MAX_POLISHES = 6;
-/** A polish that adds less than this share is the last. */
+const MAX_POLISHES = 8;
+/** A polish that adds less than this share is in vain. */
 const MIN_POLISH_GAIN = 5e-4;
-const MAX_AIMED = 8;
+/** Only this many links, those that the RIS reaches best, get a beam of their own. */
+const MAX_AIMED = 12;
+/** With more patterns than this, a sample of them is screened. */
+const MAX_LISTED = 256;
+/** A start that gains this share on the way to its own peak is far from good, and other peaks may well be higher. */
+const STALE_GAIN = 0.03;
 
 /** Lazy, so that a search which is over stops making them. */
-function* initialSurfaces({ space }: ScheduleWorkspace): Generator<Surface> {
-  const links = [...space.links.keys()]
-    .sort((a, b) => space.links[b]!.reflectedGain - space.links[a]!.reflectedGain)
-    .slice(0, MAX_AIMED);
+function* initialSurfaces({ space, goal }: ScheduleWorkspace): Generator<Surface> {
+  const promise = (link: number): number => {
+    const spare = Math.max(goal.spares.up[link]!, goal.spares.down[link]!);
+    return Math.min(spare, Math.log1p(space.links[link]!.reflectedGain));
+  };
+  const links = [...space.links.keys()].sort((a, b) => promise(b) - promise(a)).slice(0, MAX_AIMED);
   yield space.aim(links.map((link) => ({ link, strength: 1 })));
   if (space.elements > 0) for (const link of links) yield space.aim([{ link, strength: 1 }]);
 }
 
-function polish(work: ScheduleWorkspace, start: ScheduleCandidate, random: Random): ScheduleCandidate {
+function advance(
+  work: ScheduleWorkspace,
+  candidate: ScheduleCandidate,
+  round: Round,
+  random: Random,
+): ScheduleCandidate {
+  const full = work.goal.directions.filter((direction) => work.roomFor(candidate, direction) === 0);
+  const swapped = bestSwap(work, candidate, full, round.swaps, random);
+  return work.isOver(swapped) ? swapped : work.climb(withNewSlots(work, swapped, random), round);
+}
+
+/** Advances until `patience` rounds in a row are in vain. Returns the best on the way. */
+function polish(
+  work: ScheduleWorkspace,
+  start: ScheduleCandidate,
+  patience: number,
+  random: Random,
+): ScheduleCandidate {
   let best = start;
   let latest = start;
-  for (let round = 0, slow = 0; round < MAX_POLISHES && slow < 2 && !work.isOver(best); round++) {
-    latest = work.climb(withNewSlots(work, latest, random), POLISH);
-    slow = latest.value > best.value * (1 + MIN_POLISH_GAIN) ? 0 : slow + 1;
+  for (let round = 0, inVain = 0; round < MAX_POLISHES && inVain < patience && !work.isOver(best); round++) {
+    latest = advance(work, latest, POLISH, random);
+    inVain = latest.value > best.value * (1 + MIN_POLISH_GAIN) ? 0 : inVain + 1;
     best = better(best, latest);
   }
   return best;
 }
 
-function searchAngles(work: ScheduleWorkspace, random: Random): ScheduleCandidate {
-  let pool: ScheduleCandidate[] = [];
-  for (const surface of initialSurfaces(work)) {
-    const first = firstSlots(work, surface);
-    pool.push(work.isOver(first) ? first : work.climb(first, SCREEN));
-    if (work.isOver(pool.at(-1)!)) return bestFirst(pool)[0]!;
-  }
-  for (const round of ROUNDS) {
-    const climbed: ScheduleCandidate[] = [];
-    for (const candidate of bestFirst(pool).slice(0, round.kept)) {
-      climbed.push(work.climb(withNewSlots(work, candidate, random), round));
-      if (work.isOver(climbed.at(-1)!)) return bestFirst([...pool, ...climbed])[0]!;
-    }
-    pool = climbed;
-  }
-  return polish(work, bestFirst(pool)[0]!, random);
+/** Follows a candidate to its peak, switching elements too if its surface is a pattern of states. */
+export function refine(
+  work: ScheduleWorkspace,
+  start: ScheduleCandidate,
+  patience: number,
+  random: Random,
+): ScheduleCandidate {
+  const { space } = work;
+  if (!space.states) return polish(work, start, patience, random);
+  const follower = { refit: (candidate: ScheduleCandidate) => work.climb(candidate, REFIT), field: () => work.field() };
+  return polish(work, refinePattern(space, space.states, start, follower), patience, random);
 }
 
-function refine(work: ScheduleWorkspace, start: ScheduleCandidate, random: Random): ScheduleCandidate {
+/** Polishes, and tries swaps even where there is room for more slots, since a swap costs no guard. */
+function finish(work: ScheduleWorkspace, start: ScheduleCandidate, random: Random): ScheduleCandidate {
+  const polished = polish(work, start, 2, random);
+  if (work.isOver(polished)) return polished;
+  const swapped = bestSwap(work, polished, work.goal.directions, POLISH.swaps, random);
+  const settled = better(swapped, work.climb(swapped, POLISH));
+  return swapped === polished ? settled : polish(work, settled, 2, random);
+}
+
+/** First slots on each surface, the best first. It stops at one that ends the search. */
+function screen(work: ScheduleWorkspace, surfaces: Iterable<Surface>): ScheduleCandidate[] {
+  const pool: ScheduleCandidate[] = [];
+  for (const surface of surfaces) {
+    const first = firstSlots(work, surface);
+    const screened = work.isOver(first) ? first : work.climb(first, SCREEN);
+    pool.push(screened);
+    if (work.isOver(screened)) break;
+  }
+  return bestFirst(pool);
+}
+
+function successiveHalving(
+  work: ScheduleWorkspace,
+  screened: readonly ScheduleCandidate[],
+  random: Random,
+): ScheduleCandidate[] {
+  let pool = [...screened];
+  for (const round of ROUNDS) {
+    pool = pool.slice(0, round.kept);
+    for (const [index, candidate] of pool.entries()) {
+      if (pool.some((other) => work.isOver(other))) return bestFirst(pool);
+      pool[index] = advance(work, candidate, round, random);
+    }
+    pool = bestFirst(pool);
+  }
+  return pool;
+}
+
+/** On a RIS of a few elements each switch is a large step, so gradients mislead. Patterns are tried outright. */
+function searchFewPatterns(
+  work: ScheduleWorkspace,
+  states: number,
+  rounded: ScheduleCandidate,
+  random: Random,
+): ScheduleCandidate {
   const { space } = work;
-  if (!space.states) return polish(work, start, random);
-  const refined = refinePattern(space, space.states, start, {
-    refit: (candidate) => work.climb(candidate, REFIT),
-    field: () => work.field(),
-  });
-  return polish(work, refined, random);
+  const screened = screen(work, patternsToScreen(space.elements, states, MAX_LISTED, random));
+  return [rounded, ...successiveHalving(work, screened, random)]
+    .map((finalist) => switchSingly(space, states, finalist, (candidate) => work.climb(candidate, REFIT)))
+    .map((finalist) => polish(work, finalist, 2, random))
+    .reduce(better);
 }
 
 export function searchCold(work: ScheduleWorkspace, random: Random): ScheduleCandidate {
   const { space } = work;
-  const relaxed = searchAngles(work, random);
-  return space.states ? refine(work, roundToPattern(space, space.states, relaxed), random) : relaxed;
+  const [winner] = successiveHalving(work, screen(work, initialSurfaces(work)), random);
+  const relaxed = finish(work, winner!, random);
+  if (!space.states) return relaxed;
+  const rounded = refine(work, roundToPattern(space, space.states, relaxed), 2, random);
+  const isTiny = hasFewPatterns(space.elements, space.states.length);
+  return isTiny && !work.isOver(rounded) ? searchFewPatterns(work, space.states.length, rounded, random) : rounded;
 }
 
-/** Follows an earlier schedule to its new peak. */
+/** Follows a schedule to its peak in this problem, and searches from cold too if that was a long way. */
 export function searchWarm(work: ScheduleWorkspace, start: ScheduleCandidate, random: Random): ScheduleCandidate {
   const earlier = work.climb(start, { ...REFIT, maxSteps: 0, precodersOnly: true });
   if (work.isOver(earlier)) return earlier;
-  const followed = better(earlier, refine(work, work.climb(earlier, SCREEN), random));
-  const isStale = followed.value > 1.05 * earlier.value || earlier.value === 0;
+  const priced = work.climb(earlier, { ...SCREEN, softness: POLISH.softness });
+  const followed = better(earlier, refine(work, priced, 1, random));
+  const isStale = followed.value >= (1 + STALE_GAIN) * earlier.value;
   return isStale && !work.isOver(followed) ? better(followed, searchCold(work, random)) : followed;
 }

@@ -50,21 +50,43 @@ function planIn(schedule: Schedule | undefined): Plan | undefined {
   return schedule && slot?.direction === "up" && !another ? { helpers: slot.helpers, ris: schedule.ris } : undefined;
 }
 
-function search(problem: Problem, space: Workspace, goal: Goal, { seed = 0, warmStart }: ScheduleOptions): Schedule {
+/** One problem in the kernel, and what is asked of it. */
+interface Task {
+  readonly problem: Problem;
+  readonly space: Workspace;
+  readonly goal: Goal;
+  readonly seed: number;
+}
+
+function search({ problem, space, goal, seed }: Task, earlier: Schedule | undefined): Schedule {
   if (goal.directions.length === 0) return scheduleOfPlan(emptyPlan(space));
   const work = new ScheduleWorkspace(space, goal);
   const random = new Random(seed, "schedule");
-  const start = warmStart && startOf(problem, work, warmStart);
+  const start = earlier && startOf(problem, work, earlier);
   return scheduleOf(problem, space, start ? searchWarm(work, start, random) : searchCold(work, random), goal);
 }
 
-/** With no down demand the paper's plan is a schedule too, and often all that is needed. */
-function searchUplink(problem: Problem, space: Workspace, goal: Goal, options: ScheduleOptions): Schedule {
-  const levelOf = (schedule: Schedule): number => carriedBy(problem, schedule).survivability;
-  const single = scheduleOfPlan(findPlan(problem, space, { seed: options.seed, warmStart: planIn(options.warmStart) }));
-  if (goal.maxSlots === 1 || levelOf(single) >= ENOUGH * goal.upperBound || space.expired()) return single;
-  const shared = search(problem, space, goal, options);
-  return levelOf(shared) > levelOf(single) ? shared : single;
+function levelOf(problem: Problem, schedule: Schedule): number {
+  return carriedBy(problem, schedule).survivability;
+}
+
+/** `other`, unless it is no better than the single plan. */
+function betterThanPlan(problem: Problem, single: Schedule, other: Schedule): Schedule {
+  return levelOf(problem, other) > levelOf(problem, single) ? other : single;
+}
+
+/** With no down demand the paper's plan is a schedule too. It is often all that is needed, and else a start. */
+function searchUplink(task: Task, warmStart: Schedule | undefined): Schedule {
+  const { problem, space, goal, seed } = task;
+  const isEnough = (schedule: Schedule): boolean => levelOf(problem, schedule) >= ENOUGH * goal.upperBound;
+  const hasTurns = warmStart !== undefined && warmStart.slots.length > 1 && goal.maxSlots > 1 && problem.demandBps > 0;
+  const followed = hasTurns ? search(task, warmStart) : undefined;
+  if (followed && (isEnough(followed) || carriedBy(problem, followed).upBps >= space.boundBps)) return followed;
+
+  const single = scheduleOfPlan(findPlan(problem, space, { seed, warmStart: planIn(warmStart) }));
+  if (followed) return betterThanPlan(problem, single, followed);
+  if (goal.maxSlots === 1 || isEnough(single)) return single;
+  return betterThanPlan(problem, single, search(task, single));
 }
 
 /**
@@ -78,6 +100,7 @@ export function solveSchedule(problem: Problem, options: ScheduleOptions = {}): 
   checkProblem(problem);
   const space = new Workspace(problemToLoad(problem), options.ris ?? true, expired);
   const goal = goalOf(problem, space, limits);
-  const schedule = (demandOf(problem, "down") > 0 ? search : searchUplink)(problem, space, goal, options);
+  const task = { problem, space, goal, seed: options.seed ?? 0 };
+  const schedule = (demandOf(problem, "down") > 0 ? search : searchUplink)(task, options.warmStart);
   return { ...schedule, ...carriedBy(problem, schedule), upperBound: goal.upperBound };
 }

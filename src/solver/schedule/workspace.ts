@@ -1,5 +1,6 @@
 // The operations that the search for a schedule is made of, on a problem that the kernel holds.
 import { DIRECTIONS, type Direction } from "../../model/direction.ts";
+import { LIMITS } from "../../model/limits.ts";
 import type { ComplexArray } from "../../radio/complex-array.ts";
 import { frameShare } from "../../radio/problem.ts";
 import { ENOUGH, type Surface } from "../candidate.ts";
@@ -48,6 +49,12 @@ export class ScheduleWorkspace {
 
   isOver({ value }: ScheduleCandidate): boolean {
     return value >= ENOUGH || this.space.expired();
+  }
+
+  /** How many more slots the candidate may have in a direction. */
+  roomFor({ slots }: ScheduleCandidate, direction: Direction): number {
+    const used = slots.filter((slot) => slot.direction === direction).length;
+    return Math.max(0, Math.min(this.goal.maxSlots - used, LIMITS.slots - slots.length));
   }
 
   /** Slots whose rates are not known yet, with every cap's multiplier halfway. */
