@@ -1,5 +1,4 @@
 // The solver's figures in docs/performance.md. Times are CPU time, and each target is a ratio within this run.
-import { cpus } from "node:os";
 import { evenStates, polar } from "../dist/model/complex.js";
 import { block, energy } from "../dist/radio/complex-array.js";
 import { PRESETS } from "../dist/radio/environment.js";
@@ -15,9 +14,8 @@ import { solve } from "../dist/solver/solve.js";
 import { improve, polish, race } from "../dist/solver/successive-halving.js";
 import { Workspace } from "../dist/solver/workspace.js";
 import { Random } from "../dist/support/random.js";
+import { check, FIRST_SEED, mean, meanOf, printHead, printRow, printTitle, timed } from "./support/solver-report.js";
 
-/** None of these draws was used to tune the search. */
-const FIRST_SEED = 2000;
 const DRAWS = 20;
 const LARGE_DRAWS = 4;
 const RESTARTS = 100;
@@ -39,22 +37,12 @@ const FAMILIES = {
   large: family({ antennas: 8, elements: 2048, neighbours: 18, extraLossDb: 20, risDistanceM: 25 }),
 };
 
-const mean = (values) => values.reduce((a, b) => a + b) / values.length;
-const meanOf = (rows, key) => mean(rows.map((row) => row[key]));
-
 function draws(scenario, count) {
   return Array.from({ length: count }, (_, index) => generateProblem(scenario, FIRST_SEED + index));
 }
 
-/** The quickest of three runs, which is the one that other work disturbed least. */
-function timed(problem, options) {
-  const runs = [0, 1, 2].map(() => {
-    const before = process.cpuUsage();
-    const solution = solve(problem, options);
-    const { user, system } = process.cpuUsage(before);
-    return { ...solution, ms: (user + system) / 1000 };
-  });
-  return runs.sort((a, b) => a.ms - b.ms)[0];
+function timedSolve(problem, options) {
+  return timed(() => solve(problem, options));
 }
 
 /** Climbs from random helpers and mixes of beams, none cut short, then swaps from the best five. */
@@ -112,10 +100,10 @@ function drifted({ channels, ...rest }) {
 }
 
 function measure(problem) {
-  const cold = timed(problem);
-  const direct = timed(problem, { ris: false });
+  const cold = timedSolve(problem);
+  const direct = timedSolve(problem, { ris: false });
   const later = drifted(problem);
-  const [laterCold, warm] = [timed(later), timed(later, { warmStart: cold })];
+  const [laterCold, warm] = [timedSolve(later), timedSolve(later, { warmStart: cold })];
   return {
     ms: cold.ms,
     share: cold.resolvableBps / Math.max(cold.resolvableBps, longSearchBps(problem, true)),
@@ -135,7 +123,7 @@ function scaling() {
     for (const { re, im } of problems.map(({ channels }) => channels.risToCell)) {
       for (const part of [re, im]) part.set(part.map((value) => (value * 512) / elements));
     }
-    const ms = mean(problems.map((problem) => timed(problem).ms));
+    const ms = mean(problems.map((problem) => timedSolve(problem).ms));
     return { elements, ms, mib: reserveKernel(1, 1, 1, 0, () => false).point.buffer.byteLength / 2 ** 20 };
   });
 }
@@ -144,30 +132,15 @@ function scaling() {
 function largeOverPaperSize() {
   const others = Object.values(FAMILIES).filter(({ environment }) => environment.antennas === PRESETS.paper.antennas);
   const rounds = draws(FAMILIES.large, 2 * LARGE_DRAWS).map((problem, index) => ({
-    largeMs: timed(problem).ms,
-    otherMs: mean(others.map((other) => timed(generateProblem(other, FIRST_SEED + index)).ms)),
+    largeMs: timedSolve(problem).ms,
+    otherMs: mean(others.map((other) => timedSolve(generateProblem(other, FIRST_SEED + index)).ms)),
   }));
   return meanOf(rounds, "largeMs") / meanOf(rounds, "otherMs");
 }
 
-function printRow(...cells) {
-  console.log(`| ${cells.join(" | ")} |`);
-}
-
-function printHead(...titles) {
-  console.log();
-  printRow(...titles);
-  printRow(...titles.map(() => "---"));
-}
-
-function check(what, value, holds) {
-  console.log(`${holds(value) ? "met" : "MISSED"}: ${what}: ${value.toPrecision(4)}`);
-  if (!holds(value)) process.exitCode = 1;
-}
-
-console.log(`Solver, on ${cpus()[0].model} with Node ${process.version}`);
+printTitle("Solver");
 // Lets the JIT compilers finish.
-for (const problem of draws(FAMILIES["two-bit"], DRAWS)) timed(problem);
+for (const problem of draws(FAMILIES["two-bit"], DRAWS)) timedSolve(problem);
 
 const sizes = scaling();
 printHead("Elements", "Time, ms", "Kernel memory, MiB");

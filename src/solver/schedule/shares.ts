@@ -1,6 +1,8 @@
 // New shares for slots whose rates are known. It needs no radio maths, so it is all that a change of load costs.
-import { DIRECTIONS, type Direction } from "../../model/direction.ts";
+
+import { bothWays, DIRECTIONS, type Direction } from "../../model/direction.ts";
 import { LIMITS } from "../../model/limits.ts";
+import { sum } from "../../model/plan.ts";
 import { frameShare } from "../../radio/problem.ts";
 import { carriedBps, type Loads, type RatedSlot, splitFrame } from "./share-program.ts";
 
@@ -30,24 +32,32 @@ interface Split {
   readonly levels: readonly number[];
 }
 
-/** A smaller share is what rounding leaves of none. */
+/** A share this much smaller than its direction's largest is what rounding leaves of none. */
 const MIN_SHARE = 1e-10;
 const TIE = 1e-9;
 /** Only this many slots, the shortest, are each tried for dropping. */
 const MAX_TRIED = 8;
 
-/** The best split among the `offered` slots, when the guards of `guarded` slots are taken from the frame. */
-function splitAmong(problem: ShareProblem, offered: readonly number[], guarded: number = offered.length): Split {
-  const { demandBps, spareBps, guardShare = 0 } = problem;
-  const raw = splitFrame(
-    offered.map((index) => problem.slots[index]!),
-    problem,
-    frameShare(guarded, guardShare),
+/** The `offered` slots that get a share, and those shares, when the guards of `guarded` slots are taken from the frame. */
+function solveAmong(problem: ShareProblem, offered: readonly number[], guarded: number): Omit<Split, "levels"> {
+  const slots = offered.map((index) => problem.slots[index]!);
+  const shares = splitFrame(slots, problem, frameShare(guarded, problem.guardShare ?? 0));
+  const largest = bothWays((direction) =>
+    Math.max(0, ...shares.filter((_, place) => slots[place]!.direction === direction)),
   );
-  const used = offered.filter((_, place) => raw[place]! > MIN_SHARE);
-  const kept = raw.filter((share) => share > MIN_SHARE);
-  const stretch = Math.max(0, frameShare(used.length, guardShare)) / kept.reduce((sum, share) => sum + share, 0);
-  const shares = kept.map((share) => share * stretch);
+  const isUsed = (_: unknown, place: number): boolean => shares[place]! > MIN_SHARE * largest[slots[place]!.direction];
+  return { used: offered.filter(isUsed), shares: shares.filter(isUsed) };
+}
+
+/** The best split among the `offered` slots, of which about `expected` will be used. */
+function splitAmong(problem: ShareProblem, offered: readonly number[], expected: number = offered.length): Split {
+  const { demandBps, spareBps, guardShare = 0 } = problem;
+  const guarded = Math.min(expected, affordable(problem));
+  const { used, shares: needed } = solveAmong(problem, offered, guarded);
+  const wrongGuards = guardShare > 0 && used.length > 1 && Math.min(used.length, affordable(problem)) !== guarded;
+  if (wrongGuards) return splitAmong(problem, used);
+  const stretch = Math.max(0, frameShare(used.length, guardShare)) / sum(needed);
+  const shares = needed.map((share) => share * stretch);
   const slots = used.map((index) => problem.slots[index]!);
   const levels = DIRECTIONS.filter((direction) => demandBps[direction] > 0).map(
     (direction) => carriedBps(slots, shares, spareBps[direction], direction) / demandBps[direction],
@@ -79,7 +89,7 @@ function dropOne(problem: ShareProblem, { used, shares }: Split, directions: rea
     .sort((a, b) => shares[a]! - shares[b]!)
     .slice(0, used.length > LIMITS.slots ? 2 : MAX_TRIED);
   return droppable
-    .map((place) => splitAmong(problem, used.toSpliced(place, 1), Math.min(used.length - 1, affordable(problem))))
+    .map((place) => splitAmong(problem, used.toSpliced(place, 1)))
     .reduce((best, split) => (beats(split, best) ? split : best));
 }
 
@@ -92,10 +102,9 @@ function affordable({ guardShare = 0 }: ShareProblem): number {
 function chooseSlots(problem: ShareProblem): Split {
   const { slots, guardShare = 0 } = problem;
   const all = [...slots.keys()];
-  let best = splitAmong(problem, all, 1);
-  if (guardShare > 0 && best.used.length > 1) {
-    best = splitAmong(problem, all, Math.min(best.used.length, affordable(problem)));
-  }
+  // Where the spares are the limit, slow slots will do in a whole frame and fall short once their guards are paid.
+  const expected = guardShare > 0 ? solveAmong(problem, all, 1).used.length : 1;
+  let best = splitAmong(problem, all, expected);
   while (best.used.length > 1) {
     const crowded = crowdedDirections(problem, best);
     if (crowded.length === 0 && guardShare === 0) break;

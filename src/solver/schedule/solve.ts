@@ -15,7 +15,7 @@ import { ENOUGH } from "../candidate.ts";
 import { emptyPlan } from "../plans.ts";
 import { findPlan, type SolveOptions, timer } from "../solve.ts";
 import { Workspace } from "../workspace.ts";
-import { type Goal, goalOf, type SlotLimits } from "./goal.ts";
+import { goalOf, type SlotLimits } from "./goal.ts";
 import { scheduleOf, scheduleOfPlan, startOf } from "./schedules.ts";
 import { searchCold, searchWarm } from "./search.ts";
 import { ScheduleWorkspace } from "./workspace.ts";
@@ -53,14 +53,13 @@ function planIn(schedule: Schedule | undefined): Plan | undefined {
 /** One problem in the kernel, and what is asked of it. */
 interface Task {
   readonly problem: Problem;
-  readonly space: Workspace;
-  readonly goal: Goal;
+  readonly work: ScheduleWorkspace;
   readonly seed: number;
 }
 
-function search({ problem, space, goal, seed }: Task, earlier: Schedule | undefined): Schedule {
+function search({ problem, work, seed }: Task, earlier: Schedule | undefined): Schedule {
+  const { space, goal } = work;
   if (goal.directions.length === 0) return scheduleOfPlan(emptyPlan(space));
-  const work = new ScheduleWorkspace(space, goal);
   const random = new Random(seed, "schedule");
   const start = earlier && startOf(problem, work, earlier);
   return scheduleOf(problem, space, start ? searchWarm(work, start, random) : searchCold(work, random), goal);
@@ -70,23 +69,30 @@ function levelOf(problem: Problem, schedule: Schedule): number {
   return carriedBy(problem, schedule).survivability;
 }
 
-/** `other`, unless it is no better than the single plan. */
-function betterThanPlan(problem: Problem, single: Schedule, other: Schedule): Schedule {
-  return levelOf(problem, other) > levelOf(problem, single) ? other : single;
+/** The first, unless the second is better. */
+function betterOf(problem: Problem, first: Schedule, second: Schedule): Schedule {
+  return levelOf(problem, second) > levelOf(problem, first) ? second : first;
+}
+
+/** An earlier schedule of several slots, followed to its peak in this problem. Undefined if there is none that fits. */
+function followTurns(task: Task, earlier: Schedule | undefined): Schedule | undefined {
+  const { problem, work } = task;
+  if (!earlier || earlier.slots.length < 2 || work.goal.maxSlots === 1 || problem.demandBps === 0) return undefined;
+  return startOf(problem, work, earlier) && search(task, earlier);
 }
 
 /** With no down demand the paper's plan is a schedule too. It is often all that is needed, and else a start. */
 function searchUplink(task: Task, warmStart: Schedule | undefined): Schedule {
-  const { problem, space, goal, seed } = task;
+  const { problem, work, seed } = task;
+  const { space, goal } = work;
   const isEnough = (schedule: Schedule): boolean => levelOf(problem, schedule) >= ENOUGH * goal.upperBound;
-  const hasTurns = warmStart !== undefined && warmStart.slots.length > 1 && goal.maxSlots > 1 && problem.demandBps > 0;
-  const followed = hasTurns ? search(task, warmStart) : undefined;
-  if (followed && (isEnough(followed) || carriedBy(problem, followed).upBps >= space.boundBps)) return followed;
+  const followed = followTurns(task, warmStart);
+  if (followed && carriedBy(problem, followed).upBps >= Math.min(space.boundBps, problem.demandBps)) return followed;
 
   const single = scheduleOfPlan(findPlan(problem, space, { seed, warmStart: planIn(warmStart) }));
-  if (followed) return betterThanPlan(problem, single, followed);
+  if (followed) return betterOf(problem, single, followed);
   if (goal.maxSlots === 1 || isEnough(single)) return single;
-  return betterThanPlan(problem, single, search(task, single));
+  return betterOf(problem, single, search(task, single));
 }
 
 /**
@@ -98,9 +104,15 @@ export function solveSchedule(problem: Problem, options: ScheduleOptions = {}): 
   const expired = timer(options.deadlineMs);
   const limits = limitsOf(options);
   checkProblem(problem);
-  const space = new Workspace(problemToLoad(problem), options.ris ?? true, expired);
+  const { ris = true, seed = 0, warmStart } = options;
+  const isUplink = demandOf(problem, "down") === 0;
+  // Weights steer the plan that `solve` finds, which could by chance carry more than the one found without them.
+  const weighted = isUplink && problem.weights && findPlan(problem, new Workspace(problem, ris, expired), { seed });
+
+  const space = new Workspace(problemToLoad(problem), ris, expired);
   const goal = goalOf(problem, space, limits);
-  const task = { problem, space, goal, seed: options.seed ?? 0 };
-  const schedule = (demandOf(problem, "down") > 0 ? search : searchUplink)(task, options.warmStart);
+  const task = { problem, work: new ScheduleWorkspace(space, goal), seed };
+  const found = isUplink ? searchUplink(task, warmStart) : search(task, warmStart);
+  const schedule = weighted ? betterOf(problem, found, scheduleOfPlan(weighted)) : found;
   return { ...schedule, ...carriedBy(problem, schedule), upperBound: goal.upperBound };
 }

@@ -41,6 +41,8 @@ it("traces Algorithm 1", async () => {
 it.each([
   [["--trace"], "Add --algorithm paper"],
   [["--algorithm", "paper", "--deadline-ms", "5"], "takes no --deadline-ms"],
+  [["--schedule", "--algorithm", "paper"], "Algorithm 1 finds one slot"],
+  [["--max-slots", "2"], "Add --schedule"],
   [["--bits", "5"], "Give a whole number from 1 to 4"],
 ])("refuses %j", async (flags, message) => {
   expect(await solve(...flags)).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining(message) });
@@ -50,4 +52,17 @@ it("never saves the plan over the problem", async () => {
   const path = scratchFile("p.npz", saved("plain.npz"));
   expect((await cli(["solve", path, "--out", path])).code).toBe(2);
   expect(readFileSync(path)).toEqual(saved("plain.npz"));
+});
+
+it("prints a schedule as one JSON object", async () => {
+  const helper = { cell: 2, rate_bps: number, precoder: Array(4).fill([number, number]) };
+  expect(await json("--schedule", "--no-ris", "--repeat", "2")).toEqual({
+    slots: [{ direction: "up", share: 1, helpers: expect.arrayContaining([helper]) }],
+    ris: null,
+    up_bps: number,
+    down_bps: 0,
+    survivability: 1,
+    upper_bound: 1,
+    solve_ms: number,
+  });
 });
