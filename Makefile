@@ -4,10 +4,13 @@ export PATH := $(PATH):/usr/sbin:$(CURDIR)/.tools/bin:$(CURDIR)/.tools/conda/bin
 DOCKER ?= docker
 IMAGE ?= ris-backhaul:$(shell node -p 'require("./package.json").version')
 
+# The release whose programs and stored data must keep working.
+RELEASE := dd944b17b8d0084bcfc2e10d69fa41fbc40eaeab
+
 BIN := node_modules/.bin
 SOURCES := $(shell find src proto -type f -not -path "*/generated/*") tsconfig.json
 
-.PHONY: demo build test test-system lint bench image nats-server test-tools clean
+.PHONY: demo build test test-system lint breaking release bench image nats-server test-tools clean
 
 demo: build nats-server
 	@node dist/cli/main.js demo $(ARGS)
@@ -17,7 +20,7 @@ build: dist/.built
 test: build nats-server
 	$(BIN)/vitest run --project unit
 
-test-system: build nats-server
+test-system: build nats-server release
 	$(BIN)/vitest run --project system
 
 lint: node_modules/.package-lock.json
@@ -27,6 +30,12 @@ lint: node_modules/.package-lock.json
 	$(BIN)/tsc --project src/gateway/dashboard/page
 	$(BIN)/buf lint
 	node scripts/check-imports.js
+
+breaking: node_modules/.package-lock.json release
+	$(BIN)/buf breaking --against .tools/release
+
+release:
+	@scripts/build-release $(RELEASE)
 
 bench: build nats-server
 	@for bench in $(or $(ONLY),$(basename $(notdir $(wildcard bench/*.js)))); do node bench/$$bench.js || status=1; done; exit $${status:-0}

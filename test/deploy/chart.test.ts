@@ -96,14 +96,16 @@ test("an empty list of peers admits nobody", async () => {
   expect(policy.spec.ingress).toEqual([{ from: [{ podSelector: expect.anything() }] }]);
 });
 
-test("a changed config restarts the roles, and not NATS", async () => {
-  const sums = async (values) => podsIn(await render(values)).map(({ metadata }) => metadata.annotations);
-  const [before, after] = [await sums({}), await sums({ config: { policy: { keep_back: 0.1 } } })];
-  expect(after.map((sum, index) => sum["checksum/config"] === before[index]["checksum/config"])).toEqual([
-    false,
-    false,
-    true,
-  ]);
+test("a changed config restarts only the pods that cannot follow it", async () => {
+  const sums = async (config) =>
+    podsIn(await render({ config })).map(({ metadata }) => metadata.annotations["checksum/config"]);
+  const before = await sums({});
+  const restarted = async (config) => (await sums(config)).map((sum, index) => sum !== before[index]);
+  // The roles, the simulator and NATS.
+  const live = { grid: { cells: 9 }, policy: { keep_back: 0.1 }, radio: { margin: 0.1 }, timers: { miss_limit: 4 } };
+  expect(await restarted(live)).toEqual([false, false, false]);
+  expect(await restarted({ radio: { antennas: 2 } })).toEqual([true, true, false]);
+  expect(await restarted({ simulator: { eta: 0.5 } })).toEqual([false, true, false]);
 });
 
 test("the longest release names give valid names that differ", async () => {

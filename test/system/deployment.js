@@ -39,6 +39,8 @@ export class Deployment {
   processes = [];
   /** The leader's last word on each cell. */
   statuses = new Map();
+  /** The command that the next process is started from. */
+  main = MAIN;
   #folder = mkdtempSync(join(tmpdir(), "ris-backhaul-system-"));
   #host;
   #flooders = [];
@@ -161,7 +163,7 @@ export class Deployment {
 
   async #command(args) {
     const flags = ["--config", this.configFile, "--bus", this.nats.servers[0].url];
-    const child = launch(process.execPath, [MAIN, ...args, ...flags]);
+    const child = launch(process.execPath, [this.main, ...args, ...flags]);
     this.processes.push(child);
     const logs = () => child.lines.filter((line) => line.startsWith("{")).map((line) => JSON.parse(line));
     const started = () => logs().find(({ msg }) => msg === "started");
@@ -172,6 +174,6 @@ export class Deployment {
       const line = (await (await fetch(url)).text()).split("\n").find((each) => each.startsWith(`${series} `));
       return line === undefined ? undefined : Number(line.slice(series.length));
     };
-    return Object.assign(child, { logs, metric });
+    return Object.assign(child, { logs, metric, url: started().http });
   }
 }

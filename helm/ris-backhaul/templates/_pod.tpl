@@ -97,12 +97,18 @@ readinessProbe:
   timeoutSeconds: 3
 {{- end -}}
 
-{{/* Takes a list: the root, and a component. A process reads its config only at start, so a change must restart it. */}}
+{{/* Takes a list: the root, and a component. A process follows its ConfigMap, so only the keys that it cannot change restart it. */}}
 {{- define "backhaul.podMetadata" -}}
+{{- $config := include "backhaul.config" (first .) | fromYaml -}}
+{{- $fixed := pick $config "cluster" "bus" "http" "controllers" "ric" "gateway" -}}
+{{- $_ := set $fixed "radio" (pick (default dict $config.radio) "antennas" "rx_antennas") -}}
+{{- if eq (last .) "simulator" -}}
+{{- $_ := set $fixed "simulator" $config.simulator -}}
+{{- end -}}
 labels:
   {{- include "backhaul.componentSelector" . | nindent 2 }}
   ris-backhaul/serves-http: "true"
 annotations:
-  checksum/config: {{ include "backhaul.files" (first .) | sha256sum | quote }}
+  checksum/config: {{ toJson $fixed | sha256sum | quote }}
   {{- with (first .).Values.podAnnotations }}{{ toYaml . | nindent 2 }}{{ end }}
 {{- end -}}
