@@ -125,12 +125,20 @@ bfd:
     #   peer: 192.0.2.2     # the cell's end of its cable
     #   local: 192.0.2.1    # the gateway's own address, where it listens
     #   multihop: false     # true if routers lie between: UDP port 4784 in place of 3784 # by default, none
+# Who may read the gateway's routes, and how they are reached: see docs/security.md. These are read only at start.
+gateway:
+  token_for_reading: false # true: the dashboard and the API need RIS_BACKHAUL_TOKEN too, and not only changes
+  # https: { listen: 0.0.0.0:8443, cert_file: server.pem, key_file: server.key } # the same routes over TLS; by default, none
 # Which VES events are about which cable: see docs/ves.md.
 ves:
   link_alarms: [lossOfSignal, signalIsLost, LOS, lossOfFrame, linkDown, linkFailure]
   # A source that is named like a cell needs no entry.
   # sources:
   #   - { name: o-du-1122, cell: cell-0, interface: eth1 }
+  #   # Sources that share a name are told apart by their Basic user or their IP address.
+  #   - { name: ocududu, cell: cell-1, user: du-1, address: 192.0.2.11 }
+  #   # `end` is the end of the cable that the counters are from: cell, the default, or core.
+  #   - { name: core-switch, cell: cell-2, interface: port-2, end: core }
 # The near-RT RIC: see docs/ric.md. Without this section, none is called.
 # ric:
 #   app_manager: http://service-ricplt-appmgr-http.ricplt:8080

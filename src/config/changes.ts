@@ -34,6 +34,7 @@ const FIXED: readonly FixedKey[] = [
   fixedSection("http"),
   fixedSection("controllers", "actuator"),
   fixedSection("ric", "gateway"),
+  fixedSection("gateway", "gateway"),
   fixedSection("simulator", "simulator"),
   fixedRadioKey("radio.antennas", "antennas"),
   fixedRadioKey("radio.rx_antennas", "rxAntennas"),

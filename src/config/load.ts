@@ -31,8 +31,13 @@ export async function readConfig(path: string, onSitesFile?: (path: string) => v
   });
   const beside = (tls: TlsFiles | undefined): TlsFiles | undefined =>
     tls && Object.fromEntries(Object.entries(tls).map(([key, file]) => [key, resolve(dirname(path), file)]));
+  const { https } = config.gateway;
   return {
     ...config,
+    gateway: {
+      ...config.gateway,
+      https: https && { ...https, ...beside({ certFile: https.certFile, keyFile: https.keyFile }) },
+    },
     bus: { ...config.bus, tls: beside(config.bus.tls) },
     controllers: { tls: beside(config.controllers.tls) },
   };

@@ -7,6 +7,7 @@ import { type CamelCased, camelCased } from "../support/camel-case.ts";
 import { bfd } from "./bfd.ts";
 import { e2 } from "./e2.ts";
 import { forwarding } from "./forwarding.ts";
+import { gateway } from "./gateway.ts";
 import { ric } from "./ric.ts";
 import { simulator } from "./simulator.ts";
 import { ves } from "./ves.ts";
@@ -139,6 +140,7 @@ const keys = z.strictObject({
   grid: grid.optional(),
   sites: sites.optional(),
   forwarding,
+  gateway,
   bfd,
   ves,
   ric,

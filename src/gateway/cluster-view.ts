@@ -27,7 +27,10 @@ export class LiveClusterView {
   /** Whether every cell and every RIS has been heard of at least once. */
   get complete(): boolean {
     const { cells, surfaces } = this.#context.config;
-    return this.#statuses.size === cells.size && this.#risStates.size === surfaces.size;
+    return (
+      [...cells.keys()].every((cell) => this.#statuses.has(cell)) &&
+      [...surfaces.keys()].every((ris) => this.#risStates.has(ris))
+    );
   }
 
   /** Undefined once no coordinator repeats it. */

@@ -1,7 +1,6 @@
-import type { Context } from "../bus/context.ts";
+import { type Context, everyAsConfigured } from "../bus/context.ts";
 import { topics } from "../bus/topics.ts";
 import { ABSURD_LOAD } from "../model/limits.ts";
-import { every } from "../support/clock.ts";
 import { InputError } from "../support/errors.ts";
 
 /** What a source measured. It has at least one direction. */
@@ -30,9 +29,13 @@ export class LoadReports {
   constructor(context: Context, source: string) {
     this.#context = context;
     this.#source = source;
-    every(context.clock, context.config.timers.repeatMs, () => {
-      for (const cell of this.#latest.keys()) this.#publish(cell);
-    });
+    everyAsConfigured(
+      context,
+      ({ timers }) => timers.repeatMs,
+      () => {
+        for (const cell of this.#latest.keys()) this.#publish(cell);
+      },
+    );
   }
 
   /** The age counts from now, because senders' clocks are often wrong. Throws an `InputError` for an absurd load. */
@@ -57,11 +60,11 @@ export class LoadReports {
   }
 
   #publish(cell: string): void {
-    const { clock, bus } = this.#context;
+    const { clock, bus, config } = this.#context;
     const { load, atMs, expiresAtMs } = this.#latest.get(cell)!;
     const ageMs = clock.now() - atMs;
     const validForMs = expiresAtMs - atMs;
-    if (ageMs > validForMs) {
+    if (ageMs > validForMs || !config.cells.has(cell)) {
       this.#latest.delete(cell);
       return;
     }

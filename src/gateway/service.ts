@@ -4,6 +4,7 @@ import { LiveClusterView } from "./cluster-view.ts";
 import { serveDashboard } from "./dashboard/service.ts";
 import type { Gateway } from "./gateway.ts";
 import { guardRoutes } from "./http/guard.ts";
+import { serveHttps } from "./http/https.ts";
 import { serveOperations } from "./operations.ts";
 import { serveDescriptor } from "./ric/descriptor.ts";
 import { startXapp } from "./ric/service.ts";
@@ -18,6 +19,7 @@ const PARTS: readonly ((gateway: Gateway) => void | Promise<void>)[] = [
   serveOperations,
   startBfd,
   startXapp,
+  serveHttps,
 ];
 
 export async function startGateway(context: Omit<Gateway, "cluster">): Promise<void> {

@@ -1,8 +1,8 @@
 import { hash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
+import { everyAsConfigured } from "../bus/context.ts";
 import type { Bucket } from "../store/store.ts";
-import { every } from "../support/clock.ts";
 import { InputError, messageOf } from "../support/errors.ts";
 import type { Gateway } from "./gateway.ts";
 
@@ -37,7 +37,12 @@ export class SharedRecords<T> {
     this.#kind = kind;
     this.#stored = z.object({ version: z.literal(VERSION), name: z.string(), value: schema });
     this.#onChange = onChange;
-    every(gateway.clock, gateway.config.timers.repeatMs, () => void this.#sync(), 0);
+    everyAsConfigured(
+      gateway,
+      ({ timers }) => timers.repeatMs,
+      () => void this.#sync(),
+      0,
+    );
     gateway.onStop(() => this.flush());
   }
 

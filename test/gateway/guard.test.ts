@@ -5,12 +5,13 @@ import { gatewayBench } from "../support/gateway.ts";
 
 afterEach(() => vi.unstubAllEnvs());
 
-function server(http = "127.0.0.1:0", token = "") {
+function server(http = "127.0.0.1:0", token = "", keys = {}) {
   vi.stubEnv("RIS_BACKHAUL_TOKEN", token);
-  const bench = gatewayBench({ http });
+  const bench = gatewayBench({ http, ...keys });
   const echo = ({ routes }) =>
     routes
       .get("/look", (c) => c.json({}))
+      .get("/ric/v1/config", (c) => c.json({}))
       .post("/change", async (c) => c.json(await jsonBody(c, z.object({ count: z.int() }))));
   return { ...bench, ...bench.start(echo) };
 }
@@ -56,6 +57,9 @@ test.each([
 test.each([
   ["{", 400, "the body is not JSON"],
   ['{"count": "many"}', 400, 'count must be a finite number, not "many"'],
+  [`{"count":${"[".repeat(400_000)}${"]".repeat(400_000)}}`, 400, "nested deeper than the limit of 32 levels"],
+  [`{"count":[${"0,".repeat(200_000)}0]}`, 400, "more fields than the limit of 100000"],
+  [JSON.stringify({ count: '"[,'.repeat(100_001) }), 400, "count must be a finite number"],
   [" ".repeat(2 ** 20 + 1), 413, "1 MiB"],
 ])("bad body %# is refused with its cause", async (text, status, cause) => {
   expect(await server().post("/change", text)).toEqual({ status, error: expect.stringContaining(cause) });
@@ -74,4 +78,28 @@ test("too many requests get 429, and those without credentials use up nobody's t
   expect(await burst(basic("token"))).toEqual({ 200: 200, 429: 50 });
   await clock.advance(1000);
   expect((await post("/change", body, basic("token"))).status).toBe(200);
+});
+
+const READING = { gateway: { token_for_reading: true } };
+
+test("an operator can require the token for reading, and a browser is asked for it", async () => {
+  const { routes } = server("0.0.0.0:8080", "s3cret", READING).gateway;
+  const refused = await routes.request("/look");
+  expect([refused.status, refused.headers.get("www-authenticate")]).toEqual([401, 'Basic realm="ris-backhaul"']);
+  expect((await routes.request("/look", { headers: basic("wrong") })).status).toBe(401);
+  expect((await routes.request("/look", { headers: basic("s3cret") })).status).toBe(200);
+  expect(() => server("0.0.0.0:8080", "", READING)).toThrow("gateway.token_for_reading needs a token");
+});
+
+test.each([
+  [{}, 401],
+  [{ ric: { app_manager: "http://127.0.0.1:1" } }, 200],
+])("the descriptor then stays open only for an app manager: %j gets %d", async (keys, status) => {
+  const { routes } = server("0.0.0.0:8080", "s3cret", { ...READING, ...keys }).gateway;
+  expect((await routes.request("/ric/v1/config")).status).toBe(status);
+});
+
+test("an HTTPS port beyond loopback needs the token as the plain one does", async () => {
+  const https = { listen: "0.0.0.0:8443", cert_file: "c", key_file: "k" };
+  expect((await server("127.0.0.1:0", "", { gateway: { https } }).post("/change", body)).status).toBe(403);
 });

@@ -6,7 +6,15 @@ import { gatewayBench } from "../support/gateway.ts";
 import { testConfig } from "../support/rig.ts";
 
 const ONE = "/eventListener/v7";
-const keys = { ves: { sources: [{ name: "o-du.7", cell: "cell-1", interface: "eth1" }] } };
+const keys = {
+  ves: {
+    sources: [
+      { name: "o-du.7", cell: "cell-1", interface: "eth1" },
+      { name: "switch", cell: "cell-2", interface: "p2", end: "core" },
+      { name: "switch", cell: "cell-3", interface: "p3", end: "core" },
+    ],
+  },
+};
 
 const event = (domain, sourceName, fields) => ({
   commonEventHeader: { domain, sourceName, lastEpochMicrosec: "17", stndDefinedNamespace: "3GPP-FaultSupervision" },
@@ -84,14 +92,16 @@ test("an alarm outlasts wiped storage and its gateway, and may be cleared at ano
   ]);
 });
 
-test("counters become the load of the cable's busier direction, valid for three intervals", async () => {
+test("counters become the cable's load in each direction, valid for three intervals", async () => {
   const { post, loads, clock } = setUp();
   const nics = [
     { nicIdentifier: "eth0", receivedOctetsDelta: 9e8 },
     { nicIdentifier: "eth1", receivedOctetsDelta: 1e8, transmittedOctetsDelta: "5e8", valuesAreSuspect: "false" },
   ];
   await post(ONE, { event: counters("o-du.7", nics) });
-  expect(loads).toEqual([{ id: "cell-1", loadBps: 4e8, source: "ves", validForMs: 30_000, ageMs: 0 }]);
+  expect(loads).toEqual([
+    { id: "cell-1", loadBps: 4e8, downLoadBps: 8e7, source: "ves", validForMs: 30_000, ageMs: 0 },
+  ]);
   expect((await post(ONE, { event: counters("o-du.7", [{ ...nics[1], valuesAreSuspect: "true" }]) })).ignored).toBe(1);
   await clock.advance(60_000);
   expect(loads.at(-1).ageMs).toBe(30_000);
@@ -100,16 +110,18 @@ test("counters become the load of the cable's busier direction, valid for three 
 test("in an incident, a helper's load leaves out what it was granted to carry, and a cut cell's stays", async () => {
   const { post, loads, clock, bus } = setUp();
   const count = (cell, octets) =>
-    post(ONE, { event: counters(cell, [{ nicIdentifier: "e", receivedOctetsDelta: octets }]) });
+    post(ONE, {
+      event: counters(cell, [{ nicIdentifier: "e", receivedOctetsDelta: octets, transmittedOctetsDelta: octets }]),
+    });
   await count("cell-0", 1e9);
-  const helpers = [{ helper: "cell-2", rateBps: 2e8 }];
+  const helpers = [{ helper: "cell-2", rateBps: 2e8, downBps: 4e8 }];
   const incident = { id: "i", cell: "cell-0", stage: "recovered", detectedAtMs: clock.wallMs(), helpers };
   bus.publish(topics.status, "cell-0", { link: "cut", incident });
   await clock.advance(5000);
   await count("cell-2", 5e8);
   await count("cell-0", 0);
   expect(loads.slice(-2)).toMatchObject([
-    { id: "cell-2", loadBps: 3e8 },
+    { id: "cell-2", loadBps: 3e8, downLoadBps: 2e8 },
     { id: "cell-0", loadBps: 8e8, ageMs: expect.closeTo(5000, -2) },
   ]);
 });
@@ -118,7 +130,10 @@ test.each([
   [{}, "event is missing"],
   [{ event: fault("cell-0", "linkDown", "BAD") }, "event.faultFields.eventSeverity must be one of CRITICAL"],
   [{ event: event("fault", "cell-0", undefined) }, "event.faultFields is missing"],
-  [{ event: fault("nobody", "linkDown", "MAJOR") }, 'the source "nobody" is unknown. The known ones are cell-0'],
+  [
+    { event: fault("nobody", "linkDown", "MAJOR") },
+    'the source "nobody" is unknown. The known ones are o-du.7, switch, cell-0',
+  ],
   [
     { event: counters("cell-0", [{ nicIdentifier: "e", receivedOctetsDelta: -1 }]) },
     "receivedOctetsDelta must be at least 0",
@@ -146,4 +161,41 @@ test("in a batch, an unknown source does not cost the other events", async () =>
     refused: [expect.stringContaining("nobody")],
   });
   expect(said()).toEqual(["cell-3 raised by ves-g2"]);
+});
+
+test("a switch at the core has several cells' cables, and counts each the other way round", async () => {
+  const { post, loads, said } = setUp();
+  const nics = ["p2", "p3"].map((nicIdentifier) => ({
+    nicIdentifier,
+    receivedOctetsDelta: 1e7,
+    transmittedOctetsDelta: 1e8,
+  }));
+  await post(ONE, { event: counters("switch", nics) });
+  expect(loads).toMatchObject(["cell-2", "cell-3"].map((id) => ({ id, loadBps: 8e6, downLoadBps: 8e7 })));
+  await post(ONE, { event: fault("switch", "LOS", "MAJOR", "p3") });
+  expect(said()).toEqual(["cell-3 raised by ves-g2"]);
+  expect((await post(ONE, { event: fault("switch", "LOS", "MAJOR", "") })).error).toContain("fits several cells");
+});
+
+test("a drained cell keeps its load, and its helper's leaves out what it carries", async () => {
+  const { post, loads, clock, bus } = setUp();
+  const count = (cell, octets) =>
+    post(ONE, { event: counters(cell, [{ nicIdentifier: "e", transmittedOctetsDelta: octets }]) });
+  await count("cell-0", 1e9);
+  const air = { slots: [], granted: [{ helper: "cell-2", rateBps: 2e8 }] };
+  bus.publish(topics.status, "cell-0", { link: "up", drain: { sinceMs: clock.wallMs() }, air });
+  await clock.advance(10_000);
+  await count("cell-2", 5e8);
+  await count("cell-0", 0);
+  expect(loads.slice(-2)).toMatchObject([
+    { id: "cell-2", loadBps: 2e8 },
+    { id: "cell-0", loadBps: 8e8 },
+  ]);
+});
+
+test("a source that a reload adds is known at once", async () => {
+  const { post, reconfigure, said } = setUp();
+  reconfigure({ ves: { sources: [{ name: "new", cell: "cell-2" }] } });
+  await post(ONE, { event: fault("new", "LOS", "MAJOR") });
+  expect(said()).toEqual(["cell-2 raised by ves-g2"]);
 });

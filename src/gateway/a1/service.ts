@@ -2,10 +2,11 @@ import { isDeepStrictEqual } from "node:util";
 import { Gauge } from "prom-client";
 import { z } from "zod";
 import { every } from "../../support/clock.ts";
-import { InputError, messageOf } from "../../support/errors.ts";
+import { InputError } from "../../support/errors.ts";
 import { check, KeyError } from "../../support/schema-issue.ts";
 import { TokenBucket } from "../../support/token-bucket.ts";
 import type { Xapp } from "../gateway.ts";
+import { parseJson } from "../json.ts";
 import { listing, persistent } from "../ric/rest.ts";
 import type { Reply } from "../rmr/endpoint.ts";
 import { MESSAGE_TYPES, textOf } from "../rmr/frame.ts";
@@ -22,14 +23,6 @@ const id = z.preprocess((value) => (typeof value === "number" ? String(value) : 
 /** All that a reply needs. The rest is checked later, so that its faults can be answered. */
 const envelope = z.looseObject({ policy_type_id: id, policy_instance_id: id });
 const action = z.object({ operation: z.enum(["CREATE", "UPDATE", "DELETE"]), payload: z.unknown().optional() });
-
-function parseJson(text: string, what: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw new InputError(`${what} is not JSON: ${messageOf(error)}`);
-  }
-}
 
 /** Turns a refusal into an `InputError` that says what was refused. */
 function refusing<T>(what: string, task: () => T): T {

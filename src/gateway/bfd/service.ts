@@ -1,9 +1,9 @@
 import { randomInt } from "node:crypto";
 import { Counter, Gauge } from "prom-client";
-import type { Context } from "../../bus/context.ts";
+import { type Context, everyAsConfigured } from "../../bus/context.ts";
 import { topics } from "../../bus/topics.ts";
 import { bindUdp, seldom } from "../../bus/udp-socket.ts";
-import { type Cancel, every } from "../../support/clock.ts";
+import type { Cancel } from "../../support/clock.ts";
 import { messageOf } from "../../support/errors.ts";
 import { Random } from "../../support/random.ts";
 import { decodePacket, type Packet, refusal } from "./packet.ts";
@@ -16,6 +16,7 @@ const MAX_SLEEP_MS = 60_000;
 /** A session with its socket, its timer and its alarm. */
 class Watch {
   readonly path: Path;
+  readonly discriminator: number;
   readonly session: Session;
   readonly #context: Context;
   readonly #source: string;
@@ -25,6 +26,7 @@ class Watch {
   constructor(context: Context, path: Path, discriminator: number, sender: Sender) {
     const { intervalMs, multiplier } = context.config.bfd;
     this.path = path;
+    this.discriminator = discriminator;
     this.session = new Session({ discriminator, intervalMs, multiplier, jitter: new Random(discriminator) });
     this.#context = context;
     this.#source = `bfd-${context.bootId}-${discriminator}`;
@@ -46,7 +48,12 @@ class Watch {
     await Promise.all(sent);
   }
 
+  stop(): Promise<void> {
+    return this.step({ kind: "stop" }).finally(this.#sender.close);
+  }
+
   publish(): void {
+    if (!this.#context.config.cells.has(this.path.cell)) return;
     const alarm = { source: this.#source, raised: this.session.verdict === "cut" };
     this.#context.bus.publish(topics.alarm, this.path.cell, alarm);
   }
@@ -64,11 +71,16 @@ function watchFor(watches: Watches, { yourDiscriminator }: Packet, address: stri
   throw refusal("Your Discriminator", "is 0, and the sender is not a peer in bfd.sessions");
 }
 
-async function listen(context: Context, path: Path, refused: Counter): Promise<Watches> {
+/** The sessions that share a local address and port. */
+interface Listener {
+  readonly watches: Watches;
+  close(): void;
+}
+
+async function listen(context: Context, path: Path, refused: Counter): Promise<Listener> {
   const watches: Watches = new Map();
   const warn = seldom(context.clock, (complaint) => context.log.warn(complaint));
   const socket = await bindUdp({ host: path.local, port: portOf(path) }, "BFD");
-  context.onStop(() => void socket.close());
   socket.on("error", (error) => warn(`cannot receive BFD: ${error.message}`));
   socket.on("message", (bytes, { address }) => {
     try {
@@ -79,51 +91,91 @@ async function listen(context: Context, path: Path, refused: Counter): Promise<W
       warn(`dropped a BFD packet from ${address}: ${messageOf(error)}`);
     }
   });
-  return watches;
+  return { watches, close: () => void socket.close() };
 }
 
-async function startWatch(context: Context, path: Path, discriminator: number): Promise<Watch> {
-  const warn = seldom(context.clock, (complaint) => context.log.warn(complaint));
-  const sender = await openSender(path, (error) => warn(`cannot send BFD to ${path.peer}: ${error.message}`));
-  const watch = new Watch(context, path, discriminator, sender);
-  context.onStop(() => watch.step({ kind: "stop" }).finally(sender.close));
-  void watch.step({ kind: "tick" });
-  return watch;
+function listenerKey(path: Path): string {
+  return `${path.local} ${portOf(path)}`;
+}
+
+class Sessions {
+  readonly #context: Context;
+  readonly #refused: Counter;
+  readonly #listeners = new Map<string, Listener>();
+  /** By everything that a session is made from, so that a change of any of it starts the session anew. */
+  readonly #watches = new Map<string, Watch>();
+
+  constructor(context: Context) {
+    const registers = [context.metrics];
+    const known = (): Watch[] => [...this.#watches.values()].filter(({ session }) => session.verdict !== "unknown");
+    function repeatAlarms(): void {
+      for (const watch of known()) watch.publish();
+    }
+    this.#context = context;
+    this.#refused = new Counter({ name: "backhaul_bfd_dropped_total", help: "BFD packets refused.", registers });
+    everyAsConfigured(context, ({ timers }) => timers.repeatMs, repeatAlarms);
+    new Gauge({
+      name: "backhaul_bfd_up",
+      help: "1 while a BFD session is up, and 0 while it shows a cut. Absent while it shows neither.",
+      labelNames: ["cell", "peer", "local", "multihop"],
+      registers,
+      collect() {
+        this.reset();
+        for (const { path, session } of known()) {
+          this.set({ ...path, multihop: String(path.multihop) }, Number(session.verdict === "up"));
+        }
+      },
+    });
+  }
+
+  /** Ends the sessions that are not among these, in good order, and starts those that are missing. */
+  async reconcile(paths: readonly Path[]): Promise<void> {
+    const { intervalMs, multiplier } = this.#context.config.bfd;
+    const wanted = new Map(paths.map((path) => [JSON.stringify([path, intervalMs, multiplier]), path]));
+    const unwanted = [...this.#watches].filter(([key]) => !wanted.has(key));
+    for (const [key, watch] of unwanted) {
+      this.#watches.delete(key);
+      this.#listeners.get(listenerKey(watch.path))!.watches.delete(watch.discriminator);
+    }
+    await Promise.all(unwanted.map(([, watch]) => watch.stop()));
+    const inUse = new Set(paths.map(listenerKey));
+    for (const [key, listener] of this.#listeners) {
+      if (!inUse.has(key) && this.#listeners.delete(key)) listener.close();
+    }
+    for (const [key, path] of wanted) {
+      if (!this.#watches.has(key)) this.#watches.set(key, await this.#start(path));
+    }
+  }
+
+  async #start(path: Path): Promise<Watch> {
+    const context = this.#context;
+    const listener = this.#listeners.get(listenerKey(path)) ?? (await listen(context, path, this.#refused));
+    this.#listeners.set(listenerKey(path), listener);
+    const warn = seldom(context.clock, (complaint) => context.log.warn(complaint));
+    const sender = await openSender(path, (error) => warn(`cannot send BFD to ${path.peer}: ${error.message}`));
+    let discriminator: number;
+    do discriminator = randomInt(1, 2 ** 32);
+    while ([...this.#listeners.values()].some(({ watches }) => watches.has(discriminator)));
+    const watch = new Watch(context, path, discriminator, sender);
+    listener.watches.set(discriminator, watch);
+    void watch.step({ kind: "tick" });
+    return watch;
+  }
 }
 
 /** Keeps the config's BFD sessions, and raises a cell's alarm for as long as one of them shows a cut. */
-export async function startBfd(context: Context): Promise<void> {
-  const { config, clock, metrics } = context;
-  if (config.bfd.sessions.length === 0) return;
-  const registers = [metrics];
-  const refused = new Counter({ name: "backhaul_bfd_dropped_total", help: "BFD packets refused.", registers });
-  const listeners = new Map<string, Watches>();
-  const all: Watches = new Map();
-  for (const path of config.bfd.sessions) {
-    const key = `${path.local} ${portOf(path)}`;
-    const listener = listeners.get(key) ?? (await listen(context, path, refused));
-    let discriminator: number;
-    do discriminator = randomInt(1, 2 ** 32);
-    while (all.has(discriminator));
-    const watch = await startWatch(context, path, discriminator);
-    listeners.set(key, listener.set(discriminator, watch));
-    all.set(discriminator, watch);
+export function startBfd(context: Context): Promise<void> {
+  let sessions: Sessions | undefined;
+  let last = Promise.resolve();
+  /** One at a time, since each opens and closes sockets. */
+  function reconcile(paths: readonly Path[]): Promise<void> {
+    if (paths.length > 0) sessions ??= new Sessions(context);
+    last = last.catch(() => {}).then(() => sessions?.reconcile(paths));
+    return last;
   }
-
-  const known = (): Watch[] => [...all.values()].filter(({ session }) => session.verdict !== "unknown");
-  every(clock, config.timers.repeatMs, () => {
-    for (const watch of known()) watch.publish();
+  context.onStop(() => reconcile([]));
+  context.onConfigChange(({ bfd }) => {
+    reconcile(bfd.sessions).catch((error) => context.log.error(`not all of bfd.sessions run: ${messageOf(error)}`));
   });
-  new Gauge({
-    name: "backhaul_bfd_up",
-    help: "1 while a BFD session is up, and 0 while it shows a cut. Absent while it shows neither.",
-    labelNames: ["cell", "peer", "local", "multihop"],
-    registers,
-    collect() {
-      this.reset();
-      for (const { path, session } of known()) {
-        this.set({ ...path, multihop: String(path.multihop) }, Number(session.verdict === "up"));
-      }
-    },
-  });
+  return reconcile(context.config.bfd.sessions);
 }

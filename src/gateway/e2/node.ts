@@ -22,7 +22,7 @@ const ZEROS =
 
 export interface NodeSettings {
   readonly periodMs: number;
-  readonly capacityBps: number;
+  capacityBps(): number;
   onChange(state: NodeState, reason: string): void;
 }
 
@@ -99,6 +99,12 @@ export class E2Node {
     this.#end(state, reason);
   }
 
+  /** The config no longer has it, so all that is left to do is to delete its subscription. */
+  retire(): void {
+    this.#connected = false;
+    if (this.#subscription) this.#subscription.ended = true;
+  }
+
   subscribed(id: string, request: SubscriptionRequest, nowMs: number): void {
     this.#subscription = { id, request, instanceIds: [], received: false, dueAtMs: 0, sawTraffic: false, ended: false };
     this.#subscription.dueAtMs = nowMs + SETUP_MS + this.validForMs;
@@ -147,7 +153,7 @@ export class E2Node {
   receive({ ranFunctionId, reports }: Indication, nowMs: number): CableLoad | undefined {
     const active = this.#active;
     if (active?.request.offer.ranFunctionId !== ranFunctionId) return undefined;
-    const { capacityBps } = this.#settings;
+    const capacityBps = this.#settings.capacityBps();
     const load = loadOf(reports, active.request);
     const loadBps = busierBps(load);
     if (loadBps > ABSURD_LOAD * capacityBps) {

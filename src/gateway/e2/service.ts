@@ -1,5 +1,4 @@
 // Load from the RAN: follows each configured E2 node, and publishes the loads that it reports.
-import { Gauge } from "prom-client";
 import { every } from "../../support/clock.ts";
 import { InputError } from "../../support/errors.ts";
 import { LruCache } from "../../support/lru-cache.ts";
@@ -10,40 +9,16 @@ import { persistent } from "../ric/rest.ts";
 import { MESSAGE_TYPES, NO_SUBSCRIPTION, type RmrMessage } from "../rmr/frame.ts";
 import { decodeIndication, type Indication } from "./indication.ts";
 import { Managers } from "./managers.ts";
-import { E2Node, type NodeState } from "./node.ts";
-import { type MappedNode, Subscriptions } from "./subscriptions.ts";
+import type { E2Node } from "./node.ts";
+import { MappedNodes } from "./nodes.ts";
+import { Subscriptions } from "./subscriptions.ts";
 
 const POLL_MS = 2000;
 /** Two volumes take 130 bytes, and about as many for each UE. A larger limit would let one report hold up the event loop. */
 const MAX_INDICATION_BYTES = 65_536;
 const UNKNOWN_NODES_KEPT = 100;
 
-type Nodes = ReadonlyMap<string, MappedNode>;
-
-function mapNodes({ config, log, metrics }: Xapp): Nodes {
-  const mapped = config.e2.nodes.map(({ name, cell, slice }) => {
-    const onChange = (state: NodeState, reason: string): void =>
-      log[state === "waiting" || state === "reporting" ? "info" : "warn"](
-        { cell, state },
-        `E2 node ${name}: ${reason}`,
-      );
-    const { capacityBps } = config.cells.get(cell)!;
-    return { name, cell, slice, node: new E2Node({ periodMs: config.e2.periodMs, capacityBps, onChange }) };
-  });
-  new Gauge({
-    name: "backhaul_e2_node_state",
-    help: "1 for the state that each E2 node is in. Its load is renewed only while that is reporting.",
-    labelNames: ["node", "cell", "state"],
-    registers: [metrics],
-    collect() {
-      this.reset();
-      for (const { name, cell, node } of mapped) this.set({ node: name, cell, state: node.state }, 1);
-    },
-  });
-  return new Map(mapped.map((each) => [each.name, each]));
-}
-
-function watchNodes(xapp: Xapp, nodes: Nodes, managers: Managers): void {
+function watchNodes(xapp: Xapp, { byName: nodes }: MappedNodes, managers: Managers): void {
   async function poll(): Promise<void> {
     const listed = await managers.nodes();
     const known = someOf(listed.keys());
@@ -68,7 +43,7 @@ function ownIndication(node: E2Node, { subscriptionId, payload }: RmrMessage): I
   return labelled || node.owns(indication.instanceId) ? indication : undefined;
 }
 
-function reportLoads(xapp: Xapp, nodes: Nodes): void {
+function reportLoads(xapp: Xapp, { byName: nodes }: MappedNodes): void {
   const { cluster, clock, rmr } = xapp;
   const loads = new LoadReports(xapp, "e2");
   const unknownNodes = new LruCache<string, true>(UNKNOWN_NODES_KEPT);
@@ -101,11 +76,18 @@ function reportLoads(xapp: Xapp, nodes: Nodes): void {
   });
 }
 
+/** Nothing is called until the config names a node. */
 export function startE2(xapp: Xapp): void {
-  if (xapp.config.e2.nodes.length === 0) return;
-  const nodes = mapNodes(xapp);
-  const managers = new Managers(xapp);
-  watchNodes(xapp, nodes, managers);
-  new Subscriptions(xapp, [...nodes.values()], managers).start();
-  reportLoads(xapp, nodes);
+  let started = false;
+  function startIfNeeded(): void {
+    if (started || xapp.config.e2.nodes.length === 0) return;
+    started = true;
+    const nodes = new MappedNodes(xapp);
+    const managers = new Managers(xapp);
+    watchNodes(xapp, nodes, managers);
+    new Subscriptions(xapp, nodes, managers).start();
+    reportLoads(xapp, nodes);
+  }
+  startIfNeeded();
+  xapp.onConfigChange(startIfNeeded);
 }

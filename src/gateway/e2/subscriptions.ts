@@ -1,5 +1,4 @@
 // Keeps each configured node subscribed to, and leaves no subscription behind.
-import type { Slice } from "../../config/e2.ts";
 import { delay, every } from "../../support/clock.ts";
 import { messageOf } from "../../support/errors.ts";
 import type { Xapp } from "../gateway.ts";
@@ -8,19 +7,13 @@ import { persistent, StatusError } from "../ric/rest.ts";
 import { type Claim, SubscriptionClaims } from "./claims.ts";
 import { type Managers, type Outcome, outcome } from "./managers.ts";
 import type { E2Node } from "./node.ts";
+import type { MappedNode, MappedNodes } from "./nodes.ts";
 import { requestFor } from "./request.ts";
 
 const TICK_MS = 250;
 const CHECK_MS = 2000;
 const CALLS_AT_ONCE = 8;
 const STORE_WAIT_MS = 1000;
-
-export interface MappedNode {
-  readonly name: string;
-  readonly cell: string;
-  readonly slice: Slice;
-  readonly node: E2Node;
-}
 
 function claimOf({ name, node: { subscription } }: MappedNode): Claim {
   if (subscription === undefined) return { node: name, instanceIds: [], receiving: false };
@@ -30,15 +23,15 @@ function claimOf({ name, node: { subscription } }: MappedNode): Claim {
 
 export class Subscriptions {
   readonly #xapp: Xapp;
-  readonly #nodes: readonly MappedNode[];
+  readonly #mapped: MappedNodes;
   readonly #managers: Managers;
   readonly #claims: SubscriptionClaims;
   readonly #underWay = new Map<string, Promise<void>>();
   #stopped = false;
 
-  constructor(xapp: Xapp, nodes: readonly MappedNode[], managers: Managers) {
+  constructor(xapp: Xapp, mapped: MappedNodes, managers: Managers) {
     this.#xapp = xapp;
-    this.#nodes = nodes;
+    this.#mapped = mapped;
     this.#managers = managers;
     this.#claims = new SubscriptionClaims(xapp, managers.client);
   }
@@ -57,7 +50,19 @@ export class Subscriptions {
     xapp.onStop(() => this.#stop());
   }
 
+  /** A node whose entry in the config has changed is subscribed to anew only once its old subscription is gone. */
+  get #nodes(): MappedNode[] {
+    const { byName, retired } = this.#mapped;
+    const retiredNames = new Set([...retired].map(({ name }) => name));
+    return [...retired, ...[...byName.values()].filter(({ name }) => !retiredNames.has(name))];
+  }
+
   #tick(): void {
+    const { retired } = this.#mapped;
+    for (const mapped of retired) {
+      mapped.node.retire();
+      if (mapped.node.subscription === undefined && !this.#underWay.has(mapped.name)) retired.delete(mapped);
+    }
     const nowMs = this.#xapp.clock.now();
     const peers = this.#claims.ofPeers();
     for (const mapped of this.#nodes) {
@@ -81,15 +86,15 @@ export class Subscriptions {
     }
   }
 
-  async #perform({ name, slice, node }: MappedNode, step: "subscribe" | "unsubscribe"): Promise<void> {
-    const { config, clock } = this.#xapp;
+  async #perform({ name, slice, periodMs, node }: MappedNode, step: "subscribe" | "unsubscribe"): Promise<void> {
+    const { clock } = this.#xapp;
     try {
       if (step === "unsubscribe") {
         await this.#managers.unsubscribe(node.subscription!.id);
         node.unsubscribed();
         return;
       }
-      const request = requestFor(await this.#managers.offerOf(name), config.e2.periodMs, slice);
+      const request = requestFor(await this.#managers.offerOf(name), periodMs, slice);
       if (!this.#stopped) node.subscribed(await this.#managers.subscribe(name, request), request, clock.now());
     } catch (error) {
       if (!this.#stopped) node.failed(messageOf(error), clock.now());
@@ -110,13 +115,12 @@ export class Subscriptions {
 
   /** The manager's list stands in for an outcome that never came, and shows a subscription that it has dropped. */
   async #compareWithManager(): Promise<void> {
-    const before = this.#nodes.map(({ node }) => node.subscription?.instanceIds);
+    const before = this.#nodes.map((mapped) => ({ ...mapped, known: mapped.node.subscription?.instanceIds }));
     const listed = await this.#managers.subscriptions();
     if (listed === undefined) return;
-    for (const [index, { name, node }] of this.#nodes.entries()) {
-      const known = node.subscription?.instanceIds;
+    for (const { name, node, known } of before) {
       // The list is older than whatever has changed during the call.
-      if (known === undefined || known !== before[index]) continue;
+      if (known === undefined || known !== node.subscription?.instanceIds) continue;
       const ofNode = listed.get(name) ?? [];
       if (known.length === 0) node.identified(ofNode.filter(({ ours }) => ours).map(({ instanceId }) => instanceId));
       else if (!ofNode.some(({ instanceId }) => known.includes(instanceId))) node.lost();

@@ -1,11 +1,14 @@
 import { z } from "zod";
-import { every } from "../../support/clock.ts";
+import { everyAsConfigured } from "../../bus/context.ts";
 import type { Xapp } from "../gateway.ts";
 import { AlarmConditions, type AlarmKind } from "./alarm-conditions.ts";
 import { listing, persistent } from "./rest.ts";
 
-/** How often what we believe to be raised is checked against the manager's own list. */
-const CHECK_MS = 10_000;
+/**
+ * How often the manager's list is read, and the definitions are posted while an alarm is active. A restart keeps its
+ * active alarms and forgets their definitions, and it then crashes on its next repeat of them, 30 s after its start.
+ */
+const CHECK_MS = 5000;
 
 interface Definition {
   readonly alarmId: number;
@@ -65,8 +68,13 @@ class AlarmManager {
 
   async reconcile(): Promise<void> {
     const { config, clock } = this.#xapp;
-    if (clock.now() >= this.#checkAtMs) await this.#readActive();
     let defined = false;
+    if (clock.now() >= this.#checkAtMs) {
+      await this.#readActive();
+      defined = [...this.#raised.values()].some(({ size }) => size > 0);
+      if (defined) await this.#define();
+      this.#checkAtMs = clock.now() + CHECK_MS;
+    }
     for (const [kind, raised] of this.#raised) {
       for (const id of new Set([...raised, ...(kind === "ris" ? config.surfaces : config.cells).keys()])) {
         const verdict = this.#conditions.verdict(kind, id, clock.now());
@@ -82,12 +90,11 @@ class AlarmManager {
   }
 
   async #readActive(): Promise<void> {
-    const { rest, config, ric, clock } = this.#xapp;
+    const { rest, config, ric } = this.#xapp;
     const active = await listing(rest, `${this.#url}/active`, activeAlarm);
     const ours = active?.filter(
       (alarm) => alarm.applicationId === ric.name && alarm.managedObjectId === config.cluster,
     );
-    this.#checkAtMs = clock.now() + CHECK_MS;
     if (ours === undefined) return;
     for (const kind of KINDS) {
       const ofKind = ours.filter(({ specificProblem }) => specificProblem === DEFINITIONS[kind].alarmId);
@@ -120,15 +127,15 @@ class AlarmManager {
 }
 
 export function startAlarms(xapp: Xapp): void {
-  const { config, ric, cluster, clock } = xapp;
+  const { ric, cluster, clock } = xapp;
   if (ric.alarmManager === undefined) return;
-  const conditions = new AlarmConditions(config, ric.unarmedGraceMs);
+  const conditions = new AlarmConditions(xapp, ric.unarmedGraceMs);
   const manager = new AlarmManager(xapp, ric.alarmManager, conditions);
-  cluster.onStatus((status, cell) => conditions.hearCell(cell, status, clock.now()));
-  cluster.onRisState((state, ris) => conditions.hearRis(ris, state, clock.now()));
-  every(
-    clock,
-    config.timers.repeatMs,
+  cluster.onStatus((status, cell) => conditions.observeCell(cell, status, clock.now()));
+  cluster.onRisState((state, ris) => conditions.observeRis(ris, state, clock.now()));
+  everyAsConfigured(
+    xapp,
+    ({ timers }) => timers.repeatMs,
     persistent(xapp, "reporting alarms", () => manager.reconcile()),
   );
 }

@@ -6,6 +6,7 @@ import { z } from "zod";
 import type { Context } from "../../bus/context.ts";
 import { readAtMost } from "../../files/read.ts";
 import { messageOf, UnavailableError } from "../../support/errors.ts";
+import { parseJson } from "../json.ts";
 
 const TIMEOUT_MS = 5000;
 const MAX_ANSWER_BYTES = 8 * 2 ** 20;
@@ -35,7 +36,8 @@ async function exchange(method: string, url: string, body: unknown, signal: Abor
 
 function jsonIn(text: string): unknown {
   try {
-    return JSON.parse(text);
+    // A list of many nodes or alarms has many fields, so only its size and its depth are limited.
+    return parseJson(text, "the answer", Infinity);
   } catch {
     return undefined;
   }
@@ -80,12 +82,13 @@ export function persistent({ log, onStop }: Context, what: string, work: () => P
     if (stopped) return;
     if (failure !== undefined && failure !== cause) log.warn(`${what} will be tried again: ${failure}`);
     if (failure === undefined && cause !== undefined) log.info(`${what} works again`);
-    [busy, cause] = [false, failure];
+    busy = false;
+    cause = failure;
   }
   return () => void (busy || turn());
 }
 
-/** A list that only mends what is already known. Undefined where the manager answers, but not with that list. */
+/** Reads a list that the caller can do without. Undefined where the manager answers, but not with that list. */
 export async function listing<T>(rest: Rest, url: string, entry: z.ZodType<T>): Promise<T[] | undefined> {
   try {
     // Go writes an empty list as null.

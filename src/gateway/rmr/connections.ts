@@ -5,6 +5,7 @@ import type { Context } from "../../bus/context.ts";
 import { type Address, formatAddress, parseAddress } from "../../support/address.ts";
 import { messageOf, UnavailableError } from "../../support/errors.ts";
 import { TokenBucket } from "../../support/token-bucket.ts";
+import { ConnectionLimit } from "./connection-limit.ts";
 import { Framer, MAX_FRAME_BYTES, type RmrMessage } from "./frame.ts";
 
 /** For each listener, and for those that are dialled. */
@@ -35,6 +36,7 @@ export class Connections {
   readonly #bucket: TokenBucket;
   readonly #sockets = new Set<Socket>();
   readonly #dialled = new Map<string, Promise<Socket | undefined>>();
+  readonly #outward = new ConnectionLimit(MAX_CONNECTIONS);
   #stopped = false;
 
   constructor(context: Context, receiver: Receiver) {
@@ -50,9 +52,13 @@ export class Connections {
   /** Returns the address that was bound. `key` is the config's, for the error. */
   async listen(address: string, key: string): Promise<Address> {
     const { host, port } = parseAddress(address)!;
-    const server = createServer(KEEP_ALIVE, (socket) => this.#adopt(socket));
-    server.maxConnections = MAX_CONNECTIONS;
-    server.on("drop", () => this.#receiver.onRefusal(`${key} has its limit of ${MAX_CONNECTIONS} connections`));
+    const limit = new ConnectionLimit(MAX_CONNECTIONS);
+    const server = createServer(KEEP_ALIVE, (socket) => {
+      if (limit.admit(socket)) {
+        this.#receiver.onRefusal(`${key} has its limit of ${MAX_CONNECTIONS} connections, so the idlest was closed`);
+      }
+      this.#adopt(socket, limit);
+    });
     try {
       await once(server.listen({ host, port }), "listening");
     } catch (error) {
@@ -67,12 +73,14 @@ export class Connections {
   /** Says whether a connection to HOST:PORT took the frame. */
   async send(target: string, frame: Buffer): Promise<boolean> {
     const socket = await (this.#dialled.get(target) ?? this.#dial(target));
-    return socket !== undefined && write(socket, frame);
+    if (socket === undefined) return false;
+    this.#outward.noteUse(socket);
+    return write(socket, frame);
   }
 
   #dial(target: string): Promise<Socket | undefined> | undefined {
     const address = target.includes(":") ? parseAddress(target) : undefined;
-    if (!address?.port || this.#stopped || this.#dialled.size >= MAX_CONNECTIONS) return undefined;
+    if (!address?.port || this.#stopped) return undefined;
     const socket = connect({ ...address, ...KEEP_ALIVE });
     const cancel = this.#context.clock.after(DIAL_MS, () => socket.destroy());
     const dialled = new Promise<Socket | undefined>((resolve) => {
@@ -80,12 +88,12 @@ export class Connections {
     }).finally(cancel);
     socket.once("close", () => this.#dialled.delete(target));
     this.#dialled.set(target, dialled);
-    this.#adopt(socket);
+    this.#outward.admit(socket);
+    this.#adopt(socket, this.#outward);
     return dialled;
   }
 
-  #adopt(socket: Socket): void {
-    const { clock } = this.#context;
+  #adopt(socket: Socket, limit: ConnectionLimit): void {
     const framer = new Framer();
     this.#sockets.add(socket);
     // An error is followed by a close, and the next message dials again.
@@ -95,6 +103,7 @@ export class Connections {
       try {
         for (const message of framer.push(chunk)) {
           this.#bucket.spend();
+          limit.noteUse(socket);
           this.#receiver.onMessage(message, socket);
         }
       } catch (error) {
@@ -102,12 +111,18 @@ export class Connections {
         this.#receiver.onRefusal(`closed the connection with ${peer}: ${messageOf(error)}`);
         socket.destroy();
       }
-      const pace = (): void => {
-        if (this.#bucket.available(clock.now()) || socket.destroyed) return void socket.resume();
-        socket.pause();
-        clock.after(PAUSE_MS, pace);
-      };
-      pace();
+      this.#pace(socket);
     });
+  }
+
+  /** Stops reading while the rate is used up. */
+  #pace(socket: Socket): void {
+    const { clock } = this.#context;
+    if (this.#bucket.available(clock.now()) || socket.destroyed) {
+      socket.resume();
+      return;
+    }
+    socket.pause();
+    clock.after(PAUSE_MS, () => this.#pace(socket));
   }
 }

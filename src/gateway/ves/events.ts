@@ -3,6 +3,8 @@ import { z } from "zod";
 import type { Config } from "../../config/config.ts";
 import { nested } from "../../support/schema-issue.ts";
 
+const MAX_INTERFACES = 1024;
+
 /** The schema says number, and the templates in use put quotes around many of them. */
 const amount = z.preprocess(
   (value) => (typeof value === "string" && value.trim() !== "" ? Number(value) : value),
@@ -35,12 +37,19 @@ const nicPerformance = z.object({
 
 const measurementFields = z.object({
   measurementInterval: amount,
-  nicPerformanceArray: z.array(nicPerformance).default([]),
+  nicPerformanceArray: z.array(z.unknown()).max(MAX_INTERFACES).pipe(z.array(nicPerformance)).default([]),
 });
 
 const header = z.object({ domain: word, sourceName: word, stndDefinedNamespace: word.optional() });
 
-export type News =
+/** Octets in one interval. At least one direction was counted. */
+export interface InterfaceCounters {
+  readonly name: string;
+  readonly received?: number;
+  readonly transmitted?: number;
+}
+
+type Content =
   | {
       readonly kind: "alarm";
       /** What a later clear names it by. */
@@ -49,14 +58,15 @@ export type News =
       readonly interface: string | undefined;
       readonly raised: boolean;
     }
-  | { readonly kind: "counters"; readonly intervalMs: number; readonly octets: ReadonlyMap<string, number> }
+  | { readonly kind: "counters"; readonly intervalMs: number; readonly interfaces: readonly InterfaceCounters[] }
   | { readonly kind: "other" };
 
-export type VesEvent = News & { readonly source: string };
+export type VesEvent = Content & { readonly source: string };
+export type AlarmEvent = Extract<VesEvent, { kind: "alarm" }>;
 
-const OTHER: News = { kind: "other" };
+const OTHER: Content = { kind: "other" };
 
-const fault = z.object({ faultFields }).transform(({ faultFields: fields }): News => {
+const fault = z.object({ faultFields }).transform(({ faultFields: fields }): Content => {
   const { alarmCondition: id, specificProblem = "", alarmInterfaceA, eventSeverity } = fields;
   return {
     kind: "alarm",
@@ -67,43 +77,42 @@ const fault = z.object({ faultFields }).transform(({ faultFields: fields }): New
   };
 });
 
-const supervision = z.object({ stndDefinedFields: z.object({ data: alarmNotification }) }).transform((event): News => {
-  const {
-    notificationType,
-    alarmId: id,
-    probableCause = "",
-    specificProblem = "",
-    ...rest
-  } = event.stndDefinedFields.data;
-  if (id === undefined || !/^notify(New|Changed|Cleared)Alarm/.test(notificationType)) return OTHER;
-  const raised = notificationType !== "notifyClearedAlarm" && !/^(cleared|normal)$/i.test(rest.perceivedSeverity ?? "");
-  return {
-    kind: "alarm",
-    id,
-    causes: [probableCause, specificProblem],
-    interface: rest.monitoredAttributes?.interface,
-    raised,
-  };
+const supervision = z
+  .object({ stndDefinedFields: z.object({ data: alarmNotification }) })
+  .transform((event): Content => {
+    const {
+      notificationType,
+      alarmId: id,
+      probableCause = "",
+      specificProblem = "",
+      ...rest
+    } = event.stndDefinedFields.data;
+    if (id === undefined || !/^notify(New|Changed|Cleared)Alarm/.test(notificationType)) return OTHER;
+    const raised =
+      notificationType !== "notifyClearedAlarm" && !/^(cleared|normal)$/i.test(rest.perceivedSeverity ?? "");
+    return {
+      kind: "alarm",
+      id,
+      causes: [probableCause, specificProblem],
+      interface: rest.monitoredAttributes?.interface,
+      raised,
+    };
+  });
+
+const measurement = z.object({ measurementFields }).transform(({ measurementFields: fields }): Content => {
+  const interfaces = fields.nicPerformanceArray
+    .filter(({ valuesAreSuspect }) => String(valuesAreSuspect) !== "true")
+    .map((nic) => ({
+      name: nic.nicIdentifier,
+      received: nic.receivedOctetsDelta,
+      transmitted: nic.transmittedOctetsDelta,
+    }))
+    .filter(({ received, transmitted }) => (received ?? transmitted) !== undefined);
+  if (interfaces.length === 0) return OTHER;
+  return { kind: "counters", intervalMs: 1000 * fields.measurementInterval, interfaces };
 });
 
-/** A cable is full duplex, so its load is that of its busier direction. */
-const measurement = z.object({ measurementFields }).transform(({ measurementFields: fields }): News => {
-  const counted = fields.nicPerformanceArray
-    .filter(
-      (nic) =>
-        String(nic.valuesAreSuspect) !== "true" &&
-        (nic.receivedOctetsDelta ?? nic.transmittedOctetsDelta) !== undefined,
-    )
-    .map((nic): [string, number] => [
-      nic.nicIdentifier,
-      Math.max(nic.receivedOctetsDelta ?? 0, nic.transmittedOctetsDelta ?? 0),
-    ]);
-  return counted.length === 0
-    ? OTHER
-    : { kind: "counters", intervalMs: 1000 * fields.measurementInterval, octets: new Map(counted) };
-});
-
-function readerFor({ domain, stndDefinedNamespace }: z.infer<typeof header>): z.ZodType<News> | undefined {
+function readerFor({ domain, stndDefinedNamespace }: z.infer<typeof header>): z.ZodType<Content> | undefined {
   if (domain === "stndDefined") return stndDefinedNamespace === "3GPP-FaultSupervision" ? supervision : undefined;
   return domain === "fault" ? fault : domain === "measurement" ? measurement : undefined;
 }
@@ -111,8 +120,8 @@ function readerFor({ domain, stndDefinedNamespace }: z.infer<typeof header>): z.
 export const vesEvent: z.ZodType<VesEvent> = z
   .looseObject({ commonEventHeader: header })
   .transform((event, context) => {
-    const news = nested(readerFor(event.commonEventHeader) ?? z.unknown().transform(() => OTHER), event, context);
-    return { ...news, source: event.commonEventHeader.sourceName };
+    const content = nested(readerFor(event.commonEventHeader) ?? z.unknown().transform(() => OTHER), event, context);
+    return { ...content, source: event.commonEventHeader.sourceName };
   });
 
 function words(text: string): string {

@@ -1,11 +1,11 @@
 import { z } from "zod";
+import { everyAsConfigured } from "../../bus/context.ts";
 import { topics } from "../../bus/topics.ts";
-import { every } from "../../support/clock.ts";
 import type { Gateway } from "../gateway.ts";
 import { SharedRecords } from "../shared-records.ts";
 
 const linkAlarm = z.object({ cell: z.string(), id: z.string(), interface: z.string() });
-type LinkAlarm = z.infer<typeof linkAlarm>;
+export type LinkAlarm = z.infer<typeof linkAlarm>;
 
 /** VES says each thing once, and the bus wants state. A cable is in alarm until all of its alarms have cleared. */
 export class LinkAlarms {
@@ -16,7 +16,11 @@ export class LinkAlarms {
   constructor(gateway: Gateway) {
     this.#gateway = gateway;
     this.#shared = new SharedRecords(gateway, "ves-alarm", linkAlarm, () => this.#announce(false));
-    every(gateway.clock, gateway.config.timers.repeatMs, () => this.#announce(true));
+    everyAsConfigured(
+      gateway,
+      ({ timers }) => timers.repeatMs,
+      () => this.#announce(true),
+    );
   }
 
   raise(alarm: LinkAlarm): void {
@@ -39,7 +43,7 @@ export class LinkAlarms {
     );
     for (const cell of new Set([...inAlarm, ...this.#announced])) {
       const raised = inAlarm.has(cell);
-      if (repeat || raised !== this.#announced.has(cell))
+      if (config.cells.has(cell) && (repeat || raised !== this.#announced.has(cell)))
         bus.publish(topics.alarm, cell, { source: `ves-${bootId}`, raised });
     }
     this.#announced = inAlarm;

@@ -1,73 +1,119 @@
+import type { HttpBindings } from "@hono/node-server";
+import type { Context as Request } from "hono";
 import { Counter } from "prom-client";
 import { z } from "zod";
 import { InputError } from "../../support/errors.ts";
-import { someOf } from "../../support/text.ts";
+import { check } from "../../support/schema-issue.ts";
+import { quoted } from "../../support/text.ts";
 import type { Gateway } from "../gateway.ts";
-import { jsonBody } from "../http/guard.ts";
+import { credentialsOf, textBody } from "../http/guard.ts";
+import { parseJson } from "../json.ts";
 import { Counters } from "./counters.ts";
-import { isLinkAlarm, type VesEvent, vesEvent } from "./events.ts";
-import { LinkAlarms } from "./link-alarms.ts";
+import { type AlarmEvent, isLinkAlarm, type VesEvent, vesEvent } from "./events.ts";
+import { type LinkAlarm, LinkAlarms } from "./link-alarms.ts";
+import { isPythonLiteral, pythonLiteralToJson } from "./python-literal.ts";
+import { type Sender, type Source, Sources } from "./sources.ts";
 
-const single = z.object({ event: vesEvent });
-const batch = z.object({ eventList: z.array(vesEvent).max(1000) });
+const MAX_BATCH = 1000;
 
-/** A VES 7 listener: link alarms become cuts and repairs, and interface counters become load. */
-export function startVes(gateway: Gateway): void {
-  const { config, routes, metrics } = gateway;
-  const [alarms, counters] = [new LinkAlarms(gateway), new Counters(gateway)];
-  const sources = new Map<string, { readonly cell: string; readonly interface?: string }>([
-    ...[...config.cells.keys()].map((cell) => [cell, { cell }] as const),
-    ...config.ves.sources.map((source) => [source.name, source] as const),
-  ]);
-  const events = new Counter({
-    name: "backhaul_ves_events_total",
-    help: "VES events, by what became of them.",
-    labelNames: ["outcome"],
-    registers: [metrics],
-  });
+const single = z.object({ event: vesEvent }).transform(({ event }) => [event]);
+const batch = z
+  .object({ eventList: z.array(z.unknown()).max(MAX_BATCH).pipe(z.array(vesEvent)) })
+  .transform(({ eventList }) => eventList);
 
-  /** Says whether the event bore on a cable. */
-  function apply(event: VesEvent): boolean {
-    if (event.kind === "other") return false;
-    const source = sources.get(event.source);
-    const aboutLink = event.kind === "counters" || isLinkAlarm(event.causes, config.ves);
-    if (source === undefined) {
-      if (!aboutLink) return false;
-      throw new InputError(
-        `the source ${JSON.stringify(event.source)} is unknown. The known ones are ${someOf(sources.keys())}`,
-      );
-    }
-    const { cell, interface: cable } = source;
-    if (event.kind === "counters") {
-      const octets = cable === undefined ? Math.max(...event.octets.values()) : event.octets.get(cable);
-      if (octets !== undefined) counters.count(cell, octets, event.intervalMs);
-      return octets !== undefined;
-    }
-    const alarm = { cell, id: event.id, interface: event.interface ?? "" };
-    const onCable = aboutLink && (cable === undefined || !event.interface || event.interface === cable);
-    // A clear is matched by its id, since it need not repeat the cause.
-    if (!event.raised) alarms.clear(alarm);
-    else if (onCable) alarms.raise(alarm);
-    return onCable;
+interface Tally {
+  used: number;
+  ignored: number;
+  readonly refused: string[];
+}
+
+function senderOf({ req, env }: Request): Sender {
+  const { incoming }: Partial<HttpBindings> = env ?? {};
+  // A listener on :: sees an IPv4 peer as ::ffff:192.0.2.1.
+  const address = incoming?.socket.remoteAddress?.replace(/^::ffff:(?=\d+\.)/, "");
+  return { user: credentialsOf(req).user, address };
+}
+
+/** Link alarms become cuts and repairs, and interface counters become load. */
+class Listener {
+  readonly #gateway: Gateway;
+  readonly #alarms: LinkAlarms;
+  readonly #counters: Counters;
+  readonly #events: Counter<"outcome">;
+  #sources: Sources;
+
+  constructor(gateway: Gateway) {
+    this.#gateway = gateway;
+    this.#alarms = new LinkAlarms(gateway);
+    this.#counters = new Counters(gateway);
+    this.#sources = new Sources(gateway.config);
+    gateway.onConfigChange((config) => {
+      this.#sources = new Sources(config);
+    });
+    this.#events = new Counter({
+      name: "backhaul_ves_events_total",
+      help: "VES events, by what became of them.",
+      labelNames: ["outcome"],
+      registers: [gateway.metrics],
+    });
   }
 
   /** In a batch, one event that cannot be used does not cost the others. */
-  function take(all: readonly VesEvent[]): { used: number; ignored: number; refused: string[] } {
-    const tally = { used: 0, ignored: 0, refused: [] as string[] };
-    for (const event of all) {
+  take(events: readonly VesEvent[], sender: Sender): Tally {
+    const tally: Tally = { used: 0, ignored: 0, refused: [] };
+    for (const event of events) {
       try {
-        tally[apply(event) ? "used" : "ignored"]++;
+        tally[this.#apply(event, sender) ? "used" : "ignored"]++;
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         tally.refused.push(error.message);
       }
     }
-    for (const [outcome, count] of Object.entries({ ...tally, refused: tally.refused.length }))
-      events.inc({ outcome }, count);
-    if (all.length > 0 && tally.refused.length === all.length) throw new InputError(tally.refused[0]);
+    const counts = { ...tally, refused: tally.refused.length };
+    for (const [outcome, count] of Object.entries(counts)) this.#events.inc({ outcome }, count);
+    if (events.length > 0 && counts.refused === events.length) throw new InputError(tally.refused[0]);
     return tally;
   }
 
-  routes.post("/eventListener/v7", async (c) => c.json(take([(await jsonBody(c, single)).event]), 202));
-  routes.post("/eventListener/v7/eventBatch", async (c) => c.json(take((await jsonBody(c, batch)).eventList), 202));
+  /** Says whether the event bore on a cable. */
+  #apply(event: VesEvent, sender: Sender): boolean {
+    if (event.kind === "other") return false;
+    const sources = this.#sources.matching(event.source, sender);
+    const aboutLink = event.kind === "counters" || isLinkAlarm(event.causes, this.#gateway.config.ves);
+    if (sources.length === 0 && aboutLink) throw this.#sources.unknown(event.source, sender);
+    if (event.kind === "counters") {
+      const counted = sources.filter((source) => this.#counters.count(source, event.interfaces, event.intervalMs));
+      return counted.length > 0;
+    }
+    return this.#alarm(event, sources, aboutLink);
+  }
+
+  #alarm(event: AlarmEvent, sources: readonly Source[], aboutLink: boolean): boolean {
+    const alarmAt = ({ cell }: Source): LinkAlarm => ({ cell, id: event.id, interface: event.interface ?? "" });
+    const onCable = sources.filter(
+      ({ interface: cable }) => aboutLink && (cable === undefined || !event.interface || event.interface === cable),
+    );
+    if (!event.raised) {
+      // A clear is matched by its id, since it need not repeat the cause.
+      for (const source of sources) this.#alarms.clear(alarmAt(source));
+    } else if (new Set(onCable.map(({ cell }) => cell)).size > 1) {
+      throw new InputError(
+        `the alarm of ${quoted(event.source)} fits several cells. Tell them apart in ves.sources by user, address or interface`,
+      );
+    } else if (onCable[0]) this.#alarms.raise(alarmAt(onCable[0]));
+    return onCable.length > 0;
+  }
+}
+
+/** A VES 7 listener. */
+export function startVes(gateway: Gateway): void {
+  const listener = new Listener(gateway);
+  const schemas = { "/eventListener/v7": single, "/eventListener/v7/eventBatch": batch };
+  for (const [path, schema] of Object.entries(schemas)) {
+    gateway.routes.post(path, async (c) => {
+      const text = await textBody(c);
+      const body = parseJson(isPythonLiteral(text) ? pythonLiteralToJson(text) : text, "the body");
+      return c.json(listener.take(check<VesEvent[]>(schema, body), senderOf(c)), 202);
+    });
+  }
 }

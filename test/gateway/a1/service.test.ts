@@ -94,6 +94,7 @@ test.each([
   ["UPDATE", during("2030-01-02T00:00:00Z", "2030-01-01T00:00:00Z"), "end must be after start"],
   ["UPDATE", during("2030-01-01T00:00:00Z", "2030-01-02T00:00:00Z", "x"), 'cells[0] is the unknown cell "x"'],
   ["UPDATE", " ".repeat(70_000), "and the limit is 65536"],
+  ["UPDATE", "[".repeat(30_000) + "]".repeat(30_000), "nested deeper than the limit of 32"],
   ["PATCH", {}, "operation must be one of CREATE, UPDATE, DELETE"],
 ])(
   "a bad request gets an error and a log line, and the instance stays as it was (%#)",
@@ -143,4 +144,10 @@ test("an instance that the mediator no longer lists goes, and an outage removes 
   expect((await inForce()).keepBack).toBe(0.5);
   ric.state.mode = "up";
   await bench.until(async () => expect((await inForce()).keepBack).toBe(0.1), 2000);
+});
+
+test("a request that is itself nested too deeply is refused by its limit", async () => {
+  const { data, logs } = await a1();
+  data.send(20010, `{"policy_type_id":${"[".repeat(400_000)}${"]".repeat(400_000)}}`);
+  await eventually(() => expect(logs.at(-1).msg).toMatch("refused an A1 request: it is nested deeper than the limit"));
 });

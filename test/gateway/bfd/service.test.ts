@@ -62,3 +62,15 @@ onLinux("a port that is taken is named", async () => {
   await gateway(session);
   await expect(gateway(session)).rejects.toThrow(`cannot use UDP ${session.local}:3784 for BFD: the port is in use`);
 });
+
+onLinux("a reload starts a session, and ends it in good order", async () => {
+  const [local, peer] = [loopback(), loopback()];
+  const near = await gateway({ cell: "a", local, peer });
+  const far = await gateway();
+  const reload = (...sessions) =>
+    far.host.reconfigure(parseConfig({ version: 1, cells: [{ id: "a" }], bfd: { sessions } }));
+  reload({ cell: "a", local: peer, peer: local });
+  await expect.poll(() => near.logs.at(-1)).toContain('"cable":"up"');
+  reload();
+  await expect.poll(() => near.logs.at(-1)).toContain('"state":"down","cable":"unknown"');
+});

@@ -34,6 +34,14 @@ test.each(vectors.subscriptions)("$name encodes to the same bytes", (vector) => 
   );
 });
 
+test("a subscription in style 4 has the bytes that Erlang writes for it", () => {
+  expect(encodeActionDefinition(["DRB.UEThpDl", "DRB.UEThpUl"], 1000, { sst: 2, sd: 0xabcd })).toEqual(
+    hex(
+      "00010480350000003840010004040200abcd00000100a04452422e5545546870446c0120000000a04452422e5545546870556c012000004003e7",
+    ),
+  );
+});
+
 test("every kind of UE id, with every optional part, is read and written as Erlang has it", () => {
   const formats = formatsOf(erlang.ues);
   const { reports } = decodeIndication(pdu(formats));

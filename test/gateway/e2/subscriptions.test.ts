@@ -85,3 +85,15 @@ test("a subscription that the RIC has dropped without a word is made anew", asyn
   await until(() => expect(instances.size).toBe(1));
   expect(said()).toContain("the RIC has dropped the subscription");
 });
+
+test("a reload adds a node, moves it to another cell, and drops it", async () => {
+  const { reconfigure, ricKeys, subscribed, carry, loads, until, subscriptions } = await started({ e2: { nodes: [] } });
+  for (const [index, cell] of ["cell-1", "cell-2"].entries()) {
+    reconfigure({ ...ricKeys, e2: { nodes: [{ name: "du-1", cell }] } });
+    await subscribed(index + 1);
+    await carry(LOAD);
+    expect([loads.at(-1).id, subscriptions.size]).toEqual([cell, 1]);
+  }
+  reconfigure(ricKeys);
+  await until(() => expect(subscriptions.size).toBe(0));
+});

@@ -3,7 +3,7 @@ import { topics } from "../../../src/bus/topics.ts";
 import { startE2 } from "../../../src/gateway/e2/service.ts";
 import { CALLBACK } from "../../../src/gateway/http/guard.ts";
 import { addE2Managers } from "../../support/e2.ts";
-import { eventually, standInRic, xappBench } from "../../support/ric.ts";
+import { eventually, FREE_RMR_PORTS, standInRic, xappBench } from "../../support/ric.ts";
 
 export const NODES = [{ name: "du-1", cell: "cell-1" }];
 
@@ -60,5 +60,6 @@ export async function started({ connected = { "du-1": true }, stack = undefined,
   async function carry(load) {
     for (const indication of managers.indications("du-1", load)) await running[0].indicate(...indication);
   }
-  return { ...bench, ...managers, ...(await startPod()), ric, loads, startPod, carry };
+  const keys = { ric: { ...FREE_RMR_PORTS, ...managers.keys, ...address } };
+  return { ...bench, ...managers, ricKeys: keys, ...(await startPod()), ric, loads, startPod, carry };
 }

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { topics } from "../../../src/bus/topics.ts";
 import { startAlarms } from "../../../src/gateway/ric/alarms.ts";
 import { every } from "../../../src/support/clock.ts";
-import { standInRic, xappBench } from "../../support/ric.ts";
+import { eventually, standInRic, xappBench } from "../../support/ric.ts";
 
 const healthy = { link: "up", demandBps: 8e8, armed: true, inMaintenance: false, observing: false };
 const incident = { id: "i", cell: "cell-0", stage: "recovered", detectedAtMs: 1, demandBps: 8e8, ris: "" };
@@ -53,7 +53,7 @@ test("each of the four alarms is raised and cleared with the state behind it", a
   expect(active.get("default 74002 cell-0")).toMatchObject({
     applicationId: "ris-backhaul",
     perceivedSeverity: "CRITICAL",
-    additionalInfo: "incident i: 300 of 800 Mbit/s granted, limited by spare",
+    additionalInfo: "incident i: 300 of 800 Mbit/s granted, limited by spare; delivery is unverified",
   });
   Object.assign(world, { status: { ...healthy, armed: false }, reachable: false });
   await becomes("default 74003 ris-0", "default 74004 cell-0");
@@ -77,4 +77,18 @@ test("a restarted gateway clears what ended without it, and leaves another clust
   active.set("other", { ...active.get("default 74001 cell-0"), managedObjectId: "other" });
   await bench.start(startAlarms);
   await becomes("other");
+});
+
+test("a restarted manager, which keeps its alarms and forgets their definitions, gets them before it would crash", async () => {
+  const { ric, bench, defined, active } = await cluster();
+  // The real one takes calls 8 s after its start, and repeats its alarms after 30 s.
+  const crashAtMs = bench.clock.now() + 22_000;
+  const raises = () => ric.calls.filter(({ body }) => body?.AlarmAction).length;
+  const before = raises();
+  defined.clear();
+  await eventually(async () => {
+    if (bench.clock.now() + 200 < crashAtMs) await bench.clock.advance(200);
+    expect([...active.values()].filter(({ specificProblem }) => !defined.has(specificProblem))).toEqual([]);
+  });
+  expect(raises()).toBe(before);
 });

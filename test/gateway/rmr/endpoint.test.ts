@@ -71,10 +71,26 @@ test("bytes that are not RMR close their connection alone, and the log says why"
   await ric.next(101);
 });
 
-test("a port takes 64 connections", async () => {
-  const { ric, ports, logs } = await endpoint();
-  for (let more = 0; more < 64; more++) await ric.dial(ports.data);
-  await eventually(() => expect(logs.at(-1).msg).toBe("ric.rmr_data has its limit of 64 connections"));
+test("idle connections neither lock a new peer out nor push out one that has spoken", async () => {
+  const { ric, data, ports, logs } = await endpoint();
+  data.send(100, "", { source: "" });
+  await ric.next(101);
+  const idle = [];
+  for (let more = 0; more < 100; more++) idle.push(await ric.dial(ports.data));
+  for (const peer of [await ric.dial(ports.data), data]) {
+    peer.send(100, "", { source: "" });
+    await ric.next(101);
+  }
+  await eventually(() => expect(idle.filter(({ socket }) => !socket.destroyed)).toHaveLength(62));
+  expect(logs.at(-1).msg).toBe("ric.rmr_data has its limit of 64 connections, so the idlest was closed");
+});
+
+test("nor do 64 that each spoke once", async () => {
+  const { ric, ports } = await endpoint();
+  for (let count = 0; count < 66; count++) {
+    (await ric.dial(ports.data)).send(100, "", { source: "" });
+    expect((await ric.next(101)).text).toBe("OK\n");
+  }
 });
 
 test("a burst is held back, and none of it is lost", async () => {
