@@ -1,5 +1,5 @@
 # From the checkout: make image
-ARG BASE=node:20-bookworm-slim
+ARG BASE=node:24-bookworm-slim
 
 FROM ${BASE} AS build
 WORKDIR /app
@@ -22,7 +22,7 @@ COPY examples examples
 RUN ln -s /app/dist/cli/main.js /usr/local/bin/ris-backhaul
 # A number, so that Kubernetes can tell that it is not root.
 USER 1000:1000
-EXPOSE 8080 4560 4561
+EXPOSE 8080 8443 4560 4561
 ENTRYPOINT ["ris-backhaul"]
 # With no --config, it reads the descriptor that the RIC's onboarder mounts.
 CMD ["run", "--wait-for-bus"]

@@ -23,7 +23,7 @@ x-product: &product
 services:
   nats:
     <<: *confined
-    image: nats:2.10-alpine
+    image: nats:2.15-alpine
     command: [nats-server, --jetstream, --store_dir=/data]
     volumes: ["nats:/data"]
 

@@ -64,7 +64,7 @@ nats:
   replicas: 1 # 3 or 5 outlast a lost node
   image:
     repository: nats
-    tag: 2.10-alpine
+    tag: 2.15-alpine
     pullPolicy: IfNotPresent
   persistence: # of the incident log and the A1 policies
     enabled: true
@@ -77,13 +77,17 @@ ric:
   enabled: false
   namespace: ricplt
 
-# Names of Secrets in the release's namespace. The chart makes none.
+# Names of Secrets in the release's namespace.
 secrets:
   token: "" # key `token`. Without it, the gateway's HTTP port takes no changes
   natsUser: "" # keys `username` and `password`. The chart's own servers then demand them
+  # Key `password`, of letters and digits, for the routes between the chart's servers. By default the chart makes one.
+  # Name your own if you deploy with `helm template`, which cannot keep a password from one run to the next.
+  natsRoutes: ""
   natsCreds: "" # key `user.creds`, for your own servers
   natsTls: "" # keys `ca.crt`, `tls.crt` and `tls.key`, for your own servers
   controllersTls: "" # the same keys, for mutual TLS to the RIS controllers
+  https: "" # keys `tls.crt` and `tls.key`. The gateway then serves HTTPS too, on port 8443
 
 service:
   type: ClusterIP # of the dashboard and the VES listener

@@ -124,6 +124,7 @@ test("wrong values are refused by name", async () => {
     [{ config: { bus: { servers: ["nats://bus:4222"] } } }, "give your own NATS as nats.servers"],
     [{ config: { ric: { name: "x" } } }, "Set ric.enabled too"],
     [{ ric: { enabled: true }, allInOne: { replicas: 2 } }, "takes one gateway"],
+    [{ config: { gateway: { token_for_reading: true } } }, "Name a Secret as secrets.token"],
     [{ secrets: { natsTls: "tls" } }, "for your own NATS"],
     [{ secrets: { controllersTls: "tls" } }, "speak no TLS"],
     [{ roles: { optimizer: { autoscaling: { enabled: true } } } }, "Set layout to per-role"],
@@ -141,4 +142,40 @@ test("a sites file reaches the pods as it was, and is their network", async () =
   const { cells, surfaces } = await readConfig(path);
   expect([...cells.keys()]).toEqual(["north"]);
   expect(surfaces.get("wall")).toMatchObject({ controller: "lab-ris-backhaul-simulator:50051", states: { length: 2 } });
+});
+
+test("the servers' routes demand a password, which is in a Secret and in no ConfigMap", async () => {
+  const passwordFrom = (objects) =>
+    ofKind(objects, "StatefulSet")[0].spec.template.spec.containers[0].env.find(({ name }) => name === "ROUTE_PASSWORD")
+      .valueFrom.secretKeyRef.name;
+  const made = await render({ nats: { replicas: 3 } });
+  const [secret] = ofKind(made, "Secret");
+  expect([passwordFrom(made), atob(secret.data.password)]).toEqual([
+    secret.metadata.name,
+    expect.stringMatching(/^\w{32}$/),
+  ]);
+  const maps = JSON.stringify(ofKind(made, "ConfigMap"));
+  expect(maps).toContain("authorization { user: route, password: $QUOTED_ROUTE_PASSWORD }");
+  expect(maps).not.toContain(atob(secret.data.password));
+
+  const given = await render({ nats: { replicas: 3 }, secrets: { natsRoutes: "own" } });
+  expect([passwordFrom(given), ofKind(given, "Secret")]).toEqual(["own", []]);
+});
+
+test("a TLS Secret opens the gateway's HTTPS port", async () => {
+  const objects = await render({
+    secrets: { https: "tls", token: "token" },
+    config: { gateway: { token_for_reading: true } },
+  });
+  const { https, tokenForReading } = configIn(objects).gateway;
+  expect([https.listen, tokenForReading]).toEqual(["0.0.0.0:8443", true]);
+  const [{ volumeMounts, ports }] = podsIn(objects)[0].spec.containers;
+  expect(volumeMounts.map(({ mountPath }) => `${mountPath}/tls.key`)).toContain(https.keyFile);
+  expect(ports).toContainEqual({ name: "https", containerPort: 8443 });
+  expect(ofKind(objects, "Service").flatMap(({ spec }) => spec.ports)).toContainEqual({
+    name: "https",
+    port: 8443,
+    targetPort: "https",
+  });
+  expect(ofKind(objects, "NetworkPolicy")[0].spec.ingress[1].ports).toContainEqual({ port: 8443 });
 });

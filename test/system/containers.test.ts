@@ -12,13 +12,18 @@ const SECRETS = { token: { token: "t0ken" }, "nats-user": { username: "7roles", 
 /** A loaded machine must not pass for a dead RIS. */
 const timers = { heartbeat_ms: 50, ris_deadline_ms: 2000, wait_to_restore_ms: 200 };
 
+function secretIn(objects, { name, key }) {
+  const made = ofKind(objects, "Secret").find(({ metadata }) => metadata.name === name);
+  return made ? atob(made.data[key]) : SECRETS[name][key];
+}
+
 /** What a kubelet would make of one pod. */
 function containerOf(objects, name, { metadata, spec }, subdomain) {
   const [container] = spec.containers;
   const env = {};
   for (const variable of container.env) {
     const { secretKeyRef, fieldRef } = variable.valueFrom ?? {};
-    if (secretKeyRef) env[variable.name] = SECRETS[secretKeyRef.name][secretKeyRef.key];
+    if (secretKeyRef) env[variable.name] = secretIn(objects, secretKeyRef);
     else env[variable.name] = fieldRef ? name : variable.value.replace(/\$\((\w+)\)/g, (_, other) => env[other]);
   }
   const files = {};

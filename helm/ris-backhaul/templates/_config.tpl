@@ -17,6 +17,10 @@
 {{- if and .Values.secrets.controllersTls (not $config.controllers) -}}
 {{- $_ := set $config "controllers" (dict "tls" (include "backhaul.tlsFiles" "controllers-tls" | fromYaml)) -}}
 {{- end -}}
+{{- if .Values.secrets.https -}}
+{{- $https := dict "listen" "0.0.0.0:8443" "cert_file" "/run/secrets/https/tls.crt" "key_file" "/run/secrets/https/tls.key" -}}
+{{- $_ := set $config "gateway" (merge (dict "https" $https) (default dict $config.gateway)) -}}
+{{- end -}}
 
 {{- if .Values.sites -}}
 {{- $_ := set $config "sites" (mergeOverwrite (default dict $config.sites) (dict "file" "sites")) -}}
@@ -81,6 +85,10 @@ one-cut.yaml: |
 {{- fail "The RIC knows an xApp by one address, so ric.enabled takes one gateway. For replicas of the other roles, set layout to per-role." -}}
 {{- else if and (or .config.ric .config.e2) (not .ric.enabled) -}}
 {{- fail "config.ric and config.e2 are for a RIC, which could not reach the gateway. Set ric.enabled too." -}}
+{{- else if dig "gateway" "https" "" .config -}}
+{{- fail "The chart sets config.gateway.https. Remove it, and name a TLS Secret as secrets.https." -}}
+{{- else if and (dig "gateway" "token_for_reading" false .config) (not .secrets.token) -}}
+{{- fail "config.gateway.token_for_reading needs a token. Name a Secret as secrets.token." -}}
 {{- else if and .config.sites (not .sites) -}}
 {{- fail "A pod cannot read your files. Give the sites file with --set-file sites=FILE." -}}
 {{- else if or .config.http (dig "bus" "servers" "" .config) -}}

@@ -45,7 +45,7 @@ topologySpreadConstraints:
 {{/* The Secrets that are mounted, by their folder under /run/secrets. */}}
 {{- define "backhaul.secretFolders" -}}
 {{- with .Values.secrets }}
-{{- range $folder, $secret := dict "nats-creds" .natsCreds "nats-tls" .natsTls "controllers-tls" .controllersTls }}
+{{- range $folder, $secret := dict "nats-creds" .natsCreds "nats-tls" .natsTls "controllers-tls" .controllersTls "https" .https }}
 {{- if $secret }}
 {{ $folder }}: {{ quote $secret }}
 {{- end }}
@@ -82,7 +82,7 @@ volumes:
   {{- end }}
 {{- end -}}
 
-{{/* A process listens only once it has reached the bus, so it is given five minutes to start. */}}
+{{/* A process is alive while it waits for the bus. The startup probe allows for a large config on a busy node. */}}
 {{- define "backhaul.probes" -}}
 startupProbe:
   httpGet: { path: /ric/v1/health/alive, port: http }

@@ -60,6 +60,9 @@ spec:
             - { name: QUOTED_USER, value: "'$(NATS_USER)'" }
             - { name: QUOTED_PASSWORD, value: "'$(NATS_PASSWORD)'" }
             {{- end }}
+            {{- if gt (int $nats.replicas) 1 }}
+            {{- include "backhaul.natsRoutes" . | indent 12 }}
+            {{- end }}
           ports:
             - { name: nats, containerPort: 4222 }
             - { name: routes, containerPort: 6222 }

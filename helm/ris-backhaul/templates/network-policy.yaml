@@ -15,7 +15,7 @@ spec:
             matchLabels: {{- include "backhaul.selector" . | nindent 14 }}
     {{- /* A rule with an empty list of peers would admit everyone. */}}
     {{- with .Values.networkPolicy.httpFrom }}
-    - ports: [{ port: 8080 }]
+    - ports: [{ port: 8080 }{{ if $.Values.secrets.https }}, { port: 8443 }{{ end }}]
       from: {{- toYaml . | nindent 8 }}
     {{- end }}
     {{- with .Values.networkPolicy.busFrom }}

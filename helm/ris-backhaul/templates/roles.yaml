@@ -35,6 +35,9 @@ spec:
             {{- end }}
           ports:
             - { name: http, containerPort: 8080 }
+            {{- if and $isGateway $.Values.secrets.https }}
+            - { name: https, containerPort: 8443 }
+            {{- end }}
             {{- if and $isGateway $.Values.ric.enabled }}
             - { name: rmr-data, containerPort: 4560 }
             - { name: rmr-route, containerPort: 4561 }

@@ -10,6 +10,9 @@ spec:
   selector: {{- include "backhaul.componentSelector" $gateway | nindent 4 }}
   ports:
     - { name: http, port: 8080, targetPort: http }
+    {{- if .Values.secrets.https }}
+    - { name: https, port: 8443, targetPort: https }
+    {{- end }}
 {{- if .Values.ric.enabled }}
 {{- range $kind, $ports := dict "http" (dict "http" 8080) "rmr" (dict "rmr-data" 4560 "rmr-route" 4561) }}
 ---
