@@ -8,7 +8,7 @@ const OWN = [topics.heartbeat, topics.beacon, topics.cellState, topics.load, top
 /** A helper cannot send a neighbour's `heartbeat`, so it can never pass a cut cable off as whole. */
 const RELAYED = [topics.heard, topics.interference, topics.cellState, topics.load, topics.csi, topics.route];
 /** Beacons take the bus in a testbed with no control link. */
-const HEARD = [topics.plan, topics.csiWanted, topics.beacon, topics.routerState];
+const HEARD = [topics.plan, topics.csiWanted, topics.beacon, topics.routerState, topics.route];
 
 function user(
   name: string,

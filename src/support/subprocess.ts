@@ -1,6 +1,7 @@
 // The one way to run another program: its pipes, how it ended, and stopping it with all that it started.
 import { type ChildProcess, spawn } from "node:child_process";
 import type { Socket } from "node:net";
+import { constants } from "node:os";
 import { printable } from "./text.ts";
 
 export type OnText = (text: string) => void;
@@ -84,6 +85,11 @@ export class Subprocess {
     this.#child.stdin?.write(text);
   }
 
+  /** It has not read all that was written, so more would only pile up in memory. */
+  get inputIsFull(): boolean {
+    return this.#child.stdin?.writableNeedDrain ?? false;
+  }
+
   endInput(): void {
     this.#child.stdin?.end();
   }
@@ -133,6 +139,21 @@ export class Subprocess {
       // The group has just ended, or has become another user's.
     }
   }
+}
+
+/** Runs a program on our own terminal or pipes, and passes SIGTERM on to it. Resolves with its status, as a shell has it. */
+export async function runAttached(file: string, args: readonly string[]): Promise<number> {
+  const child = spawn(file, args, { stdio: "inherit" });
+  process.on("SIGTERM", () => child.kill("SIGTERM"));
+  // The terminal sends Ctrl-C to the program too, and it decides whether to end.
+  process.on("SIGINT", () => process.stdin.isTTY || child.kill("SIGINT"));
+  const { code } = await exitOf(child, "exit");
+  return code ?? (child.signalCode ? 128 + constants.signals[child.signalCode] : 127);
+}
+
+/** Starts a Node program that may outlive us, by way of `file`. It gets a channel for messages, and its output goes to a file. */
+export function startDaemon(file: string, args: readonly string[], logFd: number): ChildProcess {
+  return spawn(file, args, { detached: true, stdio: ["ignore", logFd, logFd, "ipc"] });
 }
 
 function exitOf(child: ChildProcess, event: "exit" | "close"): Promise<Exit> {
