@@ -1,79 +1,120 @@
-// Pushes the overview to browsers, as server-sent events.
-import { type Clock, every } from "../../support/clock.ts";
-import { refusal } from "../http/guard.ts";
-import type { CellView, Layout, SurfaceView, Update } from "./view.ts";
+// Answers the page's polls with what has changed. A stream for each tab would use up the six connections that a
+// browser allows to one server, and a click would then wait for a tab to close.
+import type { Context } from "../../bus/context.ts";
+import type { Config } from "../../config/config.ts";
+import type { Overview } from "./overview.ts";
+import type { Trends } from "./trends.ts";
+import type { Delta, Layout, Trend, Update } from "./update.ts";
+import type { CellView, IncidentView, SurfaceView } from "./view.ts";
 import { wordsOf } from "./words.ts";
 
-const MAX_VIEWERS = 32;
-/** A viewer this many updates behind is let go. Its browser connects again, and starts afresh. */
-const MAX_BEHIND = 40;
-/** Shows the page, and any proxy between, that the stream is alive. */
-const QUIET_MS = 3000;
+const REFRESH_MS = 250;
+/** A larger cluster is refreshed less often, so that watching it costs the same share of a core. */
+const REFRESH_MS_PER_CELL = 0.4;
 
-/** What a person could see of it. Ages and rates move all the time, and most of that is not worth sending. */
-function cellLook(cell: CellView): string {
-  return Object.values(wordsOf(cell)).join();
-}
+/** A list that knows in which version each of its items last changed. */
+class VersionedList<T extends { readonly id: string }> {
+  readonly #signatureOf: (item: T) => unknown;
+  #entries = new Map<string, { item: T; signature: unknown; version: number }>();
+  #ids: readonly string[] = [];
+  #idsVersion = 0;
 
-function surfaceLook({ reachable, held_for, pattern }: SurfaceView): string {
-  return [reachable, held_for, pattern].join();
-}
-
-function event(update: Update): Uint8Array {
-  return Buffer.from(`retry: 1000\ndata: ${JSON.stringify(update)}\n\n`);
-}
-
-export class Feed {
-  readonly #clock: Clock;
-  readonly #current: () => Update;
-  readonly #viewers = new Set<ReadableStreamDefaultController<Uint8Array>>();
-  readonly #looks = new Map<string, string>();
-  #sentAtMs = 0;
-
-  /** Nothing is computed while nobody watches. */
-  constructor(clock: Clock, periodMs: number, current: () => Update) {
-    this.#clock = clock;
-    this.#current = current;
-    every(clock, periodMs, () => this.watched && this.#push(current()));
+  /** An item counts as changed when its signature has. */
+  constructor(signatureOf: (item: T) => unknown) {
+    this.#signatureOf = signatureOf;
   }
 
-  get watched(): boolean {
-    return this.#viewers.size > 0;
-  }
-
-  open(layout: Layout): ReadableStream<Uint8Array> {
-    if (this.#viewers.size >= MAX_VIEWERS) throw refusal(429, `the dashboard has its limit of ${MAX_VIEWERS} viewers`);
-    const whole = this.#current();
-    // The others are brought to the same point first, so that one record of what was sent serves all.
-    this.#push(whole);
-    let viewer: ReadableStreamDefaultController<Uint8Array>;
-    const start = (controller: typeof viewer): void => {
-      viewer = controller;
-      this.#viewers.add(viewer);
-      viewer.enqueue(event({ ...whole, layout }));
-    };
-    return new ReadableStream(
-      { start, cancel: () => void this.#viewers.delete(viewer) },
-      { highWaterMark: MAX_BEHIND },
-    );
-  }
-
-  #changed(key: string, look: string): boolean {
-    const differs = this.#looks.get(key) !== look;
-    if (differs) this.#looks.set(key, look);
-    return differs;
-  }
-
-  #push({ cells: allCells, surfaces: allSurfaces, ...rest }: Update): void {
-    const cells = allCells.filter((cell) => this.#changed(`cell ${cell.id}`, cellLook(cell)));
-    const surfaces = allSurfaces.filter((surface) => this.#changed(`ris ${surface.id}`, surfaceLook(surface)));
-    const hasNews = this.#changed("", JSON.stringify(rest)) || cells.length + surfaces.length > 0;
-    if (!this.watched || (!hasNews && this.#clock.now() - this.#sentAtMs < QUIET_MS)) return;
-    this.#sentAtMs = this.#clock.now();
-    const bytes = event({ ...rest, cells, surfaces });
-    for (const viewer of this.#viewers) {
-      if (viewer.desiredSize! > 0) viewer.enqueue(bytes);
-      else if (this.#viewers.delete(viewer)) viewer.close();
+  replace(items: readonly T[], version: number): void {
+    const before = this.#entries;
+    this.#entries = new Map();
+    for (const item of items) {
+      const signature = this.#signatureOf(item);
+      const old = before.get(item.id);
+      this.#entries.set(item.id, {
+        item,
+        signature,
+        version: old && old.signature === signature ? old.version : version,
+      });
     }
+    const ids = [...this.#entries.keys()];
+    if (ids.length !== this.#ids.length || ids.some((id, index) => id !== this.#ids[index])) this.#idsVersion = version;
+    this.#ids = ids;
+  }
+
+  since(version: number): Delta<T> {
+    return {
+      ids: this.#idsVersion > version ? this.#ids : undefined,
+      changed: [...this.#entries.values()].filter((entry) => entry.version > version).map(({ item }) => item),
+    };
+  }
+}
+
+/** What a person could see of a cell, its place in the table included. Ages and loads move all the time. */
+function cellSignature(cell: CellView): string {
+  const { survivability, air, fault, drain, drill, last_heard_at } = cell;
+  return JSON.stringify([wordsOf(cell), survivability?.toFixed(4), air, fault, drain, drill, last_heard_at]);
+}
+
+function layoutOf({ cells, surfaces }: Config): Layout {
+  return {
+    cells: [...cells.values()].map(({ id, xM, yM }) => ({ id, xM, yM })),
+    surfaces: [...surfaces.values()].map(({ id, xM, yM, states }) => ({ id, xM, yM, stateCount: states.length })),
+  };
+}
+
+/** It keeps nothing for each viewer, and computes nothing while nobody asks. */
+export class Feed {
+  readonly #context: Context;
+  readonly #overview: Overview;
+  readonly #trendSource: Trends;
+  readonly #cells = new VersionedList<CellView>(cellSignature);
+  readonly #surfaces = new VersionedList<SurfaceView>((surface) => JSON.stringify(surface));
+  readonly #incidents = new VersionedList<IncidentView>((incident) => JSON.stringify(incident));
+  readonly #trends = new VersionedList<Trend>(({ samples }) => samples);
+  #layout: { readonly config: Config; readonly version: number } | undefined;
+  #observing = false;
+  #version = 0;
+  #refreshedAtMs = Number.NEGATIVE_INFINITY;
+
+  constructor(context: Context, overview: Overview, trends: Trends) {
+    this.#context = context;
+    this.#overview = overview;
+    this.#trendSource = trends;
+  }
+
+  /** What has changed since the update that had this cursor. Any other text gets everything. */
+  since(cursor: string): Omit<Update, "simulated"> {
+    const { bootId, clock, config } = this.#context;
+    const periodMs = Math.max(REFRESH_MS, REFRESH_MS_PER_CELL * config.cells.size);
+    if (clock.now() - this.#refreshedAtMs >= periodMs) this.#refresh();
+    const [, boot, seen] = /^(.*)\.(\d+)$/.exec(cursor) ?? [];
+    const whole = boot !== bootId || Number(seen) > this.#version;
+    const version = whole ? -1 : Number(seen);
+    return {
+      cursor: `${bootId}.${this.#version}`,
+      whole,
+      nextInMs: periodMs,
+      nowMs: clock.wallMs(),
+      cluster: config.cluster,
+      observing: this.#observing,
+      layout: this.#layout!.version > version ? layoutOf(this.#layout!.config) : undefined,
+      cells: this.#cells.since(version),
+      surfaces: this.#surfaces.since(version),
+      incidents: this.#incidents.since(version),
+      trends: this.#trends.since(version),
+    };
+  }
+
+  #refresh(): void {
+    const { clock, config } = this.#context;
+    const { view } = this.#overview;
+    const version = ++this.#version;
+    this.#refreshedAtMs = clock.now();
+    this.#observing = view.observing;
+    if (this.#layout?.config !== config) this.#layout = { config, version };
+    this.#cells.replace(view.cells, version);
+    this.#surfaces.replace(view.surfaces, version);
+    this.#incidents.replace(view.incidents, version);
+    this.#trends.replace(this.#trendSource.of(view), version);
   }
 }

@@ -1,13 +1,12 @@
 import { readFile } from "node:fs/promises";
 import { sendFault, simulatorAnswers } from "../../bus/ask-simulator.ts";
-import type { Config } from "../../config/config.ts";
-import { every } from "../../support/clock.ts";
 import { quoted, someOf } from "../../support/text.ts";
 import type { Gateway } from "../gateway.ts";
 import { refusal } from "../http/guard.ts";
 import { Feed } from "./feed.ts";
 import { Overview } from "./overview.ts";
-import type { Layout } from "./view.ts";
+import { Trends } from "./trends.ts";
+import type { Update } from "./update.ts";
 
 /** Through dist/, so that it is found from the sources too. */
 const PAGE = new URL("../../../dist/gateway/dashboard/page/", import.meta.url);
@@ -25,30 +24,27 @@ const HEADERS = {
   "cache-control": "no-cache",
 };
 
-const PUSH_MS = 200;
-/** A larger cluster is pushed less often, so that watching it costs the same share of a core. */
-const PUSH_MS_PER_CELL = 0.4;
 const SIMULATOR_CHECK_MS = 5000;
 
-function layoutOf({ cells, surfaces }: Config): Layout {
-  return {
-    cells: [...cells.values()].map(({ xM, yM }) => ({ xM, yM })),
-    surfaces: [...surfaces.values()].map(({ xM, yM, states }) => ({ xM, yM, stateCount: states.length })),
+/** Returns a function that says whether a simulator answered lately. The bus is asked only while that is called. */
+function simulatorWatch(gateway: Gateway): () => boolean | null {
+  let answered: boolean | null = null;
+  let askedAtMs = Number.NEGATIVE_INFINITY;
+  async function ask(): Promise<void> {
+    askedAtMs = gateway.clock.now();
+    answered = await simulatorAnswers(gateway);
+  }
+  return () => {
+    if (gateway.clock.now() - askedAtMs >= SIMULATOR_CHECK_MS) void ask();
+    return answered;
   };
 }
 
 export function serveDashboard(gateway: Gateway): void {
-  const { routes, config, clock } = gateway;
-  const overview = new Overview(gateway);
-  let simulated = false;
-  const feed = new Feed(clock, Math.max(PUSH_MS, PUSH_MS_PER_CELL * config.cells.size), () => ({
-    ...overview.view,
-    simulated,
-  }));
-  async function lookForSimulator(): Promise<void> {
-    if (feed.watched) simulated = await simulatorAnswers(gateway);
-  }
-  every(clock, SIMULATOR_CHECK_MS, lookForSimulator);
+  const { routes, cluster } = gateway;
+  const overview = new Overview(gateway, cluster);
+  const feed = new Feed(gateway, overview, new Trends(gateway, cluster));
+  const isSimulated = simulatorWatch(gateway);
 
   for (const [path, file, type] of FILES) {
     routes.get(path, async (c) =>
@@ -57,17 +53,15 @@ export function serveDashboard(gateway: Gateway): void {
   }
   routes.get("/api/v1/status", (c) => c.json(overview.view));
   routes.get("/dashboard/events", (c) => {
-    // Hono answers HEAD by dropping the body of a GET, which would leave a viewer that never reads or leaves.
-    if (c.req.method === "HEAD") return c.body(null);
-    const stream = feed.open(layoutOf(config));
-    if (!simulated) void lookForSimulator();
-    return c.body(stream, 200, { ...HEADERS, "content-type": "text/event-stream", "x-accel-buffering": "no" });
+    const update: Update = { ...feed.since(c.req.query("after") ?? ""), simulated: isSimulated() };
+    return c.json(update, 200, { "cache-control": "no-store" });
   });
   for (const kind of ["cut", "repair"] as const) {
     routes.post(`/api/v1/cells/:cell/${kind}`, async (c) => {
       const target = c.req.param("cell");
-      if (!config.cells.has(target))
-        throw refusal(404, `there is no cell ${quoted(target)}. The cells are ${someOf(config.cells.keys())}`);
+      const { cells } = gateway.config;
+      if (!cells.has(target))
+        throw refusal(404, `there is no cell ${quoted(target)}. The cells are ${someOf(cells.keys())}`);
       await sendFault(gateway, { kind, target });
       return c.body(null, 204);
     });

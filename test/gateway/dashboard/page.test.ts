@@ -1,141 +1,234 @@
+// Using the page: with a mouse, a finger and the keyboard, and when its gateway fails.
 import { pino } from "pino";
 import { expect, onTestFinished } from "vitest";
-import { realHost, startProcess } from "../../../src/app/process.ts";
-import { realOutside, startRoles } from "../../../src/app/roles.ts";
-import { EmbeddedBroker } from "../../../src/bus/embedded.ts";
-import { topics } from "../../../src/bus/topics.ts";
 import { parseConfig } from "../../../src/config/load.ts";
 import { chooseBus } from "../../../src/simulation/bus-choice.ts";
 import { startDemoSystem } from "../../../src/simulation/demo/system.ts";
-import { memoryStore } from "../../../src/store/store.ts";
-import { every } from "../../../src/support/clock.ts";
-import { openPage, testInChromium } from "../../support/browser.ts";
-import { freePort } from "../../support/processes.ts";
+import { openPage, PHONE, testInChromium } from "../../support/browser.ts";
+import { cut, middleOf, START_MS, standInPage, textOf, weak } from "./stand-in.ts";
 
-const log = pino({ level: "silent" });
-const textOf = (locator) => expect.poll(() => locator.textContent());
+const rowNames = (page) => page.locator(".rows tbody th");
+const rowButton = (page, name) => page.locator(".rows").getByRole("button", { name });
+const refusal = (status, error) => Response.json({ error }, { status });
 
-async function simulatedPage() {
+testInChromium("on a running cluster, a cut shows its recovery, and a repair closes the incident", async () => {
   const timers = {
     heartbeat_ms: 200,
     wait_to_restore_ms: 100,
     ris_deadline_ms: 5000,
-    unreachable_ms: 10_000,
-    lease_ms: 10_000,
+    unreachable_ms: 30_000,
+    lease_ms: 30_000,
   };
   const config = parseConfig({ version: 1, timers, grid: { cells: 8, controller: "127.0.0.1:0" } });
-  const system = await startDemoSystem(config, await chooseBus("embedded"), log, false);
+  const system = await startDemoSystem(config, await chooseBus("embedded"), pino({ level: "silent" }), false);
   onTestFinished(() => system.stop());
   const page = await openPage(system.url);
   await textOf(page.locator("header")).toMatch(
-    /Every cable is up\d of 8 cells would survive a cut in full\.ris-backhaul.*simulated/,
+    /Every cable is up.*would survive a cut in full\.ris-backhaul.*simulated/,
   );
-  return { page, system };
-}
+  // A stall of the machine can make a cell silent for a moment, which changes its button.
+  const change = (action) => page.request.post(`${system.url}/api/v1/cells/cell-0/${action}`);
 
-/** A gateway alone, told by a stand-in coordinator that every cell is up but for `changes`. */
-async function toldPage(cells: number, changes = {}) {
-  const config = parseConfig({
-    version: 1,
-    http: `127.0.0.1:${await freePort()}`,
-    timers: { repeat_ms: 5000 },
-    grid: { cells },
+  await change("cut");
+  const incident = page.locator("article", { has: page.getByRole("button", { name: "cell-0", exact: true }) });
+  await textOf(incident).toMatch(/of 800 Mbit\/s granted.*holds this pattern.*detected.*granted.*RIS held.*recovered/);
+  const greys = () =>
+    incident
+      .locator("canvas")
+      .evaluate((canvas) => new Set(canvas.getContext("2d").getImageData(0, 0, 32, 16).data).size);
+  await expect.poll(greys).toBe(4);
+
+  await change("repair");
+  await textOf(page.locator("#incidents > details")).toMatch(/cell-0, .*restored after/);
+});
+
+testInChromium("a tap on or beside a cell selects it, and cuts nothing", async () => {
+  const { page, faults } = await standInPage({ browser: PHONE });
+  for (let index = 0; index < 8; index++) {
+    const [x, y] = await middleOf(page.locator(`[data-cell="cell-${index}"]`));
+    await page.touchscreen.tap(x, y + (index % 2) * 16);
+    await textOf(page.locator(".panel h2")).toBe(`cell-${index} up`);
+  }
+  await page.locator(".panel").getByRole("button", { name: "Cut the cable of cell-7" }).tap();
+  await expect.poll(() => faults).toEqual(["cut cell-7"]);
+});
+
+for (const [device, browser] of Object.entries({ mouse: {}, finger: PHONE })) {
+  testInChromium(`Cut, pressed again in the same place with a ${device}, repairs the same cell`, async () => {
+    const { page, faults, tell } = await standInPage({ browser, statuses: { "cell-3": weak(0.5) } });
+    const place = await middleOf(rowButton(page, "Cut the cable of cell-1"));
+    const press = () => (device === "mouse" ? page.mouse.click(...place) : page.touchscreen.tap(...place));
+
+    // Before any status has told of the cut.
+    await press();
+    await press();
+    await expect.poll(() => faults).toEqual(["cut cell-1", "repair cell-1"]);
+
+    await press();
+    await expect.poll(() => faults.length).toBe(3);
+    await tell({ "cell-1": cut("cell-1", ["cell-2"]) });
+    await textOf(page.locator("h1")).toBe("cell-1 is cut");
+    await press();
+    await expect.poll(() => faults.slice(2)).toEqual(["cut cell-1", "repair cell-1"]);
+
+    await textOf(page.locator(".cells h2")).toBe("Cells, held in place");
+    await (device === "mouse" ? page.locator("h1").hover() : page.locator("h1").tap());
+    await textOf(rowNames(page)).toMatch(/^cell-1\ncell-3\n/);
   });
-  const broker = new EmbeddedBroker();
-  const serve = () =>
-    startProcess(config, broker.connect(), log, (context, routes) =>
-      startRoles(context, ["gateway"], realOutside(memoryStore, routes)),
-    );
-  const [gateway, coordinator] = [{ running: await serve(), serve }, realHost(config, broker.connect(), log)];
-  onTestFinished(() => Promise.all([gateway.running.stop(), coordinator.stop()]));
-  const up = {
-    link: "up",
-    demandBps: 1e9,
-    armed: true,
-    directBps: 1e9,
-    limit: "none",
-    inMaintenance: false,
-    observing: false,
-  };
-  const { clock, bus } = coordinator.context;
-  const tell = () => config.cells.forEach(({ id }) => void bus.publish(topics.status, id, { ...up, ...changes[id] }));
-  every(clock, 1000, tell, 0);
-  return { page: await openPage(gateway.running.url), gateway };
 }
 
-testInChromium("a click on the map cuts a cable, the page shows the recovery, and a button repairs it", async () => {
-  const { page, system } = await simulatedPage();
-  await page.locator('[data-cell="cell-0"] .cable-grip').click();
-  await textOf(page.locator("h1")).toBe("cell-0 is cut");
-  const incident = page.locator("article");
-  await textOf(incident).toMatch(/of 800 Mbit\/s granted.*Limited by radio.*detected.*granted.*RIS held.*recovered/);
-  const rates = () =>
-    system.simulator.delivery("cell-0").streams.map(({ deliveredBps }) => `${(deliveredBps / 1e6).toFixed(0)} Mbit/s`);
-  await expect
-    .poll(async () => String(await page.locator(".streams text").allTextContents()) === String(rates()))
-    .toBe(true);
-  const greys = await incident
-    .locator("canvas")
-    .evaluate((canvas) => new Set(canvas.getContext("2d").getImageData(0, 0, 32, 16).data).size);
-  expect(greys).toBe(4);
+for (const cells of [8, 215]) {
+  testInChromium(`a phone's first screen names the weakest of ${cells} cells, and nothing is too wide`, async () => {
+    const { page, tell } = await standInPage({ cells, browser: PHONE, statuses: { "cell-5": weak(0.4) } });
+    await textOf(page.locator(".detail")).toMatch(/^The weakest, cell-5, would keep 40%\./);
+    await textOf(rowNames(page).first()).toBe("cell-5");
+    const row = await rowNames(page).first().boundingBox();
+    expect(row.y + row.height).toBeLessThan(PHONE.viewport.height);
+    const isClipped = (element) => element.scrollWidth > element.clientWidth;
+    expect(await rowNames(page).first().getByRole("button").evaluate(isClipped)).toBe(false);
 
-  await incident.getByRole("button", { name: "Repair the cable of cell-0" }).click();
-  await textOf(page.locator("details")).toMatch(/cell-0, restored.*repaired.*restored/);
-  expect(await page.locator(".streams").count()).toBe(0);
+    await tell({ "cell-0": cut("cell-0", ["cell-1", "cell-2", "cell-3"], { detectedBy: "x".repeat(100) }) });
+    await textOf(page.locator("h1")).toBe("cell-0 is cut");
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(PHONE.viewport.width);
+  });
+}
+
+testInChromium("one finger on the map scrolls the page, and two zoom the map", async () => {
+  const { page } = await standInPage({ browser: PHONE });
+  const session = await page.context().newCDPSession(page);
+  async function swipe(fingersAt) {
+    await session.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: fingersAt(0) });
+    for (let px = 10; px <= 80; px += 10) {
+      await session.send("Input.dispatchTouchEvent", { type: "touchMove", touchPoints: fingersAt(px) });
+    }
+    await session.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+  }
+  const camera = () => page.locator(".view > svg > g").getAttribute("transform");
+  const scale = async () => Number(/scale\((.*)\)/.exec(await camera())[1]);
+  const [x, y] = await middleOf(page.locator(".view"));
+
+  const scaleBefore = await scale();
+  await swipe((px) => [-1, 1].map((side) => ({ id: side + 1, x: x + side * (30 + px), y })));
+  await expect.poll(scale).toBeGreaterThan(3.5 * scaleBefore);
+
+  const zoomed = await camera();
+  await swipe((px) => [{ x, y: y - px }]);
+  await expect.poll(() => page.evaluate(() => scrollY)).toBeGreaterThan(0);
+  expect(await camera()).toBe(zoomed);
 });
 
-testInChromium("the keyboard alone finds a cell, cuts it and repairs it, and the focus stays put", async () => {
-  const { page } = await simulatedPage();
+testInChromium("the keyboard alone moves the map, finds a cell, cuts it and repairs it", async () => {
+  const { page, faults, tell } = await standInPage();
   const focused = () => page.evaluate(() => document.activeElement.getAttribute("aria-label"));
+  const camera = () => page.locator(".view > svg > g").getAttribute("transform");
+  const before = await camera();
   await page.keyboard.press("Tab");
-  const position = () => page.locator("svg > g").getAttribute("transform");
-  const before = await position();
   await page.keyboard.press("ArrowLeft");
-  expect(await position()).not.toBe(before);
-  for (let step = 0; step < 4; step++) await page.keyboard.press("Tab");
+  expect(await camera()).not.toBe(before);
+  for (let step = 0; step < 10 && (await focused()) !== "Find a cell"; step++) await page.keyboard.press("Tab");
   await page.keyboard.type("L-5");
-  await expect.poll(() => page.locator("tbody th").allTextContents()).toEqual(["cell-5"]);
+  await textOf(rowNames(page)).toBe("cell-5");
   for (const key of ["Tab", "Tab", "Enter"]) await page.keyboard.press(key);
-  await expect.poll(focused).toBe("Repair the cable of cell-5");
+  await tell({ "cell-5": cut("cell-5", ["cell-2"]) });
+  await textOf(page.locator("h1")).toBe("cell-5 is cut");
+  expect(await focused()).toBe("Repair the cable of cell-5");
   await page.keyboard.press("Space");
+  await expect.poll(() => faults).toEqual(["cut cell-5", "repair cell-5"]);
+  expect(await focused()).toBe("Cut the cable of cell-5");
+});
+
+testInChromium("after Repair in an incident, the focus stays on the incident, and then on their list", async () => {
+  const { page, tell } = await standInPage({ statuses: { "cell-1": cut("cell-1", ["cell-2"]) } });
+  const focused = () => page.evaluate(() => document.activeElement.id || document.activeElement.tagName);
+  await page.locator("article").getByRole("button", { name: "Repair" }).press("Enter");
+  await expect.poll(focused).toBe("ARTICLE");
+  await tell({ "cell-1": cut("cell-1", ["cell-2"], { stage: "restored", restoredAtMs: START_MS + 500 }) });
+  await expect.poll(focused).toBe("incidents");
+});
+
+testInChromium("with seven tabs open, Cut acts at once and every tab follows", async () => {
+  const { page, faults, tell } = await standInPage();
+  const tabs = [page];
+  while (tabs.length < 7) {
+    const tab = await page.context().newPage();
+    await tab.goto(page.url());
+    await textOf(tab.locator(".tags")).toContain("simulated");
+    tabs.push(tab);
+  }
+  await rowButton(tabs.at(-1), "Cut the cable of cell-2").click();
+  await expect.poll(() => faults).toEqual(["cut cell-2"]);
+  await tell({ "cell-2": cut("cell-2", ["cell-1"]) });
+  for (const tab of tabs) await expect.poll(() => tab.title()).toContain("cell-2 is cut");
+});
+
+testInChromium("the error of a repair while the gateway is down goes when the gateway is back", async () => {
+  const { page, http, tell, restartGateway, faults } = await standInPage({
+    statuses: { "cell-1": cut("cell-1", ["cell-2"]) },
+  });
+  http.isDown = true;
+  await textOf(page.locator("h1")).toBe("The gateway does not answer");
+  await textOf(page.locator("article")).toMatch(/Last known state, .* old\./);
+  await rowButton(page, "Repair the cable of cell-1").click();
+  await textOf(page.getByRole("alert")).toBe("Could not repair the cable of cell-1: the gateway does not answer");
+
+  await restartGateway();
+  await tell({});
+  http.isDown = false;
+  await textOf(page.locator("h1")).toBe("cell-1 is cut");
+  await textOf(page.getByRole("alert")).toBe("");
+  await rowButton(page, "Repair the cable of cell-1").click();
+  await expect.poll(() => faults).toEqual(["repair cell-1"]);
+});
+
+testInChromium("a 429, a refusal and a proxy's error each read as what they are", async () => {
+  const { page, http } = await standInPage();
+  http.answer = () => refusal(429, "more than 200 requests a second");
+  await textOf(page.locator("header")).toMatch(/The gateway is busy.*more than 200 requests a second/);
+  await rowButton(page, "Cut the cable of cell-1").click();
+  await textOf(page.getByRole("alert")).toBe("Could not cut the cable of cell-1: more than 200 requests a second");
+  await page.getByRole("button", { name: "Dismiss" }).click();
+  await textOf(page.getByRole("alert")).toBe("");
+
+  http.answer = () => refusal(403, "not from there");
+  await textOf(page.locator("header")).toMatch(/The gateway refuses this page.*not from there/);
+  http.answer = () => new Response("<h1>Bad Gateway</h1>", { status: 502 });
+  await textOf(page.locator("header")).toMatch(/The gateway is not available.*HTTP status 502/);
+  http.answer = () => undefined;
   await textOf(page.locator("h1")).toBe("Every cable is up");
 });
 
-testInChromium(
-  "among 1,000 cells the cut one comes first, text stays text, and nothing can be cut without a simulator",
-  async () => {
-    const incident = {
-      id: "i",
-      cell: "cell-777",
-      stage: "recovered",
-      detectedAtMs: 0,
-      grantedAtMs: 1,
-      demandBps: 1e9,
-      ris: "<img src=x onerror=alert(1)>",
-    };
-    const helpers = [{ helper: "cell-1", rateBps: 5e8 }];
-    const { page } = await toldPage(1000, {
-      "cell-777": { link: "cut", incident: { ...incident, helpers, limit: "antennas" } },
-    });
-    await textOf(page.locator("article")).toContain("Limited by antennas");
-    await textOf(page.locator("tbody tr").first()).toMatch(/^cell-777cut100050%/);
-    const counts = [".cell", "tbody tr", "img", '[aria-label^="Cut"]'].map((selector) =>
-      page.locator(selector).count(),
-    );
-    expect(await Promise.all(counts)).toEqual([1000, 50, 0, 0]);
+testInChromium("a drain is confirmed first, a drill is not, and a refusal gives its figures", async () => {
+  const { page, http, tell } = await standInPage({ simulated: false });
+  const asked = [];
+  http.answer = ({ method, url }) => {
+    if (method !== "POST") return undefined;
+    asked.push(url.split("/api/v1/cells/")[1]);
+    return url.endsWith("/drain") ? refusal(409, "only 600 of 800 Mbit/s would fit") : Response.json({});
+  };
+  const idleButton = (name) => page.locator(".side").getByRole("button", { name, exact: true, disabled: false });
+  await rowButton(page, "cell-4").click();
+  await idleButton("Drain").dblclick();
+  await idleButton("Drill").click();
+  await expect.poll(() => asked).toEqual(["cell-4/drill"]);
+  await idleButton("Drain").click();
+  await idleButton("Move its traffic to the air?").click();
+  await textOf(page.getByRole("alert")).toBe("Could not drain cell-4: only 600 of 800 Mbit/s would fit");
 
-    const name = page.locator('[data-cell="cell-777"] text');
-    expect(await name.isVisible()).toBe(false);
-    await page.locator("article").getByRole("button", { name: "cell-777" }).click();
-    await expect.poll(() => name.isVisible()).toBe(true);
-  },
-);
+  await page.getByRole("button", { name: "Dismiss" }).click();
+  await idleButton("Close").click();
+  await tell({ "cell-4": { drain: { sinceMs: START_MS, byPolicy: false } } });
+  await idleButton("Undrain").click();
+  await expect.poll(() => asked).toEqual(["cell-4/drill", "cell-4/drain", "cell-4/undrain"]);
+});
 
-testInChromium("the page says when it has lost the gateway, and comes back by itself", async () => {
-  const { page, gateway } = await toldPage(3);
-  await textOf(page.locator("h1")).toBe("Every cable is up");
-  await gateway.running.stop();
-  await textOf(page.locator("h1")).toBe("The gateway does not answer");
-  gateway.running = await gateway.serve();
+testInChromium("the page follows a config that gains and loses cells", async () => {
+  const { page, reconfigure, wait } = await standInPage({ statuses: { "cell-7": cut("cell-7", ["cell-2"]) } });
+  for (const cells of [9, 4]) {
+    reconfigure({ grid: { cells } });
+    await wait(500);
+    await expect
+      .poll(() => Promise.all([page.locator(".cell").count(), rowNames(page).count()]))
+      .toEqual([cells, cells]);
+  }
   await textOf(page.locator("h1")).toBe("Every cable is up");
 });

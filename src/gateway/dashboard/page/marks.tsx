@@ -1,87 +1,121 @@
-// What stands on the map. Each is drawn in units of which 100 lie between neighbours, and tells its state by shape.
+// What stands on the map. Each mark tells its state by shape as well as by colour.
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
-import type { CellView, IncidentView, SurfaceView } from "../view.ts";
-import { isDown, megabits, share, stateOf } from "../words.ts";
+import type { CellView, SurfaceView, Traffic } from "../view.ts";
+import { fallsShort, isDown, isSilent, wordsOf } from "../words.ts";
+import { alongLink, type Frame, type Spot } from "./frame.ts";
 
-export type Place = (thing: CellView | SurfaceView) => readonly [x: number, y: number];
+/** Marks are drawn at this size, and the camera scales them to suit the zoom. */
+export const MARK_RADIUS = 10;
 
-const RADIUS = 8;
+export type CellLook = "whole" | "most" | "half" | "little" | "cut" | "silent" | "drained" | "unknown";
+
+function lookOf(cell: CellView): CellLook {
+  const { survivability } = cell;
+  if (isDown(cell) && !cell.repaired) return "cut";
+  if (cell.drain || cell.repaired) return "drained";
+  if (isSilent(cell)) return "silent";
+  if (survivability === null) return "unknown";
+  if (!fallsShort(survivability)) return "whole";
+  return survivability >= 0.75 ? "most" : survivability >= 0.5 ? "half" : "little";
+}
 
 /** A pie, clockwise from the top. */
 function pie(ratio: number): string {
   const angle = 2 * Math.PI * Math.min(ratio, 0.9999);
-  const [x, y] = [RADIUS * Math.sin(angle), -RADIUS * Math.cos(angle)];
-  return `M0,0V${-RADIUS}A${RADIUS},${RADIUS} 0 ${Number(ratio > 0.5)} 1 ${x.toFixed(3)},${y.toFixed(3)}Z`;
+  const end = [MARK_RADIUS * Math.sin(angle), -MARK_RADIUS * Math.cos(angle)].map((part) => part.toFixed(3));
+  return `M0,0V${-MARK_RADIUS}A${MARK_RADIUS},${MARK_RADIUS} 0 ${Number(ratio > 0.5)} 1 ${end}Z`;
 }
 
-export function CellMark({ cell, place }: { cell: CellView; place: Place }): JSX.Element {
-  const [state, survives, down] = [stateOf(cell), share(cell.survivability), isDown(cell)];
-  // The same vnode is not compared again, and most updates change only the age of an input.
-  return useMemo(
-    () => (
-      <g class={`cell ${cell.link}`} transform={`translate(${place(cell)})`} data-cell={cell.id}>
-        <title>{`${cell.id}: ${state}; ${survives} survives`}</title>
-        <path class="cable" d={down ? "M0,8v4m-4,1l8,8m0,-8l-8,8m4,1v4m-5,0h10" : "M0,8v18m-5,0h10"} />
-        <rect class="cable-grip" x={-9} y={9} width={18} height={20} />
-        <circle r={RADIUS} />
-        <path class="pie" d={pie(cell.survivability ?? 0)} />
-        <text y={-12}>{cell.link !== "up" ? `${cell.id} ${cell.link}` : cell.id}</text>
-      </g>
-    ),
-    [state, survives, place],
+const SIGNS: Partial<Record<CellLook, string>> = {
+  cut: "M-4,-4l8,8m0,-8l-8,8",
+  silent: "M0,-5v5m0,4.9v0.1",
+  drained: "M0,5v-10m-4,4l4,-4l4,4",
+};
+
+export function CellShape({ look, ratio }: { look: CellLook; ratio: number }): JSX.Element {
+  const sign = SIGNS[look];
+  return (
+    <g class={`mark ${look}`}>
+      <circle r={MARK_RADIUS} />
+      <path class="pie" d={pie(sign ? 1 : ratio)} />
+      {sign && <path class="symbol" d={sign} />}
+    </g>
   );
 }
 
-export function SurfaceMark({ surface, place }: { surface: SurfaceView; place: Place }): JSX.Element {
+export function CellMark({ cell, spot }: { cell: CellView; spot: Spot }): JSX.Element {
+  const { state, survives } = wordsOf(cell);
+  // The same vnode is not compared again, and most updates change only the age of an input.
+  return useMemo(
+    () => (
+      <g class="cell" transform={`translate(${spot})`} data-cell={cell.id}>
+        <title>{`${cell.id}: ${state}; ${survives} survives by plan`}</title>
+        <CellShape look={lookOf(cell)} ratio={cell.survivability ?? 0} />
+      </g>
+    ),
+    [state, survives, spot],
+  );
+}
+
+export function SurfaceShape({ look }: { look: "held" | "lost" | "idle" }): JSX.Element {
+  return (
+    <path
+      class={`mark surface ${look}`}
+      d={`M-7,-2.5h14v5h-14z${look === "lost" ? "M-5,-6l10,12m0,-12l-10,12" : ""}`}
+    />
+  );
+}
+
+export function SurfaceMark({ surface, spot }: { surface: SurfaceView; spot: Spot }): JSX.Element {
   const { id, reachable, held_for } = surface;
   const state =
     reachable === false ? "unreachable" : held_for ? `held for ${held_for}` : reachable ? "on its day job" : "unknown";
   return useMemo(
     () => (
-      <g
-        class={`surface ${held_for ? "held" : reachable === false ? "lost" : "idle"}`}
-        transform={`translate(${place(surface)})`}
-      >
+      <g transform={`translate(${spot})`}>
         <title>{`${id}: ${state}`}</title>
-        <path d={`M-6,-2h12v4h-12z${reachable === false ? "M-4,-5l8,10m0,-10l-8,10" : ""}`} />
+        <SurfaceShape look={reachable === false ? "lost" : held_for ? "held" : "idle"} />
       </g>
     ),
-    [id, state, place],
+    [id, state, spot],
   );
 }
 
-interface Parties {
-  readonly incident: IncidentView;
-  readonly cells: ReadonlyMap<string, CellView>;
-  readonly surface: SurfaceView | undefined;
-  readonly place: Place;
+/** What one cell is granted over the air, for an incident or a drain. */
+export interface Detour {
+  readonly cell: string;
+  readonly traffic: Traffic;
+  /** The RIS that is held for it. */
+  readonly ris: string | undefined;
 }
 
-/** The air links of one incident. They bow, so that one does not run through a cell on its way to a further one. */
-export function Streams({ incident, cells, surface, place }: Parties): JSX.Element {
-  const [x0, y0] = place(cells.get(incident.cell)!);
-  const streams = incident.helpers.flatMap(({ cell, rate_bps }) => {
-    const helper = cells.get(cell);
-    if (helper === undefined) return [];
-    const [x1, y1] = place(helper);
-    const [bowX, bowY] = [(y1 - y0) / 10, (x0 - x1) / 10];
-    const [x, y] = [(x0 + x1) / 2 + bowX, (y0 + y1) / 2 + bowY];
+function linkPath(from: Spot, to: Spot): string {
+  const [x, y] = alongLink(from, to, 0.5);
+  // A quadratic curve's middle lies halfway between its control point and the middle of its ends.
+  return `M${from}Q${2 * x - (from[0] + to[0]) / 2},${2 * y - (from[1] + to[1]) / 2} ${to}`;
+}
+
+export function Streams({ detour: { cell, traffic, ris }, frame }: { detour: Detour; frame: Frame }): JSX.Element {
+  const from = frame.cells.get(cell)!;
+  const via = frame.surfaces.get(ris ?? "");
+  const demandBps = traffic.demand_bps + traffic.down_demand_bps || 1;
+  const links = traffic.helpers.map(({ cell: helper, rate_bps, down_bps }) => {
+    const to = frame.cells.get(helper);
+    const widthPx = 1.5 + 6 * Math.min(1, (rate_bps + down_bps) / demandBps);
     return (
-      <g key={cell}>
-        {surface && <path class="reflected" d={`M${place(surface)}L${x1},${y1}`} />}
-        <path
-          d={`M${x0},${y0}Q${x + bowX},${y + bowY} ${x1},${y1}`}
-          stroke-width={0.8 + (5 * rate_bps) / (incident.demand_bps || 1)}
-        />
-        <text x={x} y={y + 2}>{`${megabits(rate_bps)} Mbit/s`}</text>
-      </g>
+      to && (
+        <g key={helper}>
+          {via && <path class="reflected" d={`M${via}L${to}`} />}
+          <path class="direct" d={linkPath(from, to)} style={{ strokeWidth: `calc(${widthPx} * var(--pixel))` }} />
+        </g>
+      )
     );
   });
   return (
     <g class="streams">
-      {surface && <path class="reflected" d={`M${x0},${y0}L${place(surface)}`} />}
-      {streams}
+      {via && <path class="reflected" d={`M${from}L${via}`} />}
+      {links}
     </g>
   );
 }

@@ -1,0 +1,78 @@
+// Panning and zooming. Panning goes past Preact, and so costs no render.
+import { select } from "d3-selection";
+import { type D3ZoomEvent, zoom, zoomIdentity, zoomTransform } from "d3-zoom";
+import { type Frame, type Lens, markRadiusPx, NEAR_SCALE, SPACING, type Spot } from "./frame.ts";
+import { MARK_RADIUS } from "./marks.tsx";
+import { isStacked } from "./screen.ts";
+
+/** Room for the labels of the outermost cells. */
+const MARGIN_PX = { x: 50, y: 32 };
+
+export interface Camera {
+  fit(): void;
+  zoomBy(factor: number): void;
+  panBy(xPx: number, yPx: number): void;
+  /** Zooms in on a spot, unless the whole network can be read as it is. */
+  visit(spot: Spot): void;
+  /** The spot under a click. */
+  spotAt(event: MouseEvent): Spot;
+}
+
+/** On a page that scrolls, one finger and the plain wheel scroll it. Two fingers, or the wheel with Ctrl, move the map. */
+function movesMap(event: MouseEvent | TouchEvent): boolean {
+  if ("touches" in event) return event.touches.length > 1 || !isStacked();
+  return event.type === "wheel" ? event.ctrlKey || !isStacked() : event.button === 0;
+}
+
+/** `onChange` is told of each zoom and change of size. */
+export function cameraOn(svg: SVGSVGElement, frame: Frame, onChange: (lens: Lens) => void): Camera {
+  const element = select(svg);
+  const scale = (): number => zoomTransform(svg).k;
+  let sizePx: Spot = [0, 0];
+  let lens: Lens = { scale: 0, sizePx };
+
+  function wholeScale(): number {
+    const across = (svg.clientWidth - 2 * MARGIN_PX.x) / Math.max(frame.width, SPACING);
+    const down = (svg.clientHeight - 2 * MARGIN_PX.y) / Math.max(frame.height, SPACING);
+    return Math.max(1e-4, Math.min(3, across, down));
+  }
+
+  function onZoom({ transform }: D3ZoomEvent<SVGSVGElement, unknown>): void {
+    svg.firstElementChild!.setAttribute("transform", transform.toString());
+    if (transform.k === lens.scale && sizePx === lens.sizePx) return;
+    lens = { scale: transform.k, sizePx };
+    svg.style.setProperty("--pixel", `${1 / transform.k}px`);
+    svg.style.setProperty("--mark", String(markRadiusPx(transform.k) / MARK_RADIUS / transform.k));
+    onChange(lens);
+  }
+
+  const behaviour = zoom<SVGSVGElement, unknown>()
+    .filter(movesMap)
+    .extent(() => [
+      [0, 0],
+      [svg.clientWidth, svg.clientHeight],
+    ])
+    .on("zoom", onZoom);
+  element.call(behaviour).on("dblclick.zoom", null);
+  return {
+    fit() {
+      sizePx = [svg.clientWidth, svg.clientHeight];
+      behaviour.scaleExtent([wholeScale() / 2, 12]);
+      behaviour.transform(
+        element,
+        zoomIdentity.translate(svg.clientWidth / 2, svg.clientHeight / 2).scale(wholeScale()),
+      );
+    },
+    zoomBy: (factor) => behaviour.scaleBy(element, factor),
+    panBy: (xPx, yPx) => behaviour.translateBy(element, xPx / scale(), yPx / scale()),
+    visit([x, y]) {
+      if (wholeScale() >= NEAR_SCALE && scale() <= wholeScale()) return;
+      behaviour.scaleTo(element, Math.max(scale(), 1));
+      behaviour.translateTo(element, x, y);
+    },
+    spotAt({ clientX, clientY }) {
+      const { left, top } = svg.getBoundingClientRect();
+      return zoomTransform(svg).invert([clientX - left, clientY - top]);
+    },
+  };
+}
