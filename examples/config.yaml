@@ -141,7 +141,19 @@ ves:
   #   - { name: core-switch, cell: cell-2, interface: port-2, end: core }
 # The near-RT RIC: see docs/ric.md. Without this section, none is called.
 # ric:
+#   name: ris-backhaul # in registration, alarms and A1 answers; a descriptor's own name by default
+#   rmr_data: 127.0.0.1:4560 # where RMR listens
+#   rmr_routes: 127.0.0.1:4561
+#   # Where the RIC reaches this xApp. By default rmr_data, with RMR_SRC_ID as its host if that is set, and http; 0.0.0.0
+#   # becomes the host name. Indications go to http_endpoint's host, with "http" in it turned into "rmr".
+#   rmr_endpoint: service-ricxapp-ris-backhaul-rmr.ricxapp:4560
+#   http_endpoint: service-ricxapp-ris-backhaul-http.ricxapp:8080
+#   route_manager: service-ricplt-rtmgr-rmr.ricplt:4561 # asked for a route table every 5 s; by default, one is waited for
+#   unarmed_grace_ms: 30000 # how long a cell may be unarmed without an alarm
+#   # A part of the RIC whose URL is left out is not called.
 #   app_manager: http://service-ricplt-appmgr-http.ricplt:8080
+#   alarm_manager: http://service-ricplt-alarmmanager-http.ricplt:8080
+#   a1_mediator: http://service-ricplt-a1mediator-http.ricplt:10000 # to notice policies deleted while the xApp was down
 #   e2_manager: http://service-ricplt-e2mgr-http.ricplt:3800
 #   subscription_manager: http://service-ricplt-submgr-http.ricplt:8088
 
