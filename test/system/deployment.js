@@ -57,12 +57,17 @@ export class Deployment {
 
   /** One process for each entry of `roles`. All join at the first server, and learn of the others from it. */
   async start(roles, servers = this.nats.servers) {
-    await Promise.all(servers.map((server) => server.start()));
-    const [config, log] = [parseConfig(this.config), createLog("silent")];
-    this.#host = realHost(config, await connectBus(config, log), log);
-    this.bus.subscribe(topics.status, "*", (status, cell) => this.statuses.set(cell, status));
+    await this.#connect(servers);
     [this.simulator] = await Promise.all([this.#command(["simulate"]), ...roles.map((role) => this.run(role))]);
     await until("standby plans", () => ["a", "b"].every((cell) => this.statuses.get(cell)?.armed));
+  }
+
+  /** For real agents. `keys` replace those of the config. */
+  async startWithoutSimulator(keys, roles) {
+    this.config = { ...this.config, ...keys };
+    writeFileSync(this.configFile, JSON.stringify(this.config));
+    await this.#connect(this.nats.servers);
+    await Promise.all(roles.map((role) => this.run(role)));
   }
 
   get bus() {
@@ -153,6 +158,13 @@ export class Deployment {
     await this.#host?.abandon();
     await Promise.all([...this.#flooders, ...this.processes, ...this.nats.servers].map((each) => each.kill()));
     rmSync(this.#folder, { recursive: true, force: true });
+  }
+
+  async #connect(servers) {
+    await Promise.all(servers.map((server) => server.start()));
+    const [config, log] = [parseConfig(this.config), createLog("silent")];
+    this.#host = realHost(config, await connectBus(config, log), log);
+    this.bus.subscribe(topics.status, "*", (status, cell) => this.statuses.set(cell, status));
   }
 
   /** A request may be lost while the bus fails over, and it is safe to repeat. */
