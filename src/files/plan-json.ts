@@ -20,8 +20,8 @@ export function planToJson(solution: Solution): object {
   };
 }
 
-/** The same for `solve --schedule`. */
-export function scheduleToJson(solution: ScheduleSolution): object {
+/** The same for `solve --schedule`. A schedule that was not just solved has no bound. */
+export function scheduleToJson(solution: Omit<ScheduleSolution, "upperBound"> & { upperBound?: number }): object {
   return {
     slots: solution.slots.map(({ direction, share, helpers }) => ({
       direction,

@@ -1,15 +1,24 @@
-import { type JetStreamManager, type KV, type KvOptions, type NatsError, StorageType, type StreamAPI } from "nats";
+import {
+  DiscardPolicy,
+  type JetStreamManager,
+  type KV,
+  type KvOptions,
+  type NatsError,
+  StorageType,
+  type StreamAPI,
+} from "nats";
 import type { JetStreamAccess, NatsBus } from "../bus/nats.ts";
 import { messageOf, UnavailableError } from "../support/errors.ts";
 import type { Bucket, Entry, Store } from "./store.ts";
 
 const TIMEOUT_MS = 1000;
 const LOG_RETENTION_MS = 400 * 86_400_000;
+const DECISION_RETENTION_MS = 30 * 86_400_000;
 const READS_AT_ONCE = 100;
 /** A bucket that is short of replicas asks for the rest this often. */
 const GROW_MS = 5000;
 /** The sizes to reserve in an account that demands them. The log's holds some 100,000 incidents. */
-const RESERVED_BYTES = { state: 32 * 2 ** 20, log: 128 * 2 ** 20 };
+const RESERVED_BYTES = { state: 32 * 2 ** 20, log: 128 * 2 ** 20, decisions: 128 * 2 ** 20 };
 /** The most that one bucket reserves of such an account's storage. */
 const MAX_ACCOUNT_SHARE = 0.25;
 
@@ -36,7 +45,9 @@ function jetStreamStore({ connect, replicas }: JetStreamAccess, cluster: string)
   const logShape = { replicas, reservedBytes: RESERVED_BYTES.log, ttl: LOG_RETENTION_MS };
   const state = new JetStreamBucket(connect, `backhaul-${cluster}-state`, stateShape, written);
   const log = new JetStreamBucket(connect, `backhaul-${cluster}-log`, logShape, written);
-  return { state, log };
+  const decisionShape = { replicas, reservedBytes: RESERVED_BYTES.decisions, ttl: DECISION_RETENTION_MS, evicts: true };
+  const decisions = new JetStreamBucket(connect, `backhaul-${cluster}-decisions`, decisionShape, () => {});
+  return { state, log, decisions };
 }
 
 interface Shape {
@@ -44,6 +55,8 @@ interface Shape {
   readonly reservedBytes: number;
   /** How long an entry is kept, in milliseconds. */
   readonly ttl?: number;
+  /** It never grows beyond what it reserves: the oldest entries make room. */
+  readonly evicts?: boolean;
 }
 
 /** A write creates the bucket where it is missing, so that wiped storage heals. A read creates nothing. */
@@ -95,12 +108,16 @@ class JetStreamBucket implements Bucket {
 
   /** Asks for the keys and then for each value. Unlike a watch, every one of those calls has a deadline. */
   async list(prefix: string): Promise<Entry[]> {
-    const keys = await this.#use(() => this.#keys(prefix));
+    const keys = await this.keys(prefix);
     const entries: (Entry | undefined)[] = [];
     for (let start = 0; start < keys.length; start += READS_AT_ONCE) {
       entries.push(...(await Promise.all(keys.slice(start, start + READS_AT_ONCE).map((key) => this.get(key)))));
     }
     return entries.filter((entry) => entry !== undefined);
+  }
+
+  keys(prefix: string): Promise<string[]> {
+    return this.#use(() => this.#keys(prefix));
   }
 
   async grow(): Promise<void> {
@@ -157,6 +174,13 @@ class JetStreamBucket implements Bucket {
     }
   }
 
+  /** The client makes every bucket refuse writes when it is full, so the stream beneath is changed afterwards. */
+  async #createEvicting(): Promise<void> {
+    await this.#create(this.#shape.replicas, await this.#maxBytes());
+    await (await this.#streams()).update(this.#stream, { discard: DiscardPolicy.Old });
+    await this.grow().catch(() => {});
+  }
+
   /** What to reserve, within the account's limits. A limit that is not above zero is none. */
   async #maxBytes(): Promise<number> {
     const { replicas, reservedBytes } = this.#shape;
@@ -168,7 +192,7 @@ class JetStreamBucket implements Bucket {
 
   #write<T>(call: (kv: KV) => Promise<T>): Promise<T> {
     return this.#use(async (kv) => {
-      this.#created ??= this.#create(this.#shape.replicas);
+      this.#created ??= this.#shape.evicts ? this.#createEvicting() : this.#create(this.#shape.replicas);
       await this.#created;
       const result = await call(kv);
       this.#onWritten();

@@ -15,6 +15,8 @@ export interface Bucket {
   delete(key: string): Promise<void>;
   /** The entries whose keys are `prefix` and one more token. */
   list(prefix: string): Promise<Entry[]>;
+  /** Their keys alone. */
+  keys(prefix: string): Promise<string[]>;
 }
 
 export interface Store {
@@ -22,6 +24,8 @@ export interface Store {
   readonly state: Bucket;
   /** The closed incidents. */
   readonly log: Bucket;
+  /** What the incidents' grants were decided on. A store in memory keeps none, since nothing could export them. */
+  readonly decisions?: Bucket;
 }
 
 const MAX_MEMORY_KEYS = 20_000;
@@ -51,6 +55,10 @@ export class MemoryBucket implements Bucket {
 
   async list(prefix: string): Promise<Entry[]> {
     return [...this.#entries.values()].filter(({ key }) => key.startsWith(`${prefix}.`));
+  }
+
+  async keys(prefix: string): Promise<string[]> {
+    return (await this.list(prefix)).map(({ key }) => key);
   }
 }
 

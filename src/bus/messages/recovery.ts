@@ -77,7 +77,7 @@ const goal = z.object({
 });
 export type Goal = z.infer<typeof goal>;
 
-const basis = z.object({
+export const basis = z.object({
   csiVersion: label,
   csiAgeMs: ms,
   spareBps: listOf(rateBps, LIMITS.neighbours),
