@@ -1,14 +1,25 @@
 import type { Config } from "../config/config.ts";
+import { dependantsOf } from "../config/dependants.ts";
 import { subjectOf, topics } from "./topics.ts";
 
 /** No cell's name has a dot, so no cell can have this one. */
 const ROLES_USER = "backhaul.roles";
 
-const OWN = [topics.heartbeat, topics.beacon, topics.cellState, topics.load, topics.csi, topics.process, topics.route];
+/** What a cut cell's helpers pass on to the bus for it. */
+const REPORTS = [topics.cellState, topics.load, topics.csi, topics.pilots, topics.route];
+const OWN = [...REPORTS, topics.heartbeat, topics.beacon, topics.farBeacon, topics.process];
 /** A helper cannot send a neighbour's `heartbeat`, so it can never pass a cut cable off as whole. */
-const RELAYED = [topics.heard, topics.interference, topics.cellState, topics.load, topics.csi, topics.route];
-/** Beacons take the bus in a testbed with no control link. */
-const HEARD = [topics.plan, topics.csiWanted, topics.beacon, topics.routerState, topics.route];
+const RELAYED = [...REPORTS, topics.heard, topics.interference, topics.linkReport];
+/** Beacons and link reports take the bus in a testbed with no control link. */
+const HEARD = [
+  topics.plan,
+  topics.csiWanted,
+  topics.beacon,
+  topics.farBeacon,
+  topics.linkReport,
+  topics.routerState,
+  topics.route,
+];
 
 function user(
   name: string,
@@ -40,11 +51,13 @@ function rolesUser(cluster: string): string {
 
 /** A nats-server `authorization` block, under which a cell speaks for itself and relays for those it can hear. */
 export function natsPermissions({ cluster, cells }: Config): string {
-  const callers = new Map([...cells.keys()].map((id): [string, string[]] => [id, []]));
-  for (const { id, neighbours } of cells.values()) for (const helper of neighbours) callers.get(helper)!.push(id);
+  const callers = [...cells.keys()].map((id): [string, string[]] => {
+    const { near, far } = dependantsOf({ cells }, id);
+    return [id, [...near, ...far]];
+  });
   const subjects = (some: readonly { name: string }[], ids: readonly string[]): string[] =>
     ids.flatMap((id) => some.map((topic) => subjectOf(cluster, topic, id)));
-  const cellUsers = [...callers].map(([id, heard]) =>
+  const cellUsers = callers.map(([id, heard]) =>
     user(
       id,
       `password_${id}`,

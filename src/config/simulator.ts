@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { delayMs, section, share } from "../model/fields.ts";
+import { delayMs, durationMs, section, share } from "../model/fields.ts";
 
 export const simulator = section({
   preset: z.enum(["paper", "blocked"]).default("blocked"),
@@ -8,4 +8,5 @@ export const simulator = section({
   eta: share.default(0.8),
   switch_ms: delayMs.default(6),
   csi_error: share.default(0),
+  fading: z.strictObject({ share, coherence_ms: durationMs }).optional(),
 });

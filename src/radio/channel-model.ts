@@ -20,7 +20,7 @@ export function pathGain(carrierHz: number, lengthM: number, exponent: number): 
 }
 
 /** Independent entries from CN(0, power). */
-function scatter(length: number, power: number, random: Random): ComplexArray {
+export function scatter(length: number, power: number, random: Random): ComplexArray {
   const { re, im } = singles(length);
   const deviation = Math.sqrt(power / 2);
   for (let index = 0; index < length; index++) {
@@ -31,7 +31,7 @@ function scatter(length: number, power: number, random: Random): ComplexArray {
 }
 
 /** The response of a half-wavelength array, filled row by row, to a wave with these direction sines. */
-function reconciler(length: number, columns: number, across: number, up: number): ComplexArray {
+function steeringVector(length: number, columns: number, across: number, up: number): ComplexArray {
   const { re, im } = singles(length);
   for (let index = 0; index < length; index++) {
     const phaseRad = Math.PI * ((index % columns) * across + Math.floor(index / columns) * up);
@@ -43,14 +43,14 @@ function reconciler(length: number, columns: number, across: number, up: number)
 
 /** A cell's linear array stands at an unknown angle to the link. */
 function cellSteering(antennas: number, random: Random): ComplexArray {
-  return reconciler(antennas, antennas, Math.sin(2 * Math.PI * random.uniform()), 0);
+  return steeringVector(antennas, antennas, Math.sin(2 * Math.PI * random.uniform()), 0);
 }
 
 /** The RIS is a planar array whose rows run north to south: 32 × 16 at 512 elements. */
 function risSteering(elements: number, ris: Point, cell: Point, random: Random): ComplexArray {
   const columns = 2 ** Math.ceil(Math.log2(elements) / 2);
   const across = Math.sin(Math.atan2(cell.yM - ris.yM, cell.xM - ris.xM));
-  return reconciler(elements, columns, across, MAX_ELEVATION * (2 * random.uniform() - 1));
+  return steeringVector(elements, columns, across, MAX_ELEVATION * (2 * random.uniform() - 1));
 }
 
 /** The line of sight, `arrival` × `departure`ᵀ, plus scattering that is κ times weaker. */
@@ -129,16 +129,21 @@ export function drawChannels(
   };
 }
 
+/** weightA·a + weightB·b, in single precision. */
+export function weightedSum(a: ComplexArray, weightA: number, b: ComplexArray, weightB: number): ComplexArray {
+  const { re, im } = singles(a.re.length);
+  for (let index = 0; index < re.length; index++) {
+    re[index] = weightA * a.re[index]! + weightB * b.re[index]!;
+    im[index] = weightA * a.im[index]! + weightB * b.im[index]!;
+  }
+  return { re, im };
+}
+
 /** Each entry becomes √(1 − ε²)·h + ε·rms·CN(0, 1), which keeps the link's mean power. ε lies in [0, 1]. */
 function perturbLink(link: ComplexArray, relativeError: number, random: Random): ComplexArray {
   const length = link.re.length;
-  const kept = Math.sqrt(1 - relativeError ** 2);
-  const { re, im } = scatter(length, (relativeError ** 2 * energy(link)) / length, random);
-  for (let index = 0; index < length; index++) {
-    re[index]! += kept * link.re[index]!;
-    im[index]! += kept * link.im[index]!;
-  }
-  return { re, im };
+  const error = scatter(length, (relativeError ** 2 * energy(link)) / length, random);
+  return weightedSum(link, Math.sqrt(1 - relativeError ** 2), error, 1);
 }
 
 /** The channels as an imperfect estimate sees them, or after drift: `perturbLink` on every link. */

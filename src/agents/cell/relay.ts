@@ -1,102 +1,110 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Beacon } from "../../bus/messages/recovery.ts";
-import type { Messenger } from "../../bus/messenger.ts";
-import { type Topic, topics, verbatim } from "../../bus/topics.ts";
-import type { CellConfig, Config } from "../../config/config.ts";
-import type { Cancel, Clock } from "../../support/clock.ts";
-import { admit, type Caller } from "./admission.ts";
-import type { Equipment } from "./equipment.ts";
+import { topics } from "../../bus/topics.ts";
+import { dependantsOf } from "../../config/dependants.ts";
+import { type BothWays, bothWays } from "../../model/direction.ts";
+import type { Cancel } from "../../support/clock.ts";
+import { admit } from "./admission.ts";
+import { Call } from "./call.ts";
+import type { Admission } from "./equipment.ts";
+import type { CellParts } from "./parts.ts";
 
-export interface CellParts {
-  readonly config: Config;
-  readonly cell: CellConfig;
-  readonly clock: Clock;
-  /** The bus, which the cell reaches over its cable if it has a control link. */
-  readonly cable: Messenger;
-  /**
-   * The low-rate control link to the neighbours. It carries the same messages as the bus. A cell has none where a cut
-   * leaves it on the bus: its beacons then go there, and nothing needs relaying.
-   */
-  readonly air: Messenger | undefined;
-  readonly equipment: Equipment;
+/** What a helper's cable has to lend. */
+export interface Lending {
+  readonly spareBps: BothWays;
+  /** The part of the spare that is lent only under a grant. */
+  readonly keptBackBps: number;
 }
-
-interface Call extends Caller {
-  readonly heardAtMs: number;
-  readonly hangUp: Cancel;
-  readonly reported?: { readonly interference: unknown; readonly atMs: number };
-}
-
-const UPLINK = [topics.cellState, topics.load, topics.csi].map(verbatim);
-const DOWNLINK = [topics.plan, topics.csiWanted].map(verbatim);
 
 /** A cell's part as a helper: it says whom it hears, relays their control messages, and admits their traffic. */
 export class Relay {
   readonly #parts: CellParts;
-  readonly #spareBps: () => number;
+  readonly #lending: () => Lending | undefined;
   readonly #calls = new Map<string, Call>();
-  #admitted = new Map<string, number>();
+  #subscriptions: Cancel[] = [];
+  #admissions = new Map<string, Admission>();
+  /** What the admissions were worked out from. */
+  #lent: Lending | undefined;
 
-  constructor(parts: CellParts, spareBps: () => number) {
+  /** `lending` gives nothing while this cell is itself cut or on the air. */
+  constructor(parts: CellParts, lending: () => Lending | undefined) {
     this.#parts = parts;
-    this.#spareBps = spareBps;
-    for (const { id, neighbours } of parts.config.cells.values()) {
-      if (!neighbours.includes(parts.cell.id)) continue;
-      (parts.air ?? parts.cable).subscribe(topics.beacon, id, (beacon) => this.#hear(id, beacon));
-    }
+    this.#lending = lending;
+    this.listen();
   }
 
-  /** Forgets the callers that have gone quiet, and follows the spare. */
-  tick(): void {
-    if (this.#calls.size === 0) return;
-    const { clock, config } = this.#parts;
-    for (const [caller, { heardAtMs, hangUp }] of this.#calls) {
-      if (clock.now() - heardAtMs <= config.timers.unreachableMs) continue;
-      hangUp();
-      this.#calls.delete(caller);
-    }
-    this.#admit();
+  /** A neighbour whose users are on the air sends through this cell. */
+  get helping(): boolean {
+    for (const call of this.#calls.values()) if (call.isOnAir && call.hasOffer) return true;
+    return false;
   }
 
-  #hear(caller: string, { heartbeat, offers, granted }: Beacon): void {
-    const { cell, clock, cable, air } = this.#parts;
-    const call = this.#calls.get(caller);
-    // The relay opens first, so that the grant which answers `heard` finds it open.
-    const hangUp = call?.hangUp ?? this.#open(caller);
-    if (air) cable.publish(topics.heard, caller, { helper: cell.id, heartbeat });
-    const offeredBps = offers.find(({ helper }) => helper === cell.id)?.rateBps ?? 0;
-    const reported = this.#reportInterference(caller, call?.reported);
-    this.#calls.set(caller, { offeredBps, granted, heardAtMs: clock.now(), hangUp, reported });
-    if (offeredBps !== call?.offeredBps || granted !== call.granted) this.#admit();
+  hearsOnAir(cell: string): boolean {
+    return this.#calls.get(cell)?.isOnAir ?? false;
   }
 
-  #open(caller: string): Cancel {
-    const { cable, air } = this.#parts;
-    if (air === undefined) return () => {};
-    const pass = (topic: Topic<Uint8Array>, from: Messenger, to: Messenger): Cancel =>
-      from.subscribe(topic, caller, (message) => to.publish(topic, caller, message));
-    const cancels = [
-      ...DOWNLINK.map((topic) => pass(topic, cable, air)),
-      ...UPLINK.map((topic) => pass(topic, air, cable)),
+  /** Listens to the cells that the config lets this one help, and to those that it is helping already. */
+  listen(): void {
+    const { config, cell, cable, air = cable } = this.#parts;
+    const { near, far } = dependantsOf(config, cell.id);
+    const nearOrCalling = new Set([...near, ...[...this.#calls.keys()].filter((id) => !far.includes(id))]);
+    const hear = (beacon: Beacon, id: string): void => this.#hear(id, beacon);
+    const before = this.#subscriptions;
+    this.#subscriptions = [
+      ...[...nearOrCalling].map((id) => air.subscribe(topics.beacon, id, hear)),
+      ...far.map((id) => air.subscribe(topics.farBeacon, id, hear)),
     ];
-    return () => {
-      for (const cancel of cancels) cancel();
-    };
+    for (const cancel of before) cancel();
   }
 
-  #reportInterference(caller: string, last: Call["reported"]): Call["reported"] {
-    const { cell, clock, config, cable, equipment } = this.#parts;
-    const interference = equipment.interference(caller);
-    const repeatDue = last !== undefined && clock.now() - last.atMs >= config.timers.repeatMs;
-    if (interference === last?.interference && !repeatDue) return last;
-    cable.publish(topics.interference, caller, { helper: cell.id, all: [], distant: [], ...interference });
-    return interference && { interference, atMs: clock.now() };
+  /** Forgets the cells that have gone quiet, and follows the spare. */
+  tick(): void {
+    let changed = false;
+    for (const [id, call] of this.#calls) {
+      if (call.tick()) changed = true;
+      if (!call.expired) continue;
+      call.hangUp();
+      this.#calls.delete(id);
+      changed = true;
+    }
+    if (changed) this.#admit();
+    else this.followSpare();
+  }
+
+  followSpare(): void {
+    if (this.#calls.size > 0 && !isDeepStrictEqual(this.#lending(), this.#lent)) this.#admit();
+  }
+
+  /** Tells each cell what is new in its link or its admission. */
+  answerAll(): void {
+    for (const call of this.#calls.values()) call.answer(this.#lent !== undefined);
+  }
+
+  #hear(id: string, beacon: Beacon): void {
+    const known = this.#calls.get(id);
+    const call = known ?? new Call(this.#parts, id, beacon.heartbeat);
+    this.#calls.set(id, call);
+    if (call.hear(beacon) || known === undefined) this.#admit();
+    else call.answer(this.#lent !== undefined);
   }
 
   #admit(): void {
-    const admitted = admit(this.#calls, this.#spareBps());
-    if (isDeepStrictEqual(admitted, this.#admitted)) return;
-    this.#admitted = admitted;
-    this.#parts.equipment.admit(admitted);
+    const lent = this.#lending();
+    this.#lent = lent;
+    const admitted = bothWays((direction) => {
+      const claims = new Map([...this.#calls].map(([id, call]) => [id, call.claim(direction)]));
+      return admit(claims, lent?.spareBps[direction] ?? 0, lent?.keptBackBps);
+    });
+    const admissions = new Map<string, Admission>();
+    for (const [id, call] of this.#calls) {
+      call.admittedBps = bothWays((direction) => admitted[direction].get(id) ?? 0);
+      const { admittedBps, plan } = call;
+      if (admittedBps.up + admittedBps.down > 0) admissions.set(id, { admittedBps, plan });
+    }
+    if (!isDeepStrictEqual(admissions, this.#admissions)) {
+      this.#admissions = admissions;
+      this.#parts.equipment.admit(admissions);
+    }
+    this.answerAll();
   }
 }

@@ -11,6 +11,7 @@ import { CONFIG_VERSION } from "../../config/schema.ts";
 import { delay, every } from "../../support/clock.ts";
 import { Rig } from "../rig/rig.ts";
 import type { Runtime } from "../rig/runtime.ts";
+import { Best } from "../simulator/best.ts";
 import type { Violation } from "../simulator/invariant-checker.ts";
 import { type Truth, type TruthRequest, truthOf, truthRequestTopic, truthTopic } from "../simulator/truth.ts";
 import { type Deed, type Names, PROCESS_NAMES, REPLICAS } from "./steps.ts";
@@ -24,7 +25,8 @@ export interface Stage {
   wait(ms: number): Promise<void>;
   /** May return a remark for the timeline. */
   perform(act: Act): Promise<string | undefined>;
-  truth(cells: readonly string[]): Promise<Truth>;
+  /** `bestOf` are those of the cells whose best survivability is wanted too. */
+  truth(cells: readonly string[], bestOf?: readonly string[]): Promise<Truth>;
   stop(): Promise<void>;
 }
 
@@ -63,6 +65,7 @@ export async function ownStage(config: Config, runtime: Runtime, log: Logger): P
   };
   const rig = await Rig.start(config, runtime, watched(log, onError), REPLICAS);
   const { context, simulator } = rig;
+  const best = new Best(simulator, () => context.clock.now(), runtime.solveBest);
   const outagesEndAtMs = { bus: 0, store: 0 };
 
   async function disturb(act: Extract<Act, { process: string }>): Promise<string | undefined> {
@@ -92,8 +95,8 @@ export async function ownStage(config: Config, runtime: Runtime, log: Logger): P
   return {
     context,
     wait: runtime.wait,
-    async truth(cells) {
-      const truth = truthOf(simulator, config, { cells, names: false });
+    async truth(cells, bestOf = []) {
+      const truth = await truthOf(simulator, best, { cells, names: false, bestOf });
       return { ...truth, violations: [...truth.violations, ...errors] };
     },
     stop: () => rig.stop(),
@@ -115,7 +118,7 @@ export async function attachedStage(config: Config, log: Logger): Promise<Stage 
   const asker = realHost(config, bus, log);
   const ask = (request: TruthRequest): Promise<Truth> =>
     askSimulator(asker.context, truthRequestTopic, truthTopic, request);
-  const { cellNames, risNames, violations } = await ask({ cells: [], names: true }).catch(async (error) => {
+  const { cellNames, risNames, violations } = await ask({ cells: [], names: true, bestOf: [] }).catch(async (error) => {
     await asker.stop();
     throw error;
   });
@@ -128,8 +131,8 @@ export async function attachedStage(config: Config, log: Logger): Promise<Stage 
     context,
     names: { cells: new Set(cellNames), surfaces: new Set(risNames) },
     wait: (ms) => delay(context.clock, ms),
-    async truth(wanted) {
-      const truth = await ask({ cells: wanted, names: false });
+    async truth(wanted, bestOf = []) {
+      const truth = await ask({ cells: wanted, names: false, bestOf });
       const fresh = truth.violations.filter(({ serial }) => serial > reported);
       reported = fresh.at(-1)?.serial ?? reported;
       return { ...truth, violations: fresh };

@@ -11,6 +11,7 @@ import { type Clock, delay } from "../../support/clock.ts";
 import { UnavailableError } from "../../support/errors.ts";
 import { systemClock } from "../../support/system-clock.ts";
 import type { ChosenBus } from "../bus-choice.ts";
+import { type BestSolver, solveBest, solveBestInWorker } from "../simulator/best.ts";
 import { serveSimulator } from "../simulator/serve.ts";
 import { Simulator } from "../simulator/simulator.ts";
 import { intercepted } from "./fault-injector.ts";
@@ -28,6 +29,7 @@ export interface Runtime {
   wait(ms: number): Promise<void>;
   connect(config: Config, log: Logger): Promise<Bus>;
   createWorld(context: Context, bus: Bus): Promise<World>;
+  readonly solveBest: BestSolver;
 }
 
 /** What things take in virtual time: about what they take over loopback, once warm. */
@@ -41,8 +43,9 @@ export function virtualRuntime(): Runtime {
     clock,
     wait: (ms) => clock.advance(ms),
     connect: async () => broker.connect(),
+    solveBest: async (job) => solveBest(job),
     async createWorld(context, bus) {
-      const simulator = new Simulator(context, bus, hop);
+      const simulator = new Simulator(context, bus, { overTheAir: hop });
       return { simulator, config: context.config, outside: virtualOutside(clock, simulator) };
     },
   };
@@ -81,6 +84,7 @@ export function realRuntime(chosen: ChosenBus): Runtime {
     clock: systemClock,
     wait: (ms) => delay(systemClock, ms),
     connect: (config, log) => chosen.connect(config, log),
+    solveBest: solveBestInWorker,
     async createWorld(context, bus) {
       const simulator = new Simulator(context, bus);
       const store = memoryStore();

@@ -1,8 +1,9 @@
-import type { Config } from "../../config/config.ts";
+import type { Context } from "../../bus/context.ts";
 import { powerW } from "../../config/plan-fits.ts";
+import { DIRECTIONS, type Direction } from "../../model/direction.ts";
 import type { Fence } from "../../model/fence.ts";
-import { streamsOf, sum, totalBps } from "../../model/plan.ts";
-import type { SimulatedCell } from "./simulated-cell.ts";
+import { ratesByHelper, sum } from "../../model/plan.ts";
+import { type JudgedCell, spareOf } from "./judged-cell.ts";
 import type { SimulatedRis } from "./simulated-ris.ts";
 
 export interface Violation {
@@ -11,9 +12,10 @@ export interface Violation {
 }
 
 const KEPT_VIOLATIONS = 20;
-const TOLERANCE = 1 + 1e-6;
 
-const mbps = (bps: number): string => `${(bps / 1e6).toFixed(1)} Mbit/s`;
+const exceeds = (amount: number, limit: number): boolean => amount > limit * (1 + 1e-6);
+const mbps = (bps: number, direction: Direction): string =>
+  `${(bps / 1e6).toFixed(1)} Mbit/s${direction === "down" ? " down" : ""}`;
 
 /** Written apart from the receivers' own rule, which is among the things under test. */
 function isStale(obeyed: Fence, earlier: Fence): boolean {
@@ -24,39 +26,31 @@ function isStale(obeyed: Fence, earlier: Fence): boolean {
 /** Holds the ground truth to the invariants. Each breach is reported once, when it begins. */
 export class InvariantChecker {
   readonly violations: Violation[] = [];
-  readonly #config: Config;
+  readonly #context: Pick<Context, "config" | "clock">;
   readonly #onViolation: (message: string) => void;
-  /** A grant may lag a change of load for as long as it takes to replace a leader and hear from everyone. */
-  readonly #graceMs: number;
   readonly #breaches = new Map<string, { readonly sinceMs: number; reported: boolean }>();
-  readonly #fences = new Map<object, { readonly boots: number; readonly fence: Fence }>();
+  readonly #fences = new WeakMap<object, { readonly boots: number; readonly fence: Fence }>();
 
-  constructor(config: Config, onViolation: (message: string) => void) {
-    this.#config = config;
+  constructor(context: Pick<Context, "config" | "clock">, onViolation: (message: string) => void) {
+    this.#context = context;
     this.#onViolation = onViolation;
-    this.#graceMs = 2 * config.timers.leaseMs + 4 * config.timers.repeatMs;
   }
 
   /** What must hold at every instant. */
-  checkCell(cell: SimulatedCell, nowMs: number): void {
+  checkCell(cell: JudgedCell): void {
     const { id } = cell.config;
-    const budgetW = this.#config.radio.powerW;
-    const [usedW, admittedBps] = [cell.plan ? powerW(cell.plan) : 0, sum(cell.admittedBps.values())];
-    this.#hold(
-      "power",
-      id,
-      nowMs,
-      0,
-      usedW > budgetW * TOLERANCE && `${id} sends ${usedW} W of a budget of ${budgetW} W`,
-    );
-    const over = cell.cableWhole && admittedBps > cell.spareBps * TOLERANCE;
-    this.#hold(
-      "admit",
-      id,
-      nowMs,
-      0,
-      over && `${id} admits ${mbps(admittedBps)}, over its spare of ${mbps(cell.spareBps)}`,
-    );
+    const budgetW = this.#context.config.radio.powerW;
+    const usedW = cell.plan ? powerW(cell.plan) : 0;
+    this.#hold("power", id, 0, exceeds(usedW, budgetW) && `${id} sends ${usedW} W of a budget of ${budgetW} W`);
+    for (const direction of DIRECTIONS) {
+      const admittedBps = sum([...cell.admittedBps.values()].map((bps) => bps[direction]));
+      const spareBps = spareOf(cell)[direction];
+      const breach =
+        cell.cableWhole &&
+        exceeds(admittedBps, spareBps) &&
+        `${id} admits ${mbps(admittedBps, direction)}, over its spare of ${mbps(spareBps, direction)}`;
+      this.#hold(`admit ${direction}`, id, 0, breach);
+    }
     this.#checkFence(id, cell, cell.state?.fence);
   }
 
@@ -64,32 +58,38 @@ export class InvariantChecker {
     this.#checkFence(id, ris, ris.fence);
   }
 
-  /** What must hold once the system has had time to react. A cell that no helper hears cannot be told anything. */
-  checkGrants(cells: ReadonlyMap<string, SimulatedCell>, nowMs: number): void {
-    const listens = (id: string): boolean => cells.get(id)!.alive && cells.get(id)!.cableWhole;
-    const grantedBps = new Map<string, number>();
+  /** That, and what must hold once the system has had time to react. */
+  checkAll(cells: ReadonlyMap<string, JudgedCell>): void {
+    for (const cell of cells.values()) this.checkCell(cell);
+    for (const direction of DIRECTIONS) this.#checkGrants(cells, direction);
+  }
+
+  /** A helper that is cut or has crashed does not count, because the cut cell may have no other to be told through. */
+  #checkGrants(cells: ReadonlyMap<string, JudgedCell>, direction: Direction): void {
+    const { leaseMs, repeatMs } = this.#context.config.timers;
+    // A grant may lag a change of load for as long as it takes to replace a leader and hear from everyone.
+    const graceMs = 2 * leaseMs + 4 * repeatMs;
+    const promisedBps = new Map<string, number>();
     for (const [id, { state, loadBps }] of cells) {
-      const helpers = streamsOf(state?.grant?.plan).filter(({ cell }) => listens(cell));
-      for (const { cell, rateBps } of helpers) grantedBps.set(cell, (grantedBps.get(cell) ?? 0) + rateBps);
-      const over = totalBps(helpers) > loadBps * TOLERANCE;
-      this.#hold(
-        "demand",
-        id,
-        nowMs,
-        this.#graceMs,
-        over && `${id} is granted more than its demand of ${mbps(loadBps)}`,
-      );
+      let grantedBps = 0;
+      for (const [name, floorBps] of state?.grant ? ratesByHelper(state.grant.plan) : []) {
+        const helper = cells.get(name);
+        if (!helper?.alive || !helper.cableWhole) continue;
+        promisedBps.set(name, (promisedBps.get(name) ?? 0) + floorBps[direction]);
+        grantedBps += floorBps[direction];
+      }
+      const breach =
+        exceeds(grantedBps, loadBps[direction]) &&
+        `${id} is granted more than its demand of ${mbps(loadBps[direction], direction)}`;
+      this.#hold(`demand ${direction}`, id, graceMs, breach);
     }
-    for (const [id, { spareBps }] of cells) {
-      const bps = grantedBps.get(id) ?? 0;
-      const over = bps > spareBps * TOLERANCE;
-      this.#hold(
-        "spare",
-        id,
-        nowMs,
-        this.#graceMs,
-        over && `${id} is promised for ${mbps(bps)}, over its spare of ${mbps(spareBps)}`,
-      );
+    for (const [id, helper] of cells) {
+      const bps = promisedBps.get(id) ?? 0;
+      const spareBps = spareOf(helper)[direction];
+      const breach =
+        exceeds(bps, spareBps) &&
+        `${id} is promised for ${mbps(bps, direction)}, over its spare of ${mbps(spareBps, direction)}`;
+      this.#hold(`spare ${direction}`, id, graceMs, breach);
     }
   }
 
@@ -104,11 +104,12 @@ export class InvariantChecker {
     this.#report(`${id} obeyed a stale command (${stale}) after a newer one (${held})`);
   }
 
-  #hold(rule: string, id: string, nowMs: number, graceMs: number, breach: string | false): void {
+  #hold(rule: string, id: string, graceMs: number, breach: string | false): void {
     if (breach === false) {
       if (this.#breaches.size > 0) this.#breaches.delete(`${rule} ${id}`);
       return;
     }
+    const nowMs = this.#context.clock.now();
     const known = this.#breaches.get(`${rule} ${id}`) ?? { sinceMs: nowMs, reported: false };
     this.#breaches.set(`${rule} ${id}`, known);
     if (known.reported || nowMs - known.sinceMs < graceMs) return;

@@ -1,63 +1,42 @@
 import { CellAgent } from "../../agents/cell/agent.ts";
-import type { Equipment, Sounding } from "../../agents/cell/equipment.ts";
+import { type Duty, type Equipment, ON_CABLE } from "../../agents/cell/equipment.ts";
 import type { Bus } from "../../bus/bus.ts";
-import type { Context } from "../../bus/context.ts";
 import type { CellFaultKind } from "../../bus/faults.ts";
 import type { CellState } from "../../bus/messages/recovery.ts";
 import { topics } from "../../bus/topics.ts";
 import type { CellConfig } from "../../config/config.ts";
+import type { BothWays, Direction } from "../../model/direction.ts";
+import { LIMITS } from "../../model/limits.ts";
 import type { LivePlan } from "../../model/plan.ts";
-import { perturb } from "../../radio/channel-model.ts";
-import { csiErrorAt } from "../../radio/margin.ts";
 import { type Cancel, every } from "../../support/clock.ts";
-import { Random } from "../../support/random.ts";
-import type { RadioMedium } from "./radio-medium.ts";
-import type { TrueChannels } from "./true-channels.ts";
+import type { JudgedCell, Surroundings } from "./judged-cell.ts";
+import { SimulatedRadio } from "./simulated-radio.ts";
 
-export interface Surroundings {
-  readonly context: Context;
-  readonly bus: Bus;
-  readonly air: Bus;
-  readonly channels: TrueChannels;
-  readonly medium: RadioMedium;
-  /** Something that bears on delivered traffic has changed. */
-  changed(cell: SimulatedCell): void;
-}
+const NOBODY: ReadonlyMap<string, BothWays> = new Map();
+const CAPABILITIES = { maxSlots: LIMITS.slots, down: true, forwards: false };
 
-/** The cells send their first CSI about this far apart, because one process draws it all. */
-const FIRST_CSI_MS = 20;
-const NOBODY: ReadonlyMap<string, number> = new Map();
-
-/** A cell's cable and radio, under the same agent that a real host runs. The public fields are ground truth. */
-export class SimulatedCell {
-  readonly config: CellConfig;
-  loadBps: number;
-  uplink = true;
-  downlink = true;
+/** A cell's cable and radio, under the same agent that a real host runs. */
+export class SimulatedCell implements JudgedCell {
+  readonly radio: SimulatedRadio;
+  config: CellConfig;
+  loadBps: BothWays;
   onAir = false;
+  probing = false;
   plan: LivePlan | undefined;
   admittedBps = NOBODY;
   boots = 0;
 
   readonly #world: Surroundings;
+  readonly #cableCarries: Record<Direction, boolean> = { up: true, down: true };
   #agent: CellAgent | undefined;
-  #csi: { readonly error: number; readonly ageMs: number } | undefined;
-  #sounding = { number: 0, atMs: 0 };
-  #csiRead = false;
   #stopAlarm: Cancel | undefined;
 
-  constructor(config: CellConfig, loadBps: number, world: Surroundings) {
-    const { clock, config: all } = world.context;
+  constructor(config: CellConfig, loadBps: BothWays, world: Surroundings) {
     this.config = config;
     this.loadBps = loadBps;
     this.#world = world;
-    this.#csi = { error: all.simulator.csiError, ageMs: 0 };
-    this.#sounding.atMs = clock.now();
     this.#boot();
-    const phase = new Random(config.id).uniform();
-    const spreadMs = Math.max(all.timers.repeatMs, FIRST_CSI_MS * all.cells.size);
-    clock.after(phase * spreadMs, () => this.#csiRead || this.#agent?.sendCsi());
-    every(clock, all.timers.csiIntervalMs, () => this.#sound(), (0.5 + phase) * all.timers.csiIntervalMs);
+    this.radio = new SimulatedRadio(config, world, () => this.#agent?.sendCsi());
   }
 
   get alive(): boolean {
@@ -65,42 +44,44 @@ export class SimulatedCell {
   }
 
   get cableWhole(): boolean {
-    return this.uplink && this.downlink;
+    return this.#cableCarries.up && this.#cableCarries.down;
   }
 
-  get spareBps(): number {
-    return Math.max(0, this.config.capacityBps - this.loadBps);
-  }
-
-  /** What the cell holds; nothing while it has crashed. */
-  get state(): CellState | undefined {
-    return this.#agent?.state;
+  get state(): Pick<CellState, "fence" | "grant"> | undefined {
+    return this.#agent?.snapshot();
   }
 
   apply(kind: CellFaultKind, amount: number): void {
-    const { csiError } = this.#world.context.config.simulator;
     const effects: Record<CellFaultKind, () => void> = {
-      cut: () => this.#setCable(false, false),
+      cut: () => this.#setCable({ up: false, down: false }),
       cut_with_alarm: () => this.#cutWithAlarm(),
-      cut_uplink: () => this.#setCable(false, this.downlink),
-      cut_downlink: () => this.#setCable(this.uplink, false),
+      cut_uplink: () => this.#setCable({ up: false }),
+      cut_downlink: () => this.#setCable({ down: false }),
       repair: () => this.#repair(),
       crash: () => this.#crash(),
-      restart: () => this.#boot(),
-      load: () => this.#setLoad(amount),
-      csi_noisy: () => this.#setCsi({ error: Math.min(1, amount), ageMs: 0 }),
-      csi_old: () => this.#setCsi({ error: csiError, ageMs: amount }),
-      csi_missing: () => this.#setCsi(undefined),
-      csi_good: () => this.#setCsi({ error: csiError, ageMs: 0 }),
+      restart: () => this.#restart(),
+      load: () => this.#setLoad("up", amount),
+      down_load: () => this.#setLoad("down", amount),
     };
     effects[kind]();
   }
 
-  #boot(): void {
-    const { context, air } = this.#world;
+  reconfigure(config: CellConfig): void {
+    this.config = config;
+    this.#agent?.reconfigure(this.#world.context.config);
+  }
+
+  stop(): void {
     this.#crash();
-    const paths = { cable: context.bus.on(this.#cable()), air: context.bus.on(air) };
+    this.#stopAlarm?.();
+    this.radio.stop();
+  }
+
+  #boot(): void {
+    const { context, controlLink, medium } = this.#world;
+    const paths = { cable: context.bus.on(this.#cable()), air: context.bus.on(controlLink) };
     const parts = { config: context.config, cell: this.config, clock: context.clock, equipment: this.#equipment() };
+    medium.setPower(this.config.id, true);
     this.#agent = new CellAgent({ ...parts, ...paths }, `${context.bootId}-${++this.boots}`);
   }
 
@@ -108,60 +89,75 @@ export class SimulatedCell {
     this.#agent?.stop();
     this.#agent = undefined;
     this.admittedBps = NOBODY;
-    this.#run(false, undefined);
+    this.#run(ON_CABLE);
+    this.#world.medium.setPower(this.config.id, false);
   }
 
-  #run(onAir: boolean, plan: LivePlan | undefined): void {
-    [this.onAir, this.plan] = [onAir, plan];
-    this.#world.medium.transmit(this.config, plan);
+  #restart(): void {
+    this.#crash();
+    this.#boot();
+  }
+
+  #run({ onAir, plan, probing }: Duty): void {
+    this.onAir = onAir;
+    this.plan = plan;
+    this.probing = probing;
+    this.#world.medium.transmit(this.config.id, plan);
   }
 
   /** The bus as this cell has it: a cut cable takes the cell off it. */
   #cable(): Bus {
     const { bus } = this.#world;
+    const carries = this.#cableCarries;
     return {
       connected: true,
-      publish: (subject, payload, lane) => void (this.uplink && bus.publish(subject, payload, lane)),
+      publish: (subject, payload, lane) => void (carries.up && bus.publish(subject, payload, lane)),
       subscribe: (subject, receiver, options) =>
-        bus.subscribe(subject, (...message) => this.downlink && receiver(...message), options),
+        bus.subscribe(subject, (...message) => carries.down && receiver(...message), options),
       flush: async () => {},
       close: async () => {},
     };
   }
 
   #equipment(): Equipment {
-    const { medium, changed } = this.#world;
+    const { changed } = this.#world;
     return {
+      capabilities: CAPABILITIES,
       // Like BFD's, the keep-alive is an echo, and so needs both directions.
       keepAlive: () => this.cableWhole,
-      loadBps: () => this.loadBps,
-      sounding: () => this.#latestSounding(),
-      interference: (caller) => medium.interference(caller, this.config.id),
-      run: (onAir, plan) => {
-        this.#run(onAir, plan);
+      loadBps: () => this.loadBps.up,
+      downLoadBps: () => this.loadBps.down,
+      run: (duty) => {
+        this.#run(duty);
         changed(this);
       },
-      admit: (admittedBps) => {
-        this.admittedBps = admittedBps;
+      admit: (admissions) => {
+        this.admittedBps = new Map([...admissions].map(([cell, { admittedBps }]) => [cell, admittedBps]));
         changed(this);
       },
+      measureUp: (cutCell, plan) => this.radio.measureUp(cutCell, plan),
+      measureDown: (plan) => this.radio.measureDown(plan),
+      interference: (cutCell) => this.radio.interference(cutCell),
+      pilots: (neighbours) => this.radio.pilots(neighbours),
+      sounding: () => this.radio.sounding(),
+      sound: () => this.radio.sound(),
     };
   }
 
-  #setCable(uplink: boolean, downlink: boolean): void {
-    [this.uplink, this.downlink] = [uplink, downlink];
+  #setCable(carries: Partial<BothWays<boolean>>): void {
+    Object.assign(this.#cableCarries, carries);
   }
 
   #cutWithAlarm(): void {
     const { clock, config } = this.#world.context;
-    this.#setCable(false, false);
+    this.#setCable({ up: false, down: false });
     this.#agent?.signalLost();
     this.#alarm(true);
     this.#stopAlarm ??= every(clock, config.timers.repeatMs, () => this.#alarm(true));
   }
 
   #repair(): void {
-    this.#setCable(true, true);
+    this.#setCable({ up: true, down: true });
     if (this.#stopAlarm === undefined) return;
     this.#stopAlarm();
     this.#stopAlarm = undefined;
@@ -173,32 +169,8 @@ export class SimulatedCell {
     this.#world.context.bus.publish(topics.alarm, this.config.id, { source: "simulator", raised });
   }
 
-  #setLoad(loadBps: number): void {
-    this.loadBps = Math.round(loadBps);
+  #setLoad(direction: Direction, loadBps: number): void {
+    this.loadBps = { ...this.loadBps, [direction]: Math.round(loadBps) };
     this.#agent?.loadChanged();
-  }
-
-  #setCsi(csi: { error: number; ageMs: number } | undefined): void {
-    this.#csi = csi;
-    this.#sound();
-  }
-
-  #sound(): void {
-    this.#sounding = { number: this.#sounding.number + 1, atMs: this.#world.context.clock.now() };
-    this.#agent?.sendCsi();
-  }
-
-  /** The true channels stand still, so an old sounding is one that differs from them by the drift of its age. */
-  #latestSounding(): Sounding | undefined {
-    if (this.#csi === undefined) return undefined;
-    const { bootId, config, clock } = this.#world.context;
-    this.#csiRead = true;
-    const { number, atMs } = this.#sounding;
-    const { error, ageMs } = this.#csi;
-    const truth = this.#world.channels.between(this.config, this.config.neighbours);
-    const wrongBy = csiErrorAt(error, config.radio.csiDrift, ageMs);
-    const channels =
-      wrongBy > 0 ? perturb(truth, wrongBy, new Random(config.simulator.seed, this.config.id, number)) : truth;
-    return { version: `${bootId}-${number}`, ageMs: ageMs + clock.now() - atMs, error, channels };
   }
 }

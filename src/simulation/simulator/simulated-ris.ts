@@ -5,7 +5,7 @@ import type { Fence } from "../../model/fence.ts";
 import { type Pattern, samePattern, withStuck } from "../../model/pattern.ts";
 import { Controller, type Surface } from "../../ris/controller.ts";
 import { NO_FAULTS, SimulatedBoard } from "../../ris/simulated-board.ts";
-import type { Clock } from "../../support/clock.ts";
+import { type Clock, delay } from "../../support/clock.ts";
 import { UnavailableError } from "../../support/errors.ts";
 import { Random } from "../../support/random.ts";
 
@@ -15,12 +15,16 @@ export class SimulatedRis implements Surface {
   boots = 1;
   /** That of the last command which the controller obeyed. */
   fence: Fence | undefined;
+  readonly #clock: Clock;
   readonly #onChange: () => void;
   #dayPattern: Pattern;
   readonly #random: Random;
   #controller: Controller;
+  #sweep: Pattern | undefined;
+  #holder = "";
 
   constructor({ simulator }: Config, { id, elements, states }: SurfaceConfig, clock: Clock, onChange: () => void) {
+    this.#clock = clock;
     this.#onChange = onChange;
     this.#random = new Random(simulator.seed, "day", id);
     this.#dayPattern = Uint8Array.from({ length: elements }, () => this.#random.below(states.length));
@@ -29,8 +33,35 @@ export class SimulatedRis implements Surface {
     this.#controller = this.#boot();
   }
 
+  /** What really reflects. A new array after each change. */
+  get shown(): Pattern {
+    return this.#sweep ?? this.board.shown;
+  }
+
   get showsDayPattern(): boolean {
-    return samePattern(this.board.shown, withStuck(this.#dayPattern, this.board.faults.stuck));
+    return samePattern(this.shown, withStuck(this.#dayPattern, this.board.faults.stuck));
+  }
+
+  /** The cut cell for which the surface is held; empty on its day job. */
+  get holder(): string {
+    return this.#holder;
+  }
+
+  /** Shows one pattern more than it has elements, as a full sounding needs. Says whether it got through them all. */
+  async sweep(stillWanted: () => boolean): Promise<boolean> {
+    const { board } = this;
+    const { elements, stateCount, switchMs } = board.description;
+    if (this.#sweep !== undefined) return false;
+    let shownCount = 0;
+    for (; shownCount <= elements && stillWanted() && !board.faults.dead; shownCount++) {
+      const pattern = new Uint8Array(elements).map(() => this.#random.below(stateCount));
+      this.#sweep = withStuck(pattern, board.faults.stuck);
+      this.#onChange();
+      await delay(this.#clock, switchMs + board.faults.slowMs);
+    }
+    this.#sweep = undefined;
+    this.#onChange();
+    return shownCount > elements;
   }
 
   async describe(): Promise<Description> {
@@ -66,7 +97,9 @@ export class SimulatedRis implements Surface {
       }));
       board.setFaults({ stuck: all.filter(() => this.#random.uniform() < amount) });
     } else {
-      [this.boots, this.fence] = [this.boots + 1, undefined];
+      this.boots++;
+      this.fence = undefined;
+      this.#holder = "";
       board.reboot();
       this.#controller = this.#boot();
     }
@@ -88,6 +121,7 @@ export class SimulatedRis implements Surface {
     const outcome = await command;
     if (boots !== this.boots) throw new UnavailableError("the RIS has rebooted");
     this.fence = outcome.reading.fence;
+    this.#holder = outcome.reading.holder;
     this.#onChange();
     return outcome;
   }

@@ -1,40 +1,56 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Bus } from "../../bus/bus.ts";
 import type { Context } from "../../bus/context.ts";
 import { EmbeddedBroker } from "../../bus/embedded.ts";
-import { type Fault, isRisFault } from "../../bus/faults.ts";
-import type { Config } from "../../config/config.ts";
-import { streamsOf, sum, totalBps } from "../../model/plan.ts";
+import { type Fault, isCsiFault, isRisFault } from "../../bus/faults.ts";
+import { type CellConfig, type Config, surfaceOf } from "../../config/config.ts";
+import type { BothWays } from "../../model/direction.ts";
 import { distanceM } from "../../radio/layout.ts";
 import { drawLoads, TRAFFIC_PATTERNS } from "../../radio/traffic.ts";
 import { every } from "../../support/clock.ts";
 import { InputError } from "../../support/errors.ts";
 import { Random } from "../../support/random.ts";
 import { someOf } from "../../support/text.ts";
+import { type Delivery, deliversGrant, deliveryOf } from "./delivery.ts";
 import { InvariantChecker, type Violation } from "./invariant-checker.ts";
+import type { JudgedCell, Surroundings } from "./judged-cell.ts";
 import { RadioMedium } from "./radio-medium.ts";
 import { SimulatedCell } from "./simulated-cell.ts";
 import { SimulatedRis } from "./simulated-ris.ts";
 import { TrueChannels } from "./true-channels.ts";
 
-/** What really arrives of one cell's traffic. */
-export interface Delivery {
-  readonly demandBps: number;
-  readonly deliveredBps: number;
-  /** Empty while the traffic takes the cable. */
-  readonly streams: readonly { readonly helper: string; readonly sentBps: number; readonly deliveredBps: number }[];
+export type { Delivery } from "./delivery.ts";
+
+export interface SimulatorOptions {
+  /** Runs a task one hop of the control link later. */
+  readonly overTheAir?: (task: () => void) => void;
+  /** For cells whose cables and agents are real. */
+  readonly createCell?: (config: CellConfig, loadBps: BothWays, world: Surroundings) => JudgedCell;
 }
 
 const INVARIANT_CHECK_MS = 100;
 
-/** The first cell carries η of its capacity, and the hotspot of equation 19 is centred on it. */
-function loadsOf({ cells, simulator }: Config): number[] {
+/** The first cell carries η of its capacity up, and the hotspot of equation 19 is centred on it. */
+function loadsOf({ cells, simulator }: Config): Map<string, BothWays> {
   const [first, ...others] = cells.values();
   const traffic = TRAFFIC_PATTERNS[simulator.traffic](simulator.eta);
   const distancesM = others.map((cell) => distanceM(first!, cell));
   const shares = [simulator.eta, ...drawLoads(traffic, distancesM, new Random(simulator.seed, "loads"))];
-  return [...cells.values()].map(({ loadBps, capacityBps }, index) =>
-    Math.round(loadBps ?? shares[index]! * capacityBps),
+  return new Map(
+    [...cells.values()].map(({ id, loadBps, downLoadBps, capacityBps }, index) => [
+      id,
+      { up: Math.round(loadBps ?? shares[index]! * capacityBps), down: Math.round(downLoadBps) },
+    ]),
   );
+}
+
+/** All that a cell's channels are drawn from. */
+function siteOf(config: Config, id: string): unknown {
+  const cell = config.cells.get(id)!;
+  const ris = surfaceOf(config, cell);
+  const positions = [cell, ris, ...cell.neighbours.map((neighbour) => config.cells.get(neighbour))];
+  const { preset, seed } = config.simulator;
+  return [preset, seed, ris?.elements, positions.map((place) => place && [place.id, place.xM, place.yM])];
 }
 
 function named<T>(things: ReadonlyMap<string, T>, name: string, kind: string): T {
@@ -45,46 +61,53 @@ function named<T>(things: ReadonlyMap<string, T>, name: string, kind: string): T
 
 /** The cells and surfaces of a config, and the judge of what they deliver. It takes nothing on a plan's word. */
 export class Simulator {
-  readonly cells: ReadonlyMap<string, SimulatedCell>;
-  readonly surfaces: ReadonlyMap<string, SimulatedRis>;
+  readonly channels: TrueChannels;
+  readonly medium: RadioMedium;
+  readonly #cells = new Map<string, JudgedCell>();
+  readonly #surfaces = new Map<string, SimulatedRis>();
   readonly #context: Context;
-  readonly #medium: RadioMedium;
+  readonly #createCell: (config: CellConfig, loadBps: BothWays) => JudgedCell;
   readonly #invariants: InvariantChecker;
   readonly #listeners = new Set<() => void>();
   readonly #cutAtMs = new Map<string, number>();
   readonly #recoveryMs = new Map<string, number>();
+  #config: Config;
 
-  /** `bus` is the context's own, on which each cell gets a cable. `overTheAir` runs a task one radio hop later. */
-  constructor(context: Context, bus: Bus, overTheAir?: (task: () => void) => void) {
-    const { config, clock } = context;
-    const channels = new TrueChannels(config);
-    const medium = new RadioMedium(config, channels, (ris) => this.surfaces.get(ris)!.board.shown);
-    const invariants = new InvariantChecker(config, (message) => context.log.error(`invariant broken: ${message}`));
-    const changed = (cell: SimulatedCell): void => {
-      invariants.checkCell(cell, clock.now());
-      this.#changed();
-    };
-    const switched = (ris: string): void => {
-      medium.switched(ris);
-      invariants.checkRis(ris, this.surfaces.get(ris)!);
-      this.#changed();
-    };
-    const world = { context, bus, air: new EmbeddedBroker(overTheAir).connect(), channels, medium, changed };
-    const loadsBps = loadsOf(config);
+  /** `bus` is the context's own, on which each cell gets a cable. */
+  constructor(context: Context, bus: Bus, { overTheAir, createCell }: SimulatorOptions = {}) {
+    const { config, clock, log } = context;
     this.#context = context;
-    this.#medium = medium;
-    this.surfaces = new Map(
-      [...config.surfaces].map(([id, ris]) => [id, new SimulatedRis(config, ris, clock, () => switched(id))]),
-    );
-    this.cells = new Map(
-      [...config.cells].map(([id, cell], index) => [id, new SimulatedCell(cell, loadsBps[index]!, world)]),
-    );
-    this.#invariants = invariants;
-    every(clock, INVARIANT_CHECK_MS, () => {
-      for (const cell of this.cells.values()) invariants.checkCell(cell, clock.now());
-      invariants.checkGrants(this.cells, clock.now());
-    });
-    context.onStop(() => world.air.close());
+    this.#config = config;
+    this.channels = new TrueChannels(config, clock);
+    this.medium = new RadioMedium(config, this.channels, (ris) => this.#surfaces.get(ris)!.shown);
+    this.#invariants = new InvariantChecker(context, (message) => log.error(`invariant broken: ${message}`));
+    const world: Surroundings = {
+      context,
+      bus,
+      controlLink: new EmbeddedBroker(overTheAir).connect(),
+      channels: this.channels,
+      medium: this.medium,
+      surfaces: this.#surfaces,
+      changed: (cell) => this.#cellChanged(cell),
+    };
+    this.#createCell = (cell, loadBps) => createCell?.(cell, loadBps, world) ?? new SimulatedCell(cell, loadBps, world);
+    this.#addSurfaces();
+    this.#addCells();
+    every(clock, INVARIANT_CHECK_MS, () => this.#invariants.checkAll(this.#cells));
+    context.onConfigChange((next) => this.#reconfigure(next));
+    context.onStop(() => world.controlLink.close());
+  }
+
+  get config(): Config {
+    return this.#config;
+  }
+
+  get cells(): ReadonlyMap<string, JudgedCell> {
+    return this.#cells;
+  }
+
+  get surfaces(): ReadonlyMap<string, SimulatedRis> {
+    return this.#surfaces;
   }
 
   /** The latest broken invariants. */
@@ -93,23 +116,27 @@ export class Simulator {
   }
 
   /** Throws an `InputError` for an unknown target. */
-  apply({ kind, target, amount = 0 }: Fault): void {
+  apply({ kind, target, amount = 0, helper = "" }: Fault): void {
     if (isRisFault(kind)) {
-      named(this.surfaces, target, "RIS").apply(kind, amount);
+      named(this.#surfaces, target, "RIS").apply(kind, amount);
       return;
     }
-    const cell = named(this.cells, target, "cell");
+    const cell = named(this.#cells, target, "cell");
     if (kind.startsWith("cut") && cell.cableWhole) {
       this.#cutAtMs.set(target, this.#context.clock.now());
       this.#recoveryMs.delete(target);
     }
     if (kind === "repair") this.#cutAtMs.delete(target);
-    cell.apply(kind, amount);
-    this.#invariants.checkCell(cell, this.#context.clock.now());
-    this.#changed();
+
+    if (kind === "fade") this.channels.fade(target, amount);
+    else if (kind === "block") this.channels.block(target, named(this.#cells, helper, "cell").config.id, amount);
+    else if (kind === "clear") this.channels.clear(target);
+    else if (isCsiFault(kind)) cell.radio.apply(kind, amount);
+    else cell.apply(kind, amount);
+    this.#cellChanged(cell);
   }
 
-  /** Calls back, at once, after each change that bears on delivered traffic. */
+  /** Calls back, at once, after each change that bears on delivered traffic. Fading calls nobody. */
   onChange(listener: () => void): () => void {
     this.#listeners.add(listener);
     return () => void this.#listeners.delete(listener);
@@ -122,61 +149,86 @@ export class Simulator {
 
   /** The cell's traffic is on its cable, and its RIS shows the day pattern. */
   restored(id: string): boolean {
-    const { alive, cableWhole, onAir, config } = this.cells.get(id)!;
-    return alive && cableWhole && !onAir && (this.surfaces.get(config.ris ?? "")?.showsDayPattern ?? true);
+    const { alive, cableWhole, onAir, config } = this.#cells.get(id)!;
+    return alive && cableWhole && !onAir && (this.#surfaces.get(config.ris ?? "")?.showsDayPattern ?? true);
   }
 
   delivery(id: string): Delivery {
-    return this.deliveryNow(id)();
+    return deliveryOf(this.#cells.get(id)!, this.#cells, () => this.medium.judge(id));
   }
 
-  /** Takes note of this moment, and leaves the radio's sums for later. */
   deliveryNow(id: string): () => Delivery {
-    const { alive, cableWhole, onAir, plan, loadBps, config } = this.cells.get(id)!;
-    const cableBps = alive && cableWhole && !onAir ? config.capacityBps : 0;
-    const noted = streamsOf(plan).map(({ cell: helper, rateBps: sentBps }, stream) => ({
-      helper,
-      sentBps,
-      forwardedBps: this.#forwardedBps(helper, id),
-      trueRateBps: this.#medium.trueRateBps(id, stream, helper),
-    }));
-    return () => {
-      // A stream above its true rate cannot be decoded, and delivers nothing.
-      const streams = noted.map(({ helper, sentBps, forwardedBps, trueRateBps }) => ({
-        helper,
-        sentBps,
-        deliveredBps: sentBps <= trueRateBps() ? Math.min(sentBps, forwardedBps) : 0,
-      }));
-      const deliveredBps = Math.min(loadBps, cableBps + sum(streams.map((stream) => stream.deliveredBps)));
-      return { demandBps: loadBps, deliveredBps, streams };
-    };
+    const delivery = this.delivery(id);
+    return () => delivery;
   }
 
-  /** What a helper's cable takes of a caller's traffic: what the helper admits, as far as there really is room. */
-  #forwardedBps(helper: string, caller: string): number {
-    const { cableWhole, admittedBps, spareBps } = this.cells.get(helper)!;
-    const roomBps = cableWhole ? spareBps : 0;
-    return (admittedBps.get(caller) ?? 0) * Math.min(1, roomBps / Math.max(1, sum(admittedBps.values())));
+  deliversGrant(id: string): boolean {
+    return deliversGrant(this.#cells.get(id)!, this.#cells, () => this.delivery(id));
+  }
+
+  #addSurfaces(): void {
+    for (const [id, surface] of this.#config.surfaces) {
+      if (this.#surfaces.has(id)) continue;
+      this.#surfaces.set(id, new SimulatedRis(this.#config, surface, this.#context.clock, () => this.#switched(id)));
+    }
+  }
+
+  #addCells(): void {
+    for (const [id, loadBps] of loadsOf(this.#config)) {
+      if (!this.#cells.has(id)) this.#cells.set(id, this.#createCell(this.#config.cells.get(id)!, loadBps));
+    }
+  }
+
+  /** What stays keeps its state. A surface of another size is another board, and a load follows the config's own. */
+  #reconfigure(config: Config): void {
+    const before = this.#config;
+    this.#config = config;
+    for (const [id, cell] of this.#cells) {
+      if (config.cells.has(id)) continue;
+      cell.stop();
+      this.#cells.delete(id);
+      this.#cutAtMs.delete(id);
+    }
+    for (const [id, { elements, states }] of before.surfaces) {
+      const surface = config.surfaces.get(id);
+      if (surface?.elements !== elements || !isDeepStrictEqual(surface.states, states)) this.#surfaces.delete(id);
+    }
+    this.#addSurfaces();
+    this.channels.reconfigure(config);
+    this.medium.reconfigure(config);
+    const kept = [...this.#cells];
+    this.#addCells();
+    for (const [id, cell] of kept) {
+      const was = cell.config;
+      const now = config.cells.get(id)!;
+      cell.reconfigure(now);
+      cell.radio.reconfigure(now, !isDeepStrictEqual(siteOf(before, id), siteOf(config, id)));
+      if (now.loadBps !== undefined && now.loadBps !== was.loadBps) cell.apply("load", now.loadBps);
+      if (now.downLoadBps !== was.downLoadBps) cell.apply("down_load", now.downLoadBps);
+    }
+    this.#changed();
+  }
+
+  #switched(id: string): void {
+    const ris = this.#surfaces.get(id);
+    if (ris === undefined) return;
+    this.medium.switched(id);
+    this.#invariants.checkRis(id, ris);
+    this.#changed();
+  }
+
+  #cellChanged(cell: JudgedCell): void {
+    this.#invariants.checkCell(cell);
+    this.#changed();
   }
 
   #changed(): void {
     const nowMs = this.#context.clock.now();
     for (const [id, cutAtMs] of this.#cutAtMs) {
-      const { plan, loadBps } = this.cells.get(id)!;
-      // A grant of nothing is kept easily, and recovers nothing.
-      if ((!streamsOf(plan).length && loadBps > 0) || !this.deliversGrant(id)) continue;
+      if (!this.deliversGrant(id)) continue;
       this.#recoveryMs.set(id, nowMs - cutAtMs);
       this.#cutAtMs.delete(id);
     }
     for (const listener of [...this.#listeners]) listener();
-  }
-
-  /** The cell runs a settled grant, and all of it arrives. */
-  deliversGrant(id: string): boolean {
-    const { state, loadBps } = this.cells.get(id)!;
-    if (!state?.grant?.settled) return false;
-    const helpers = streamsOf(state.grant.plan);
-    if (helpers.some(({ cell, rateBps }) => this.#forwardedBps(cell, id) < rateBps - 1)) return false;
-    return this.delivery(id).deliveredBps >= Math.min(loadBps, totalBps(helpers)) - helpers.length;
   }
 }

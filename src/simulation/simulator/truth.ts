@@ -2,11 +2,13 @@
 import { z } from "zod";
 import { MAX_PAYLOAD_BYTES } from "../../bus/bus.ts";
 import { codec, wire } from "../../bus/codec.ts";
-import { counter, listOf, ms, name, rateBps } from "../../bus/messages/fields.ts";
+import { counter, fraction, listOf, ms, name, rateBps } from "../../bus/messages/fields.ts";
 import { topic } from "../../bus/topics.ts";
-import type { Config } from "../../config/config.ts";
+import { carriedShare } from "../../model/direction.ts";
+import { demandOf } from "../../model/incident.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { MAX_DAMPING } from "../../roles/detector/detector.ts";
+import type { Best } from "./best.ts";
 import type { Simulator } from "./simulator.ts";
 
 const names = listOf(name, 2 * LIMITS.cells);
@@ -20,6 +22,9 @@ const cellTruth = z.object({
   deliversGrant: z.boolean(),
   risHeld: z.boolean(),
   restored: z.boolean(),
+  downDemandBps: rateBps,
+  deliveredDownBps: rateBps,
+  bestSurvivability: fraction.optional(),
 });
 export type CellTruth = z.infer<typeof cellTruth>;
 
@@ -31,10 +36,11 @@ const truth = z.object({
   cellNames: names,
   risNames: names,
   restoreLimitMs: ms,
+  fading: z.boolean(),
 });
 export type Truth = z.infer<typeof truth>;
 
-const truthRequest = z.object({ cells: names, names: z.boolean() });
+const truthRequest = z.object({ cells: names, names: z.boolean(), bestOf: names });
 export type TruthRequest = z.infer<typeof truthRequest>;
 
 const RULES = { id: "process", lane: "bulk", maxBytes: MAX_PAYLOAD_BYTES, perSecond: 1000 } as const;
@@ -43,13 +49,13 @@ export const truthRequestTopic = topic("truth-request", codec(wire.TruthRequest,
 export const truthTopic = topic("truth", codec(wire.Truth, truth), RULES);
 
 function judge(simulator: Simulator, cell: string): CellTruth {
-  const { demandBps, deliveredBps, streams } = simulator.delivery(cell);
+  const { streams, downStreams, survivability: _, ...rates } = simulator.delivery(cell);
+  const carrying = [...streams, ...downStreams].filter(({ deliveredBps }) => deliveredBps > 0);
   const ris = simulator.surfaces.get(simulator.cells.get(cell)!.config.ris ?? "");
   return {
     cell,
-    demandBps,
-    deliveredBps,
-    helpers: streams.filter((stream) => stream.deliveredBps > 0).map(({ helper }) => helper),
+    ...rates,
+    helpers: [...new Set(carrying.map(({ helper }) => helper))],
     recoveryMs: simulator.recoveryMs(cell),
     deliversGrant: simulator.deliversGrant(cell),
     risHeld: ris !== undefined && !ris.showsDayPattern,
@@ -57,18 +63,32 @@ function judge(simulator: Simulator, cell: string): CellTruth {
   };
 }
 
-export function truthOf(simulator: Simulator, { timers }: Config, request: TruthRequest): Truth {
-  const [cells, surfaces] = [[...simulator.cells], [...simulator.surfaces]];
+/** All of it is of the moment of the call, however long the solves for the best then take. */
+export async function truthOf(simulator: Simulator, best: Best, request: TruthRequest): Promise<Truth> {
+  const { timers, simulator: model } = simulator.config;
+  const cells = [...simulator.cells];
   const onAir = cells.filter(([, cell]) => cell.onAir);
-  const held = surfaces.filter(([, ris]) => !ris.showsDayPattern && !ris.board.faults.dead);
+  const held = [...simulator.surfaces].filter(([, ris]) => !ris.showsDayPattern && !ris.board.faults.dead);
+  const drained = cells.filter(([, cell]) => cell.state?.grant?.purpose === "drain");
+  const onPurpose = new Set(drained.flatMap(([id, { config }]) => [id, config.ris]));
+  const asked = request.cells.filter((cell) => simulator.cells.has(cell)).map((cell) => judge(simulator, cell));
+  const withBest = async (truth: CellTruth): Promise<CellTruth> => {
+    if (!request.bestOf.includes(truth.cell)) return truth;
+    return { ...truth, bestSurvivability: survivabilityOf(truth) === 1 ? 1 : await best.of(truth.cell) };
+  };
   return {
-    cells: request.cells.filter((cell) => simulator.cells.has(cell)).map((cell) => judge(simulator, cell)),
-    violations: simulator.violations,
+    violations: [...simulator.violations],
     anyCableCut: cells.some(([, cell]) => !cell.cableWhole),
-    unrestored: [...onAir, ...held].map(([id]) => id),
+    unrestored: [...onAir, ...held].map(([id]) => id).filter((id) => !onPurpose.has(id)),
     cellNames: request.names ? [...simulator.cells.keys()] : [],
     risNames: request.names ? [...simulator.surfaces.keys()] : [],
     restoreLimitMs:
       MAX_DAMPING * timers.waitToRestoreMs + timers.unreachableMs + 2 * timers.leaseMs + 10 * timers.repeatMs,
+    fading: model.fading !== undefined,
+    cells: await Promise.all(asked.map(withBest)),
   };
+}
+
+export function survivabilityOf(truth: CellTruth): number {
+  return carriedShare({ up: truth.deliveredBps, down: truth.deliveredDownBps }, demandOf(truth));
 }

@@ -1,5 +1,5 @@
-import { type LivePlan, sum } from "../../../model/plan.ts";
-import type { Equipment, Sounding } from "../equipment.ts";
+import { sum } from "../../../model/plan.ts";
+import type { Admission, Duty as CellDuty, Equipment, Sounding } from "../equipment.ts";
 import type { CsiFolder } from "./csi-folder.ts";
 import type { NetworkInterface } from "./interface.ts";
 import { LoadMeter } from "./load-meter.ts";
@@ -15,6 +15,7 @@ export interface Wiring {
 
 /** A Linux host's cable and radio. The cable's carrier is its keep-alive. */
 export class LinuxEquipment implements Equipment {
+  readonly capabilities = { maxSlots: 1, down: false, forwards: false };
   readonly #wiring: Wiring;
   readonly #meter = new LoadMeter();
   #duty = IDLE;
@@ -49,17 +50,16 @@ export class LinuxEquipment implements Equipment {
     return this.#wiring.csi.sounding;
   }
 
-  /** A host has no way to measure it. */
-  interference(): undefined {
+  downLoadBps(): undefined {
     return undefined;
   }
 
-  run(onAir: boolean, plan: LivePlan | undefined): void {
+  run({ onAir, plan }: CellDuty): void {
     this.#change({ onAir, plan });
   }
 
-  admit(admittedBps: ReadonlyMap<string, number>): void {
-    this.#change({ admittedBps });
+  admit(admissions: ReadonlyMap<string, Admission>): void {
+    this.#change({ admittedBps: new Map([...admissions].map(([cell, { admittedBps }]) => [cell, admittedBps.up])) });
   }
 
   #change(change: Partial<Duty>): void {

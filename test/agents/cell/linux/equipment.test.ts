@@ -35,18 +35,18 @@ test("the load stays as it was while the cable is cut, or the cell is on the air
   const { equipment, second, carrier } = host();
   expect(second(800)).toBe(800);
   carrier(0);
-  equipment.run(true, undefined);
+  equipment.run({ onAir: true });
   expect([equipment.keepAlive(), second(400), second(0)]).toEqual([false, 800, 800]);
   carrier(1);
   expect([equipment.keepAlive(), second(8), second(8)]).toEqual([true, 800, 800]);
-  equipment.run(false, undefined);
+  equipment.run({ onAir: false });
   expect([second(400), second(720)]).toEqual([800, 720]);
 });
 
 test("a helper's load leaves out what it carries, however much of the admitted traffic comes", () => {
   const { equipment, second } = host();
   second(400);
-  equipment.admit(new Map([["cut", 320]]));
+  equipment.admit(new Map([["cut", { admittedBps: { up: 320, down: 0 } }]]));
   expect([400, 560, 720].map((bps) => second(bps))).toEqual([400, 400, 400]);
   // These cannot be explained without a change of its own.
   expect([second(880), second(160), second(640)]).toEqual([560, 160, 400]);
@@ -56,7 +56,7 @@ test("a helper's load leaves out what it carries, however much of the admitted t
 
 test("an interface of its own gives the load through anything", () => {
   const { equipment, second, carrier } = host(true);
-  equipment.admit(new Map([["cut", 320]]));
+  equipment.admit(new Map([["cut", { admittedBps: { up: 320, down: 0 } }]]));
   expect(second(720, 480)).toBe(480);
   carrier(0);
   expect(second(0, 240)).toBe(240);

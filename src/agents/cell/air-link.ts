@@ -1,0 +1,165 @@
+import type { Beacon, Delivery, LinkReport } from "../../bus/messages/recovery.ts";
+import type { Heartbeat, Pilots } from "../../bus/messages/telemetry.ts";
+import { topics } from "../../bus/topics.ts";
+import { reachOf } from "../../config/config.ts";
+import { type BothWays, carriedShare } from "../../model/direction.ts";
+import { type Grant, type LivePlan, streamsOf } from "../../model/plan.ts";
+import type { Duty } from "./equipment.ts";
+import type { Evidence } from "./helpers.ts";
+import { type CellParts, refreshTicks } from "./parts.ts";
+import { PilotWatch } from "./pilot-watch.ts";
+import { RateLoop } from "./rate-loop.ts";
+import { sameSchedule } from "./same-schedule.ts";
+
+/** Links that differ from the plan by this share call for new beams. */
+const OFF_PLAN = 0.03;
+/** Pilots are labelled with the plan's pattern, which a RIS may take this long to show. */
+const PATTERN_SETTLES_MS = 15;
+/** A cell that carries this share of its demand needs no more helpers. */
+const ENOUGH = 0.99;
+const UNLIMITED: BothWays = { up: Number.POSITIVE_INFINITY, down: Number.POSITIVE_INFINITY };
+
+/** Helpers only receive up streams, so they are spared those precoders. */
+function forHelpers(plan: LivePlan): LivePlan {
+  const slots = plan.slots.map((slot) =>
+    slot.direction === "up" ? { ...slot, streams: slot.streams.map((each) => ({ ...each, precoder: [] })) } : slot,
+  );
+  return { ...plan, slots };
+}
+
+function downRatesOf(plan: LivePlan | undefined): string {
+  const slots = plan?.slots.filter(({ direction }) => direction === "down") ?? [];
+  return String(streamsOf({ slots }).map(({ rateBps }) => rateBps));
+}
+
+/** One spell of a cell on the air: its rates, its beacons, its pilots, and how far it looks for helpers. */
+export class AirLink {
+  readonly #parts: CellParts;
+  readonly #rates: RateLoop;
+  readonly #pilots = new PilotWatch();
+  #duty: Duty;
+  #grant: Grant | undefined;
+  #ticks = 0;
+  #grantedAtMs = 0;
+  #wide = false;
+  /** The schedule that the helpers were last told. */
+  #told: { readonly plan: LivePlan | undefined; readonly atTick: number } | undefined;
+  #patternSureAtMs = 0;
+  #pilotsDueAtTick = 0;
+  #lastDelivery: { readonly delivery: Delivery; readonly atTick: number } | undefined;
+
+  constructor(parts: CellParts, duty: Duty, grant: Grant | undefined) {
+    this.#parts = parts;
+    this.#rates = new RateLoop(parts.config.radio.margin);
+    this.#duty = { ...duty, plan: undefined };
+    this.follow(duty, grant);
+  }
+
+  /** The commanded plan at the rates that may be sent now. */
+  get running(): LivePlan | undefined {
+    return this.#rates.running;
+  }
+
+  /** The helpers carry the plan. Those of the first release never say so, and are given one `repeat_ms`. */
+  get admitted(): boolean {
+    const { clock, config } = this.#parts;
+    const { awaited, offers, sentBps } = this.#rates;
+    const overdue = clock.now() - this.#grantedAtMs >= config.timers.repeatMs;
+    const asksNothing = offers.every(({ rateBps, downBps = 0 }) => rateBps + downBps === 0);
+    return (awaited.length === 0 || overdue) && (sentBps.up + sentBps.down > 0 || asksNothing);
+  }
+
+  /** The helpers have yet to hear of a change that cannot wait for the next heartbeat. */
+  get beaconDue(): boolean {
+    return this.#told === undefined || !sameSchedule(this.#told.plan, this.running);
+  }
+
+  follow(duty: Duty, grant: Grant | undefined): void {
+    const { cell, clock, config } = this.#parts;
+    const { plan, probing } = duty;
+    if (plan !== this.#duty.plan) this.#grantedAtMs = clock.now();
+    if (grant?.settled === false && this.#grant?.settled !== false) {
+      this.#patternSureAtMs = clock.now() + config.timers.risDeadlineMs;
+    } else if (plan?.patternId !== this.#duty.plan?.patternId || grant?.settled !== this.#grant?.settled) {
+      this.#patternSureAtMs = clock.now() + PATTERN_SETTLES_MS;
+    }
+    this.#duty = duty;
+    this.#grant = grant;
+    this.#wide ||= streamsOf(plan).some((stream) => !cell.neighbours.includes(stream.cell));
+    this.#told = undefined;
+    this.#rates.follow(plan, probing);
+  }
+
+  hear(report: LinkReport): void {
+    this.#rates.hear(report);
+  }
+
+  measureDown(): void {
+    const reception = this.running && this.#parts.equipment.measureDown?.(this.running);
+    if (reception) this.#rates.measureDown(reception);
+  }
+
+  tick(evidence: Evidence): void {
+    const { timers, radio } = this.#parts.config;
+    this.#ticks++;
+    this.#rates.links.margin = radio.margin;
+    this.measureDown();
+    this.#rates.tick(timers.heartbeatMs, (timers.missLimit + 1) * refreshTicks(timers), evidence);
+  }
+
+  beacon(heartbeat: Heartbeat): void {
+    const { cell, config, cable, air = cable } = this.#parts;
+    const { running } = this;
+    const told = this.#told;
+    const tells =
+      this.beaconDue ||
+      this.#ticks - told!.atTick >= refreshTicks(config.timers) ||
+      downRatesOf(running) !== downRatesOf(told!.plan);
+    if (tells) this.#told = { plan: running, atTick: this.#ticks };
+    const beacon: Beacon = {
+      heartbeat: { ...heartbeat, path: "air" },
+      offers: this.#rates.offers,
+      granted: this.#grant !== undefined && this.#grant.purpose !== "drill",
+      plan: tells && running ? forHelpers(running) : undefined,
+    };
+    air.publish(topics.beacon, cell.id, beacon);
+    if (this.#wide) air.publish(topics.farBeacon, cell.id, beacon);
+  }
+
+  /** Says whether the cell has just begun to call its far neighbours, which it does when the near ones fail it. */
+  widenIfShort(loadBps: BothWays): boolean {
+    const { cell, config } = this.#parts;
+    if (this.#wide || !this.#duty.onAir || cell.farNeighbours.length === 0) return false;
+    const { helpers, sentBps } = this.#rates;
+    const nobodyAnswers = !helpers.anyAnswers && this.#ticks > config.timers.missLimit;
+    this.#wide = nobodyAnswers || (helpers.anyCut && carriedShare(sentBps, loadBps) < ENOUGH);
+    if (this.#wide) {
+      this.#told = undefined;
+      this.#patternSureAtMs = 0;
+      this.#pilotsDueAtTick = 0;
+    }
+    return this.#wide;
+  }
+
+  /** Pilots that the optimizer has to know of, if there are any just now. */
+  newPilots(): Omit<Pilots, "version"> | undefined {
+    const { cell, clock, equipment } = this.#parts;
+    const { onAir, plan } = this.#duty;
+    if (!onAir || this.#ticks < this.#pilotsDueAtTick || clock.now() < this.#patternSureAtMs) return undefined;
+    const neighbours = this.#wide ? reachOf(cell) : cell.neighbours;
+    const measured = neighbours.length > 0 ? equipment.pilots?.(neighbours) : undefined;
+    if (measured === undefined) return undefined;
+    const pilots = { ...measured, neighbours, patternId: plan?.patternId ?? "" };
+    if (!this.#pilots.isNews(pilots, this.#wide || this.#rates.links.departure > OFF_PLAN)) return undefined;
+    this.#pilotsDueAtTick = this.#ticks + 2;
+    return pilots;
+  }
+
+  /** Until the receivers have had time to measure a new plan, this is what they measured of the one before. */
+  delivery(loadBps: BothWays): Delivery | undefined {
+    const delivery = this.#rates.delivery(this.#duty.probing ? UNLIMITED : loadBps);
+    if (delivery) this.#lastDelivery = { delivery, atTick: this.#ticks };
+    const last = this.#lastDelivery;
+    return last && this.#ticks - last.atTick <= this.#parts.config.timers.missLimit ? last.delivery : undefined;
+  }
+}

@@ -1,0 +1,157 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Beacon, LinkReport } from "../../bus/messages/recovery.ts";
+import type { Heartbeat } from "../../bus/messages/telemetry.ts";
+import type { Messenger } from "../../bus/messenger.ts";
+import { type Topic, topics, verbatim } from "../../bus/topics.ts";
+import { type BothWays, type Direction, NOTHING } from "../../model/direction.ts";
+import { type LivePlan, type Offer, sum } from "../../model/plan.ts";
+import type { Cancel } from "../../support/clock.ts";
+import { InputError } from "../../support/errors.ts";
+import type { Claim, Standing } from "./admission.ts";
+import { type CellParts, refreshTicks } from "./parts.ts";
+
+const UPLINK = [topics.cellState, topics.load, topics.csi, topics.pilots].map(verbatim);
+const DOWNLINK = [topics.plan, topics.csiWanted].map(verbatim);
+const POWER_TOLERANCE = 1 + 1e-6;
+
+/** A helper's dealings with one cell whose beacons it hears. */
+export class Call {
+  admittedBps: BothWays = NOTHING;
+  readonly #parts: CellParts;
+  readonly #cutCell: string;
+  readonly #relays: Cancel[];
+  #heartbeat: Heartbeat;
+  #granted = false;
+  #offer: Offer | undefined;
+  #plan: LivePlan | undefined;
+  #heardAtMs = 0;
+  /** This helper's own heartbeats since the last beacon. A stalled process counts none, and so blames nobody. */
+  #silentTicks = 0;
+  #answer: LinkReport | undefined;
+  #beaconsSinceAnswer = 0;
+  #interference: { readonly value: unknown; readonly atMs: number } | undefined;
+
+  /** Opens the relay at once, so that the grant which answers the first `heard` finds it open. */
+  constructor(parts: CellParts, cutCell: string, heartbeat: Heartbeat) {
+    const { cable, air } = parts;
+    this.#parts = parts;
+    this.#cutCell = cutCell;
+    this.#heartbeat = heartbeat;
+    const relay = (topic: Topic<Uint8Array>, from: Messenger, to: Messenger): Cancel =>
+      from.subscribe(topic, cutCell, (message) => to.publish(topic, cutCell, message));
+    this.#relays = air
+      ? [...DOWNLINK.map((topic) => relay(topic, cable, air)), ...UPLINK.map((topic) => relay(topic, air, cable))]
+      : [];
+  }
+
+  get plan(): LivePlan | undefined {
+    return this.#plan;
+  }
+
+  /** The cell's beacons still come, and say that its users are off its cable. */
+  get isOnAir(): boolean {
+    return !this.#quiet && (!this.#heartbeat.cableReceives || this.#heartbeat.runningPlan !== "");
+  }
+
+  get hasOffer(): boolean {
+    return this.#offer !== undefined;
+  }
+
+  get expired(): boolean {
+    return this.#parts.clock.now() - this.#heardAtMs > this.#parts.config.timers.unreachableMs;
+  }
+
+  claim(direction: Direction): Claim {
+    const { rateBps = 0, downBps = 0, maxBps = 0, maxDownBps = 0 } = this.#offer ?? {};
+    const floorBps = direction === "up" ? rateBps : downBps;
+    const ceilingBps = this.#quiet ? floorBps : direction === "up" ? maxBps : maxDownBps;
+    return { standing: this.#standing, floorBps, ceilingBps };
+  }
+
+  /** Says whether the cell's claim or its schedule has changed. Throws an `InputError` for a beam that must not be sent. */
+  hear({ heartbeat, offers, granted, plan }: Beacon): boolean {
+    const before = [this.#standing, this.#offer, this.#plan];
+    this.#heartbeat = heartbeat;
+    this.#heard();
+    this.#granted = granted;
+    this.#offer = offers.find(({ helper }) => helper === this.#parts.cell.id);
+    if (this.#offer === undefined) this.#plan = undefined;
+    else if (plan !== undefined) this.#plan = this.#checked(plan);
+    // A cell tells its schedule after each grant, and waits for the answer.
+    this.#beaconsSinceAnswer = plan === undefined ? this.#beaconsSinceAnswer + 1 : Number.POSITIVE_INFINITY;
+    this.#reportInterference();
+    return !isDeepStrictEqual(before, [this.#standing, this.#offer, this.#plan]);
+  }
+
+  /** Says whether the cell has just gone quiet. One whose packets still arrive has only lost its agent. */
+  tick(): boolean {
+    const wasQuiet = this.#quiet;
+    this.#silentTicks++;
+    if (this.#silentTicks > 1 && this.isOnAir && this.#parts.equipment.receivesFrom?.(this.#cutCell)) this.#heard();
+    return this.#quiet !== wasQuiet;
+  }
+
+  /** Sends a link report, if it is news or is due again. */
+  answer(cableUp: boolean): void {
+    const { cell, config, cable, air = cable, equipment } = this.#parts;
+    // A cell of the first release offers no ceilings, and reads no reports.
+    const asked = this.#offer ? this.#offer.maxBps !== undefined : !cableUp || this.#answer?.cableUp === false;
+    if (!asked || this.#quiet || (cableUp && equipment.admits?.(this.#cutCell) === false)) return;
+    const reception = cableUp && this.#plan ? equipment.measureUp?.(this.#cutCell, this.#plan) : undefined;
+    const answer: LinkReport = {
+      helper: cell.id,
+      plan: this.#plan?.id ?? "",
+      streams: reception?.streams.map(({ slot, supportedBps }) => ({ slot, supportedBps })) ?? [],
+      admittedBps: this.admittedBps.up,
+      admittedDownBps: this.admittedBps.down,
+      arrivedBps: reception?.arrivedBps,
+      cableUp,
+    };
+    if (this.#beaconsSinceAnswer < refreshTicks(config.timers) && isDeepStrictEqual(answer, this.#answer)) return;
+    this.#answer = answer;
+    this.#beaconsSinceAnswer = 0;
+    air.publish(topics.linkReport, this.#cutCell, answer);
+  }
+
+  hangUp(): void {
+    for (const cancel of this.#relays) cancel();
+  }
+
+  get #quiet(): boolean {
+    return this.#silentTicks > this.#parts.config.timers.missLimit + 1;
+  }
+
+  get #standing(): Standing {
+    if (this.#quiet) return "quiet";
+    if (this.#granted) return "granted";
+    return this.isOnAir ? "ungranted" : "probing";
+  }
+
+  #heard(): void {
+    const { cell, clock, cable, air } = this.#parts;
+    this.#heardAtMs = clock.now();
+    this.#silentTicks = 0;
+    if (air) cable.publish(topics.heard, this.#cutCell, { helper: cell.id, heartbeat: this.#heartbeat });
+  }
+
+  #checked(plan: LivePlan): LivePlan {
+    const { cell, config } = this.#parts;
+    const { rxAntennas, powerW } = config.radio;
+    const downStreams = plan.slots.flatMap(({ direction, streams }) => (direction === "down" ? streams : []));
+    for (const { precoder } of downStreams.filter((stream) => stream.cell === cell.id)) {
+      if (precoder.length === 2 * rxAntennas && sum(precoder.map((x) => x * x)) <= powerW * POWER_TOLERANCE) continue;
+      throw new InputError(`plan ${plan.id} asks for a beam beyond ${rxAntennas} antennas and ${powerW} W`);
+    }
+    return plan;
+  }
+
+  #reportInterference(): void {
+    const { cell, clock, config, cable, equipment } = this.#parts;
+    const value = equipment.interference?.(this.#cutCell);
+    const last = this.#interference;
+    const repeatDue = last !== undefined && clock.now() - last.atMs >= config.timers.repeatMs;
+    if (value === last?.value && !repeatDue) return;
+    cable.publish(topics.interference, this.#cutCell, { helper: cell.id, all: [], distant: [], ...value });
+    this.#interference = value && { value, atMs: clock.now() };
+  }
+}
