@@ -10,18 +10,18 @@ export interface LoadShedderParts {
   onClose(): void;
 }
 
-/** What one subscription may waste. A dropped message counts 1, and 1 more for each 128 bytes. */
+/** The dropped messages that a `*` subscription may cost before it is replaced. A dropped message counts 1, and 1 more for each 128 bytes. */
 const WASTE = { perSecond: 4000, burst: 2000 };
-/** Muting an id silences its real sender too. So that waits until dropping takes a good part of a core. */
+/** The same for one id. It is higher, at a good part of a core, because muting an id silences its real sender too. */
 const TOLERATED = { perSecond: 25_000, burst: 5000 };
 /** Short, because the real sender on a flooded subject is heard only in between. */
 const MUTE_MS = 100;
 const NARROW_MS = 5000;
 
 /**
- * A subscription that leaves a flood at the server. Dropping messages here is not enough: those that come faster than
- * they can be read would queue up ahead of the news of a cut. So `*` gives way for a while to one subscription for each
- * wanted id, and an id that still floods is muted.
+ * A subscription that unsubscribes from a flood, so that the server does not send it. Dropping messages here is not
+ * enough: those that come faster than they can be read would queue up ahead of the report of a cut. So `*` is replaced
+ * for a while by one subscription for each wanted id, and an id that still floods is unsubscribed for a moment.
  */
 export class LoadShedder {
   readonly #parts: LoadShedderParts;

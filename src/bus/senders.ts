@@ -15,7 +15,8 @@ export class Senders {
   readonly #perSecond: number;
   readonly #capacity: number;
   readonly #senders = new Map<string, Sender>();
-  #strangers: Sender | undefined;
+  /** Shared by the senders that find no place. */
+  #overflow: Sender | undefined;
   #sweptAtMs = Number.NEGATIVE_INFINITY;
 
   /** `configured`: the config bounds the ids. */
@@ -38,8 +39,8 @@ export class Senders {
     if (this.#senders.size >= this.#capacity) this.#sweep(nowMs);
     const fresh = (): Sender => ({ bucket: new TokenBucket(this.#perSecond, nowMs), heardAtMs: nowMs });
     if (this.#senders.size < this.#capacity) return this.#senders.set(id, fresh()).get(id)!;
-    this.#strangers ??= fresh();
-    return this.#strangers;
+    this.#overflow ??= fresh();
+    return this.#overflow;
   }
 
   #sweep(nowMs: number): void {

@@ -51,7 +51,8 @@ function saverTo(stateFile: string | undefined): SaveDayPattern | undefined {
 /** Each read puts the pattern back if it was lost, so a board recovers with nobody calling. */
 async function watch(controller: Controller, server: RisServer, { clock, log }: Serving): Promise<Cancel> {
   let trouble: string | undefined;
-  let [looking, stopped] = [false, false];
+  let looking = false;
+  let stopped = false;
   async function look(): Promise<void> {
     if (looking) return;
     looking = true;

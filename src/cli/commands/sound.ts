@@ -8,11 +8,12 @@ import { zeros } from "../../radio/complex-array.ts";
 import { PRESETS } from "../../radio/environment.ts";
 import type { Channels, Problem } from "../../radio/problem.ts";
 import type { Surface } from "../../ris/controller.ts";
-import { type Estimate, estimateChannels } from "../../ris/sounding/estimate/estimate.ts";
-import { type Schedule, scheduleFor } from "../../ris/sounding/estimate/patterns.ts";
+import { entriesIn, type Shape } from "../../ris/sounding/estimate/algebra.ts";
+import { channelMethod } from "../../ris/sounding/estimate/method.ts";
 import { CommandInstrument } from "../../ris/sounding/instrument.ts";
 import type { Journal } from "../../ris/sounding/journal.ts";
-import type { Measurement } from "../../ris/sounding/measurement.ts";
+import type { Estimate, Method } from "../../ris/sounding/method.ts";
+import { PowerMethod } from "../../ris/sounding/power/method.ts";
 import { runSweep } from "../../ris/sounding/sweep.ts";
 import { InputError } from "../../support/errors.ts";
 import { percent } from "../../support/text.ts";
@@ -24,12 +25,20 @@ import { type ControllerFlags, withControllerOptions, withSurface } from "../ris
 interface Flags extends ControllerFlags, Pick<Problem, "spareBps" | "demandBps" | "bandwidthHz" | "powerW" | "noiseW"> {
   measure: string;
   out: string;
+  powerOnly?: true;
   keepRunning?: true;
   timeoutMs: number;
   retries: number;
   resume?: true;
   states?: Complex[];
   json?: true;
+}
+
+interface Sounding<M> {
+  readonly flags: Flags;
+  readonly surface: Surface;
+  readonly states: Complex[];
+  readonly method: Method<M>;
 }
 
 /** Past this, less than half of the reflected paths' energy was recovered. */
@@ -52,13 +61,13 @@ function statesOf({ stateCount, states }: Description, given: Complex[] | undefi
   return evenStates(Math.log2(stateCount));
 }
 
-function problemOf(flags: Flags, { states }: Schedule, channels: Channels): Problem {
+function problemOf(flags: Flags, states: Complex[], channels: Channels): Problem {
   const { spareBps: spare, demandBps, bandwidthHz, powerW, noiseW } = flags;
   const spareBps = spare.length === 1 ? Array.from({ length: channels.neighbours }, () => spare[0]!) : spare;
   return { channels, spareBps, demandBps, bandwidthHz, powerW, noiseW, states };
 }
 
-/** Every one of these is heard, so that a second Ctrl-C or a lost terminal cannot cut the clean-up short. */
+/** Every signal is handled, not only the first, so that a second Ctrl-C or a lost terminal cannot cut the clean-up short. */
 async function untilStopped<Result>(work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
   const controller = new AbortController();
   const abort = (): void => controller.abort();
@@ -72,7 +81,7 @@ async function untilStopped<Result>(work: (signal: AbortSignal) => Promise<Resul
   }
 }
 
-async function measure(flags: Flags, surface: Surface, schedule: Schedule, signal: AbortSignal): Promise<Journal> {
+async function measure<M>({ flags, surface, states, method }: Sounding<M>, signal: AbortSignal): Promise<Journal<M>> {
   const { measure: command, timeoutMs, retries, keepRunning = false, resume = false } = flags;
   const instrument = new CommandInstrument({ command, timeoutMs, keepRunning });
   const bar = new SingleBar({
@@ -83,11 +92,17 @@ async function measure(flags: Flags, surface: Surface, schedule: Schedule, signa
     notTTYSchedule: 10_000,
     gracefulExit: false,
   });
-  const vet = ({ shape, channel }: Measurement): void => {
-    const channels = { ...shape, elements: 0, direct: channel, risToCell: zeros(0), cellToRis: zeros(0) };
-    checkProblem(problemOf(flags, schedule, channels));
+  const vet = (shape: Shape): void => {
+    const channels = {
+      ...shape,
+      elements: 0,
+      direct: zeros(entriesIn(shape)),
+      risToCell: zeros(0),
+      cellToRis: zeros(0),
+    };
+    checkProblem(problemOf(flags, states, channels));
   };
-  const onProgress = (done: number): void => (bar.isActive ? bar.update(done) : bar.start(schedule.count, done));
+  const onProgress = (done: number): void => (bar.isActive ? bar.update(done) : bar.start(method.count, done));
   const warn = (message: string): void => {
     bar.stop();
     console.error(message);
@@ -96,7 +111,7 @@ async function measure(flags: Flags, surface: Surface, schedule: Schedule, signa
   try {
     return await runSweep({
       surface,
-      schedule,
+      method,
       instrument,
       journalPath,
       resume,
@@ -112,28 +127,63 @@ async function measure(flags: Flags, surface: Surface, schedule: Schedule, signa
   }
 }
 
-function report(flags: Flags, problem: Problem, { count }: Schedule, { error, risError }: Estimate): void {
-  if (risError > POOR_RIS_ERROR) {
-    console.error("The RIS's paths are mostly lost in noise. Send longer pilots, and keep the room still.");
+function warnOf({ powerOnly }: Flags, { risError, misfit }: Estimate): void {
+  if (misfit !== undefined) {
+    console.error(`The measurements do not fit the model, so plans from this problem may not hold: ${misfit}.`);
+  } else if (risError > POOR_RIS_ERROR) {
+    const advice = powerOnly ? "Average each reading for longer" : "Send longer pilots";
+    console.error(`The RIS's paths are mostly lost in noise. ${advice}, and keep the room still.`);
   }
-  const text = labelled([
-    ["Patterns", `${count}`],
-    ["Error", `${percent(error)} of the channel, and ${percent(risError)} of the RIS's paths alone`],
+}
+
+function reportJson(patterns: number, { error, risError, misfit, heldOut }: Estimate): string {
+  const tested = heldOut && {
+    held_out: heldOut.patterns,
+    error_db: heldOut.errorDb,
+    beam_error_db: heldOut.beamErrorDb,
+  };
+  return JSON.stringify({ patterns, error, ris_error: risError, ...tested, misfit });
+}
+
+function reportText(patterns: number, { error, risError, heldOut }: Estimate): string {
+  if (heldOut === undefined) {
+    return labelled([
+      ["Patterns", `${patterns}`],
+      ["Error", `${percent(error)} of the channel, and ${percent(risError)} of the RIS's paths alone`],
+    ]);
+  }
+  const { errorDb, beamErrorDb } = heldOut;
+  return labelled([
+    ["Patterns", `${patterns}`],
+    [
+      "Error",
+      `${errorDb.toFixed(2)} dB on ${heldOut.patterns} patterns that were not fitted, with the readings' noise`,
+    ],
+    [
+      "Best pattern",
+      `measures ${Math.abs(beamErrorDb).toFixed(2)} dB ${beamErrorDb > 0 ? "less" : "more"} than predicted`,
+    ],
   ]);
-  const json = JSON.stringify({ patterns: count, error, ris_error: risError });
-  console.log(flags.json ? json : `Saved ${flags.out}: ${describeProblem(problem)}.\n${text}`);
+}
+
+async function soundBy<M>(sounding: Sounding<M>): Promise<void> {
+  const { flags, states, method } = sounding;
+  const journal = await untilStopped((signal) => measure(sounding, signal));
+  const estimate = method.estimate(journal.measurements);
+  const problem = problemOf(flags, states, estimate.channels);
+  await writeProblem(flags.out, problem);
+  await journal.discard();
+  warnOf(flags, estimate);
+  if (flags.json) console.log(reportJson(method.count, estimate));
+  else console.log(`Saved ${flags.out}: ${describeProblem(problem)}.\n${reportText(method.count, estimate)}`);
 }
 
 async function sound(flags: Flags, surface: Surface): Promise<void> {
   const description = await surface.describe();
-  const schedule = scheduleFor({ ...description, states: statesOf(description, flags.states) });
-  const journal = await untilStopped((signal) => measure(flags, surface, schedule, signal));
-  const measured = journal.measurements.map(({ channel }) => channel);
-  const estimate = estimateChannels(schedule, journal.measurements[0]!.shape, measured);
-  const problem = problemOf(flags, schedule, estimate.channels);
-  await writeProblem(flags.out, problem);
-  await journal.discard();
-  report(flags, problem, schedule, estimate);
+  const states = statesOf(description, flags.states);
+  const sounded = { ...description, states };
+  if (flags.powerOnly) await soundBy({ flags, surface, states, method: new PowerMethod(sounded, flags.powerW) });
+  else await soundBy({ flags, surface, states, method: channelMethod(sounded) });
 }
 
 function quantity(flag: string, meaning: string, min: number, value: number): Option {
@@ -146,6 +196,7 @@ export const command: Command = withControllerOptions(
     .description("step a RIS through patterns, run your measurement under each, and save the channels as a problem")
     .requiredOption("--measure <command>", "reads a pattern on standard input, and prints the channel under it")
     .requiredOption("--out <file>", "where to save the problem: a name that ends in .npz or .mat", problemName)
+    .option("--power-only", "the measurement prints one JSON list: each neighbour's dBm while the cell sends --power-w")
     .option("--states <list>", "modulus@degrees of each state, in place of the controller's table", stateList)
     .option("--keep-running", "start the measurement once, and exchange a line with it for each pattern")
     .option("--timeout-ms <ms>", "for one measurement", integerIn(1, 86_400_000), 30_000)
@@ -163,5 +214,11 @@ export const command: Command = withControllerOptions(
   .addOption(quantity("--bandwidth-hz <hz>", "of the link", 1, PRESETS.paper.bandwidthHz))
   .addOption(quantity("--power-w <watts>", "for all the cell's antennas together", 0, PRESETS.paper.powerW))
   .addOption(quantity("--noise-w <watts>", "at each receive antenna, over the band", 1e-30, PRESETS.paper.noiseW))
-  .addHelpText("after", examples("sound --controller 127.0.0.1:50051 --measure ./measure.py --out problem.npz"))
+  .addHelpText(
+    "after",
+    examples(
+      "sound --controller 127.0.0.1:50051 --measure ./measure.py --out problem.npz",
+      "sound --controller 127.0.0.1:50051 --measure ./rssi.py --out problem.npz --power-only --power-w 0.1",
+    ),
+  )
   .action((flags: Flags) => withSurface(flags, (surface) => sound(flags, surface)));

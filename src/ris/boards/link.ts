@@ -37,27 +37,27 @@ export class Link {
   /** Grows whenever the device may have lost its pattern. */
   losses = 0;
   readonly #options: LinkOptions;
-  readonly #turns: SerialQueue;
+  readonly #queue: SerialQueue;
   #connection: Connection | undefined;
-  /** That of the open connection. An older one has no say. */
+  /** That of the open connection. What an older connection reports is ignored. */
   #listener: Listener | undefined;
   #closing: Promise<void> = Promise.resolve();
   #ended = false;
   #answered = false;
-  #asker: { hear(reply: string): void; fail(error: Error): void } | undefined;
+  #pending: { hear(reply: string): void; fail(error: Error): void } | undefined;
 
   constructor(options: LinkOptions) {
     this.#options = options;
-    this.#turns = new SerialQueue(options.name);
+    this.#queue = new SerialQueue(options.name);
   }
 
   async connect(): Promise<void> {
-    await this.#turns.take(() => this.#open());
+    await this.#queue.take(() => this.#open());
   }
 
   /** `answerOf` returns nothing for a reply that is not the answer, and throws for one that reports a failure. */
   ask<T>(question: string, answerOf: (reply: string) => T | undefined): Promise<T> {
-    return this.#turns.take(async () => {
+    return this.#queue.take(async () => {
       const connection = await this.#open();
       const { timeoutMs, startMs = 0, advice } = this.#options;
       const allowedMs = timeoutMs + (this.#answered ? 0 : startMs);
@@ -66,7 +66,7 @@ export class Link {
         return await this.#exchange(connection, question, answerOf);
       } finally {
         clearTimeout(timer);
-        this.#asker = undefined;
+        this.#pending = undefined;
       }
     });
   }
@@ -90,7 +90,7 @@ export class Link {
         this.#answered = true;
       };
       if (connection !== this.#connection) return fail(this.#failure("it closed as soon as it was opened"));
-      this.#asker = { hear, fail };
+      this.#pending = { hear, fail };
       connection.send(question);
     });
   }
@@ -103,8 +103,12 @@ export class Link {
     const connection = await this.#options.open(listener).catch((error) => {
       throw this.#failure(messageOf(error));
     });
-    if (listener === this.#listener) [this.#connection, this.#answered] = [connection, false];
-    else await connection.close();
+    if (listener === this.#listener) {
+      this.#connection = connection;
+      this.#answered = false;
+    } else {
+      await connection.close();
+    }
     return connection;
   }
 
@@ -127,19 +131,20 @@ export class Link {
 
   #hear(reply: string): void {
     if (this.#options.isReboot?.(reply)) this.#lose("the board has rebooted");
-    else this.#asker?.hear(reply);
+    else this.#pending?.hear(reply);
   }
 
   #drop(cause: string): void {
     const connection = this.#connection;
-    [this.#connection, this.#listener] = [undefined, undefined];
+    this.#connection = undefined;
+    this.#listener = undefined;
     if (connection) this.#closing = connection.close();
     this.#lose(cause);
   }
 
   #lose(cause: string): void {
     this.losses++;
-    this.#asker?.fail(this.#failure(cause));
+    this.#pending?.fail(this.#failure(cause));
   }
 
   #failure(cause: string): UnavailableError {

@@ -20,14 +20,14 @@ export function checkFree({ holder }: Reading): void {
 
 export class BorrowedSurface {
   /** Elements whose read-back has differed from what they were told. */
-  readonly disobedient = new Set<number>();
+  readonly wrongElements = new Set<number>();
   readonly #surface: Surface;
   /** What to put back, until that is done or someone else sets a day pattern. */
-  #owed: Pattern | undefined;
+  #toRestore: Pattern | undefined;
 
   constructor(surface: Surface, dayPattern: Pattern) {
     this.#surface = surface;
-    this.#owed = dayPattern;
+    this.#toRestore = dayPattern;
   }
 
   /** Runs `measure` under the pattern, and throws unless the surface showed the same before and after. */
@@ -36,7 +36,7 @@ export class BorrowedSurface {
     checkFree(before);
     if (refused) throw new TakenError("an incident held the surface for a moment. Sound it afterwards.");
     const wrong = [...pattern.keys()].filter((element) => before.pattern[element] !== pattern[element]);
-    // A board that ignores its orders is wrong in about half.
+    // A board that ignores its commands is wrong in about half.
     if (wrong.length > pattern.length / 4) {
       throw new UnavailableError(`the surface shows ${wrong.length} elements in the wrong state. Check the board.`);
     }
@@ -44,21 +44,22 @@ export class BorrowedSurface {
     const after = await this.#surface.read();
     checkFree(after);
     if (!samePattern(after.dayPattern, pattern)) {
-      this.#owed = undefined;
+      this.#toRestore = undefined;
       throw new TakenError("something else set the day pattern, which is left as it set it. Sound with that stopped.");
     }
     if (!samePattern(after.pattern, before.pattern)) {
       throw new UnavailableError("the surface changed during a measurement. Check the board.");
     }
-    for (const element of wrong) this.disobedient.add(element);
+    for (const element of wrong) this.wrongElements.add(element);
     return result;
   }
 
   /** Waits out an incident, until `signal` aborts. False if the day pattern could not be put back. */
   async giveBack(signal: AbortSignal, onWait: (holder: string) => void): Promise<boolean> {
-    let [failures, waiting] = [0, false];
-    while (this.#owed !== undefined) {
-      const outcome = await this.#surface.setDayPattern(this.#owed).catch(() => undefined);
+    let failures = 0;
+    let waiting = false;
+    while (this.#toRestore !== undefined) {
+      const outcome = await this.#surface.setDayPattern(this.#toRestore).catch(() => undefined);
       if (outcome?.refused === false) break;
       failures = outcome ? 0 : failures + 1;
       if (outcome ? signal.aborted : failures === RESTORE_ATTEMPTS) return false;
@@ -66,7 +67,7 @@ export class BorrowedSurface {
       waiting ||= outcome !== undefined;
       await sleep(POLL_MS);
     }
-    this.#owed = undefined;
+    this.#toRestore = undefined;
     return true;
   }
 }

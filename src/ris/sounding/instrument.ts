@@ -95,7 +95,7 @@ export class CommandInstrument implements Instrument {
       const advice = `${keepRunning ? "Flush each line" : "Have it exit when it has printed"}, or raise --timeout-ms`;
       throw run.failure(`it gave no answer in ${timeoutMs} ms`, advice);
     }
-    if (flooded()) throw run.failure("it printed more than 4 MiB", "Print the channel alone");
+    if (flooded()) throw run.failure("it printed more than 4 MiB", "Print the measurement alone");
     if (keepRunning ? !hasLine() : run.exit!.code !== 0)
       throw run.failure(run.exit!.description, "Check the --measure command");
     const { output } = run;

@@ -5,10 +5,9 @@ import { appendFile, rm, stat, truncate } from "node:fs/promises";
 import { createInterface } from "node:readline";
 import { z } from "zod";
 import { writeWhole } from "../../files/write.ts";
-import { type Pattern, patternId, samePattern } from "../../model/pattern.ts";
+import { type Pattern, samePattern } from "../../model/pattern.ts";
 import { InputError, messageOf, UnavailableError } from "../../support/errors.ts";
-import { patternAt, type Schedule } from "./estimate/patterns.ts";
-import { type Measurement, parseMeasurement } from "./measurement.ts";
+import type { Method } from "./method.ts";
 
 const heading = z.object({
   version: z.literal(1),
@@ -16,10 +15,6 @@ const heading = z.object({
   day_pattern: z.array(z.int().min(0).max(255)),
 });
 type Heading = z.infer<typeof heading>;
-
-function nameOf(schedule: Schedule): string {
-  return `${schedule.count}-${patternId(Buffer.concat([0, 1, 2].map((index) => patternAt(schedule, index))))}`;
-}
 
 /** A last line with no end was cut short by a crash, and is left out. */
 async function* wholeLines(path: string): AsyncGenerator<string> {
@@ -35,8 +30,8 @@ async function* wholeLines(path: string): AsyncGenerator<string> {
   }
 }
 
-function headingLine(schedule: Schedule, dayPattern: Pattern): string {
-  const fields: Heading = { version: 1, schedule: nameOf(schedule), day_pattern: [...dayPattern] };
+function headingLine(name: string, dayPattern: Pattern): string {
+  const fields: Heading = { version: 1, schedule: name, day_pattern: [...dayPattern] };
   return `${JSON.stringify(fields)}\n`;
 }
 
@@ -44,23 +39,31 @@ function refusal(path: string, fault: string): InputError {
   return new InputError(`${path} ${fault}. Delete it to start again.`);
 }
 
-async function read(path: string): Promise<{ last?: Heading; measurements: Measurement[]; bytes: number }> {
-  const measurements: Measurement[] = [];
-  let last: Heading | undefined;
-  let [lines, bytes] = [0, 0];
+interface Contents<Measurement> {
+  last?: Heading;
+  readonly measurements: Measurement[];
+  bytes: number;
+}
+
+async function read<Measurement>(path: string, method: Method<Measurement>): Promise<Contents<Measurement>> {
+  const contents: Contents<Measurement> = { measurements: [], bytes: 0 };
+  const { measurements } = contents;
+  let lines = 0;
   try {
     for await (const line of wholeLines(path)) {
-      if (last && line.startsWith("[")) measurements.push(parseMeasurement(line, measurements[0]?.shape));
-      else last = heading.parse(JSON.parse(line));
-      [lines, bytes] = [lines + 1, bytes + Buffer.byteLength(line) + 1];
+      if (contents.last && line.startsWith("[")) measurements.push(method.parse(line, measurements[0]));
+      else contents.last = heading.parse(JSON.parse(line));
+      if (contents.last!.schedule !== method.name) break;
+      lines++;
+      contents.bytes += Buffer.byteLength(line) + 1;
     }
   } catch {
     throw refusal(path, `cannot be read at line ${lines + 1}`);
   }
-  return { last, measurements, bytes };
+  return contents;
 }
 
-export class Journal {
+export class Journal<Measurement> {
   readonly path: string;
   /** What to put back. */
   readonly dayPattern: Pattern;
@@ -72,23 +75,23 @@ export class Journal {
     this.measurements = measurements;
   }
 
-  static async begin(path: string, schedule: Schedule, dayPattern: Pattern): Promise<Journal> {
-    await writeWhole(path, headingLine(schedule, dayPattern));
-    return new Journal(path, dayPattern, []);
+  static async begin<M>(path: string, method: Method<M>, dayPattern: Pattern): Promise<Journal<M>> {
+    await writeWhole(path, headingLine(method.name, dayPattern));
+    return new Journal<M>(path, dayPattern, []);
   }
 
-  /** `current` is the controller's day pattern, which is one of the schedule's if the last run could not put it back. */
-  static async resume(path: string, schedule: Schedule, current: Pattern): Promise<Journal> {
-    const { last, measurements, bytes } = await read(path);
+  /** `current` is the controller's day pattern, which is one of the method's if the last run could not put it back. */
+  static async resume<M>(path: string, method: Method<M>, current: Pattern): Promise<Journal<M>> {
+    const { last, measurements, bytes } = await read(path, method);
     if (last === undefined) throw refusal(path, "is empty");
-    if (last.schedule !== nameOf(schedule) || measurements.length > schedule.count) {
-      throw refusal(path, "is of a surface with other elements or states");
+    if (last.schedule !== method.name || measurements.length > method.count) {
+      throw refusal(path, "is of a surface with other elements or states, or differs in --power-only");
     }
-    const reached = schedule.rows.slice(0, measurements.length + 1);
-    const stranded = reached.findLastIndex((_, index) => samePattern(current, patternAt(schedule, index))) >= 0;
+    const reached = [...Array(Math.min(method.count, measurements.length + 1)).keys()];
+    const stranded = reached.reverse().some((index) => samePattern(current, method.patternAt(index, measurements)));
     const journal = new Journal(path, stranded ? Uint8Array.from(last.day_pattern) : current, measurements);
     await truncate(path, bytes);
-    await journal.#append(headingLine(schedule, journal.dayPattern));
+    await journal.#append(headingLine(method.name, journal.dayPattern));
     return journal;
   }
 

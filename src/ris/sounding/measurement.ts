@@ -40,25 +40,26 @@ function checkEntries(value: unknown, sizes: readonly number[], place: readonly 
   }
 }
 
-function parseJson(text: string): unknown {
-  if (text === "") throw new InputError(`it printed nothing. ${FORM}.`);
+/** `form` says what to print, and `forNoSignal` what to print where there is nothing to measure. */
+export function parsePrinted(printed: string, form: string, forNoSignal: string): unknown {
+  const text = printed.trim();
+  if (text === "") throw new InputError(`it printed nothing. ${form}.`);
   // Python and MATLAB write these for numbers that JSON lacks.
   const missing = /^\[[^"]*?\b(nan|inf|infinity|null)\b/i.exec(text);
-  if (missing) throw new InputError(`it printed ${missing[1]} for a gain. Print finite numbers, or 0 for no path.`);
+  if (missing) throw new InputError(`it printed ${missing[1]} for a number. Print finite ones, and ${forNoSignal}.`);
   try {
     return JSON.parse(text);
   } catch {
-    throw new InputError(
-      `it printed "${printable(text)}", which is not JSON. Send all but the channel to standard error.`,
-    );
+    throw new InputError(`it printed "${printable(text)}", which is not JSON. Send everything else to standard error.`);
   }
 }
 
 /** `expected` is the shape of the measurements so far. An error's message goes on from "the measurement failed: ". */
 export function parseMeasurement(text: string, expected?: Shape): Measurement {
-  const value = parseJson(text.trim());
+  const value = parsePrinted(text, FORM, "0 for no path");
   const sizes = outline(value);
   const printed = `it printed shape ${describeShape(sizes)}`;
+  if (sizes.length === 1) throw new InputError(`${printed}. ${FORM}. For readings in dBm, add --power-only.`);
   if (sizes.length !== 4 || sizes[3] !== 2) throw new InputError(`${printed}. ${FORM}.`);
   const [neighbours, rxAntennas, txAntennas] = sizes as [number, number, number];
   if (expected && sizesOf(expected).join() !== sizes.join()) {

@@ -1,4 +1,4 @@
-// Steps a surface through a schedule, measures under each pattern, and gives the surface back however that ends.
+// Steps a surface through a method's patterns, measures under each pattern, and gives the surface back however that ends.
 import { existsSync } from "node:fs";
 import { LIMITS } from "../../model/limits.ts";
 import type { Pattern } from "../../model/pattern.ts";
@@ -6,22 +6,21 @@ import { InputError, messageOf, UnavailableError } from "../../support/errors.ts
 import type { Surface } from "../controller.ts";
 import { BorrowedSurface, checkFree, TakenError } from "./borrowed-surface.ts";
 import { entriesIn, type Shape } from "./estimate/algebra.ts";
-import { patternAt, type Schedule } from "./estimate/patterns.ts";
 import type { Instrument } from "./instrument.ts";
 import { Journal } from "./journal.ts";
-import { type Measurement, parseMeasurement } from "./measurement.ts";
+import type { Method } from "./method.ts";
 
-export interface Sweep {
+export interface Sweep<M> {
   readonly surface: Surface;
-  readonly schedule: Schedule;
+  readonly method: Method<M>;
   readonly instrument: Instrument;
   readonly journalPath: string;
   readonly resume: boolean;
   /** Further tries of each pattern. */
   readonly retries: number;
   readonly signal: AbortSignal;
-  /** Sees the first measurement, and throws if the rest would be in vain. */
-  vet(measurement: Measurement): void;
+  /** Sees the first measurement's shape, and throws if the rest would be in vain. */
+  vet(shape: Shape): void;
   onProgress(done: number): void;
   warn(message: string): void;
 }
@@ -31,7 +30,7 @@ function reworded(error: unknown, message: string): Error {
   return error instanceof InputError ? new InputError(message) : new UnavailableError(message);
 }
 
-function checkVolume({ count }: Schedule, shape: Shape): void {
+function checkVolume(count: number, shape: Shape): void {
   if (count * entriesIn(shape) <= LIMITS.channelEntries) return;
   throw new InputError(
     `${count} measurements of ${entriesIn(shape)} entries pass the limit of ${LIMITS.channelEntries} in all. ` +
@@ -39,20 +38,20 @@ function checkVolume({ count }: Schedule, shape: Shape): void {
   );
 }
 
-async function openJournal({ journalPath, resume, schedule }: Sweep, dayPattern: Pattern): Promise<Journal> {
-  if (!existsSync(journalPath)) return Journal.begin(journalPath, schedule, dayPattern);
-  if (resume) return Journal.resume(journalPath, schedule, dayPattern);
+async function openJournal<M>({ journalPath, resume, method }: Sweep<M>, dayPattern: Pattern): Promise<Journal<M>> {
+  if (!existsSync(journalPath)) return Journal.begin(journalPath, method, dayPattern);
+  if (resume) return Journal.resume(journalPath, method, dayPattern);
   throw new InputError(`${journalPath} has an unfinished sounding. Go on with --resume, or delete it to start again.`);
 }
 
-async function measureNext(sweep: Sweep, borrowed: BorrowedSurface, journal: Journal): Promise<[Measurement, string]> {
-  const { schedule, instrument, signal, retries } = sweep;
+async function measureNext<M>(sweep: Sweep<M>, borrowed: BorrowedSurface, journal: Journal<M>): Promise<[M, string]> {
+  const { method, instrument, signal, retries } = sweep;
   const index = journal.measurements.length;
-  const pattern = patternAt(schedule, index);
-  const measure = async (): Promise<[Measurement, string]> => {
+  const pattern = method.patternAt(index, journal.measurements);
+  const measure = async (): Promise<[M, string]> => {
     try {
-      const printed = await instrument.measure({ index, count: schedule.count, pattern }, signal);
-      return [parseMeasurement(printed, journal.measurements[0]?.shape), printed];
+      const printed = await instrument.measure({ index, count: method.count, pattern }, signal);
+      return [method.parse(printed, journal.measurements[0]), printed];
     } catch (error) {
       await instrument.stop();
       throw reworded(error, `the measurement of pattern ${index} failed: ${messageOf(error)}`);
@@ -69,14 +68,15 @@ async function measureNext(sweep: Sweep, borrowed: BorrowedSurface, journal: Jou
   }
 }
 
-async function measureAll(sweep: Sweep, borrowed: BorrowedSurface, journal: Journal): Promise<void> {
+async function measureAll<M>(sweep: Sweep<M>, borrowed: BorrowedSurface, journal: Journal<M>): Promise<void> {
   const { measurements } = journal;
-  if (measurements[0]) sweep.vet(measurements[0]);
-  while (measurements.length < sweep.schedule.count) {
+  const { method } = sweep;
+  if (measurements[0]) sweep.vet(method.shapeOf(measurements[0]));
+  while (measurements.length < method.count) {
     const [measurement, printed] = await measureNext(sweep, borrowed, journal);
     if (measurements.length === 0) {
-      checkVolume(sweep.schedule, measurement.shape);
-      sweep.vet(measurement);
+      checkVolume(method.count, method.shapeOf(measurement));
+      sweep.vet(method.shapeOf(measurement));
     }
     await journal.add(measurement, printed);
     sweep.onProgress(measurements.length);
@@ -84,8 +84,8 @@ async function measureAll(sweep: Sweep, borrowed: BorrowedSurface, journal: Jour
 }
 
 /** Resolves with every measurement once the day pattern is back. The caller discards the journal when it is safe to. */
-export async function runSweep(sweep: Sweep): Promise<Journal> {
-  const { surface, schedule, signal, warn } = sweep;
+export async function runSweep<M>(sweep: Sweep<M>): Promise<Journal<M>> {
+  const { surface, method, signal, warn } = sweep;
   const reading = await surface.read();
   checkFree(reading);
   const journal = await openJournal(sweep, reading.dayPattern);
@@ -100,8 +100,9 @@ export async function runSweep(sweep: Sweep): Promise<Journal> {
     warn(`Stopped: an incident at ${holder} holds the surface. Waiting for it to end, to put the day pattern back.`),
   );
   if (failure === undefined && restored) {
-    const some = [...borrowed.disobedient].slice(0, 8).join(", ");
-    if (some !== "") warn(`Elements that did not follow: ${borrowed.disobedient.size}, from ${some}. Check the board.`);
+    const some = [...borrowed.wrongElements].slice(0, 8).join(", ");
+    if (some !== "")
+      warn(`Elements that did not follow: ${borrowed.wrongElements.size}, from ${some}. Check the board.`);
     return journal;
   }
 
@@ -111,6 +112,6 @@ export async function runSweep(sweep: Sweep): Promise<Journal> {
   ];
   if (!restored) sentences.push("The day pattern is not back yet, and --resume will put it back.");
   if (kept === 0 && restored) await journal.discard();
-  else sentences.push(`${journal.path} keeps ${kept} of ${schedule.count} measurements: go on with --resume.`);
+  else sentences.push(`${journal.path} keeps ${kept} of ${method.count} measurements: go on with --resume.`);
   throw reworded(failure, sentences.join(" "));
 }

@@ -1,14 +1,16 @@
 // A sounding of known channels through a simulated receiver, and what plans made from it are worth.
 import { type Complex, polar } from "../../model/complex.ts";
 import type { Pattern } from "../../model/pattern.ts";
-import { type ComplexArray, zeros } from "../../radio/complex-array.ts";
+import { type ComplexArray, energy, zeros } from "../../radio/complex-array.ts";
 import { evaluatePlan } from "../../radio/evaluate-plan.ts";
-import type { Problem } from "../../radio/problem.ts";
+import type { Problem, Solution } from "../../radio/problem.ts";
 import { effectiveChannel, reflectionOfPattern } from "../../radio/rates.ts";
 import { solve } from "../../solver/solve.ts";
 import { Random } from "../../support/random.ts";
-import { type Estimate, estimateChannels } from "./estimate/estimate.ts";
-import { patternAt, scheduleFor } from "./estimate/patterns.ts";
+import { channelMethod } from "./estimate/method.ts";
+import type { Estimate, Method } from "./method.ts";
+import { PowerMethod } from "./power/method.ts";
+import { dBmOf, type Readings } from "./power/readings.ts";
 
 type Truth = Problem & { readonly states: readonly Complex[] };
 
@@ -43,28 +45,59 @@ export function simulateMeasurement(truth: Truth, pattern: Pattern, receiver: Re
   return measured;
 }
 
+/** Each neighbour's power in whole dBm, after Gaussian noise of `noiseDb`. The truth has one antenna at each end. */
+export function simulateReadings(truth: Truth, pattern: Pattern, noiseDb: number, random: Random): Readings {
+  const reflection = reflectionOfPattern(pattern, truth.states);
+  return Array.from({ length: truth.channels.neighbours }, (_, cell) => {
+    const receivedW = truth.powerW * energy(effectiveChannel(truth.channels, cell, reflection));
+    return Math.round(dBmOf(receivedW) + noiseDb * random.normal());
+  });
+}
+
+/** Runs a method with no surface, on a function that stands for the measurement. */
+export function estimateWith<M>(method: Method<M>, measure: (pattern: Pattern) => M): Estimate {
+  const measured: M[] = [];
+  while (measured.length < method.count) measured.push(measure(method.patternAt(measured.length, measured)));
+  return method.estimate(measured);
+}
+
 export interface Trial {
   readonly estimate: Estimate;
   /** What the plans from the estimate, from true CSI, and from true CSI without the RIS carry on the true channels. */
   readonly soundedBps: number;
   readonly trueBps: number;
   readonly noRisBps: number;
+  /** What the plan from the estimate says that it carries. */
+  readonly claimedBps: number;
+}
+
+function judge(truth: Truth, estimate: Estimate): Trial {
+  const carriedBps = (plan: Solution): number => evaluatePlan(truth, plan).score!.resolvableBps;
+  const sounded = solve({ ...truth, channels: estimate.channels });
+  return {
+    estimate,
+    soundedBps: carriedBps(sounded),
+    trueBps: carriedBps(solve(truth)),
+    noRisBps: carriedBps(solve(truth, { ris: false })),
+    claimedBps: sounded.resolvableBps,
+  };
 }
 
 export function soundingTrial(truth: Truth, receiver: Receiver, seed: number): Trial {
   const { neighbours, rxAntennas, txAntennas, elements } = truth.channels;
-  const schedule = scheduleFor({ elements, states: truth.states, stuck: [] });
+  const shape = { neighbours, rxAntennas, txAntennas };
+  const method = channelMethod({ elements, states: truth.states, stuck: [] });
   const random = new Random(seed, "receiver");
-  const measured = Array.from({ length: schedule.count }, (_, index) =>
-    simulateMeasurement(truth, patternAt(schedule, index), receiver, random),
-  );
-  const estimate = estimateChannels(schedule, { neighbours, rxAntennas, txAntennas }, measured);
-  const carriedBps = (known: Problem, ris = true): number =>
-    evaluatePlan(truth, solve(known, { ris })).score!.resolvableBps;
-  return {
-    estimate,
-    soundedBps: carriedBps({ ...truth, channels: estimate.channels }),
-    trueBps: carriedBps(truth),
-    noRisBps: carriedBps(truth, false),
-  };
+  const estimate = estimateWith(method, (pattern) => ({
+    shape,
+    channel: simulateMeasurement(truth, pattern, receiver, random),
+  }));
+  return judge(truth, estimate);
+}
+
+export function powerOnlyTrial(truth: Truth, noiseDb: number, seed: number): Trial {
+  const method = new PowerMethod({ elements: truth.channels.elements, states: truth.states, stuck: [] }, truth.powerW);
+  const random = new Random(seed, "receiver");
+  const estimate = estimateWith(method, (pattern) => simulateReadings(truth, pattern, noiseDb, random));
+  return judge(truth, estimate);
 }

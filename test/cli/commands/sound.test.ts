@@ -48,6 +48,33 @@ test("the example measurement gives a problem whose plan works on the true chann
   expect([board.shown, readdirSync(folder).sort()]).toEqual([day, ["problem.npz", "truth.npz"]]);
 });
 
+test("readings of power alone give a problem with one antenna at each end, whose plan works", async () => {
+  const { board, folder, out, sound } = await testbed();
+  const changes = { elements: 24, neighbours: 2, antennas: 1, risDistanceM: 1, extraLossDb: 30 };
+  const truth = { ...drawn(1, changes), spareBps: [1e9, 1e9], powerW: 2, states };
+  await writeProblem(join(folder, "truth.npz"), truth);
+  const measure = `"${process.execPath}" "${EXAMPLE}" "${join(folder, "truth.npz")}" --power-only`;
+  const flags = ["--power-only", "--power-w", "2", "--keep-running", "--json"];
+  const { code, stdout } = await cli([...sound, "--measure", measure, ...flags]);
+
+  expect([code, board.shown]).toEqual([0, day]);
+  expect(JSON.parse(stdout)).toMatchObject({ patterns: 400, held_out: 16, error_db: expect.any(Number) });
+  const problem = await readProblem(out);
+  expect(problem.channels).toMatchObject({ neighbours: 2, rxAntennas: 1, txAntennas: 1, elements: 24 });
+  const plan = solve(problem);
+  const carriedBps = evaluatePlan(truth, plan).score.resolvableBps;
+  expect(carriedBps).toBeGreaterThan(0.85 * solve(truth).resolvableBps);
+  expect(plan.resolvableBps / carriedBps).toBeCloseTo(1, 0);
+});
+
+test("magnitudes in place of complex gains get a warning", async () => {
+  const { sound } = await testbed();
+  const measure = `while read -r line; do line=\${line#*[}; echo "[[[[1.\${line%%,*}e-7,0]]]]"; done`;
+  const { code, stdout, stderr } = await cli([...sound, "--measure", measure, "--keep-running", "--json"]);
+  expect([code, stderr]).toEqual([0, expect.stringMatching(/do not fit the model.*--power-only/)]);
+  expect(JSON.parse(stdout).misfit).toContain("magnitudes");
+});
+
 test("Ctrl-C ends the measurement, puts the day pattern back and keeps what was measured", async () => {
   const { board, folder, out, sound } = await testbed();
   const measure = `grep -q '"index":2,' && touch hung && sleep 60; echo '[[[[1e-7,0]]]]'`;

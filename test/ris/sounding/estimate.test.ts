@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { evenStates, polar } from "../../../src/model/complex.ts";
 import { withStuck } from "../../../src/model/pattern.ts";
-import { energy, fromPairs, zeros } from "../../../src/radio/complex-array.ts";
+import { energy, fromPairs, toPairs, zeros } from "../../../src/radio/complex-array.ts";
 import { PRESETS } from "../../../src/radio/environment.ts";
 import { effectiveChannel, reflectionOfPattern } from "../../../src/radio/rates.ts";
 import { along, plus } from "../../../src/ris/sounding/estimate/algebra.ts";
@@ -15,12 +15,12 @@ import { drawn } from "../../support/drawn.ts";
 const NOISELESS = { pilotS: Number.POSITIVE_INFINITY, sharedClock: true };
 const UNEVEN = [polar(0.9, 0.3), polar(0.5, 1), polar(0.6, 2.5)];
 
-function sound(truth, receiver, stuck = []) {
+function sound(truth, receiver, stuck = [], distort = (channel) => channel) {
   const { neighbours, rxAntennas, txAntennas, elements } = truth.channels;
   const schedule = scheduleFor({ elements, states: truth.states, stuck });
   const random = new Random("test");
   const measured = schedule.rows.map((_, index) =>
-    simulateMeasurement(truth, patternAt(schedule, index), receiver, random),
+    distort(simulateMeasurement(truth, patternAt(schedule, index), receiver, random)),
   );
   return estimateChannels(schedule, { neighbours, rxAntennas, txAntennas }, measured);
 }
@@ -76,7 +76,8 @@ test.each([
   ["2,000 elements", { elements: 2000, antennas: 2, rxAntennas: 1, neighbours: 1 }, evenStates(1), []],
 ])("with no noise, equation 2 comes out exactly: %s", (_, changes, states, stuck) => {
   const truth = { ...drawn(1, changes), states };
-  const { channels, risError } = sound(truth, NOISELESS, stuck);
+  const { channels, risError, misfit } = sound(truth, NOISELESS, stuck);
+  expect(misfit).toBeUndefined();
   expect(trueError(truth, channels, { stuck })).toBeLessThan(1e-9);
   expect(risError).toBeLessThan(1e-6);
 });
@@ -118,8 +119,27 @@ test.each([
   ["paper", 2],
 ])("plans from the estimate carry 0.95 of what true CSI gives: %s, %i bits", (preset, bits) => {
   const truth = { ...drawn(bits, PRESETS[preset]), states: evenStates(bits) };
-  const { soundedBps, trueBps, noRisBps } = soundingTrial(truth, REALISTIC, bits);
+  const { soundedBps, trueBps, noRisBps, estimate } = soundingTrial(truth, REALISTIC, bits);
+  expect(estimate.misfit).toBeUndefined();
   expect(soundedBps / trueBps).toBeGreaterThanOrEqual(0.95);
   // The direct links alone can come close to 95%.
   expect(soundedBps - noRisBps).toBeGreaterThanOrEqual(0.8 * (trueBps - noRisBps));
+});
+
+const eachEntry = (change) => (channel) => fromPairs(toPairs(channel).map(change));
+/** For four antennas at each end. */
+const transposed = eachEntry((_, at, all) => all[16 * Math.floor(at / 16) + 4 * (at % 4) + (Math.floor(at / 4) % 4)]);
+
+test.each([
+  ["magnitudes", {}, eachEntry(([re, im]) => [Math.hypot(re, im), 0]), "as magnitudes do"],
+  ["magnitudes of one antenna", { antennas: 1 }, eachEntry(([re, im]) => [Math.hypot(re, im), 0]), "as magnitudes do"],
+  ["magnitudes at fixed phases", {}, eachEntry(([re, im], at) => polar(Math.hypot(re, im), at)), "as magnitudes do"],
+  ["decibels", {}, eachEntry(([re, im]) => [20 * Math.log10(Math.hypot(re, im)), 0]), "as magnitudes do"],
+  ["phases", { risDistanceM: 20 }, eachEntry(([re, im]) => polar(1, Math.atan2(im, re))), "not normalized"],
+  ["swapped axes", {}, transposed, "L × Nr × Nt"],
+])("%s do not fit the model", (_, changes, distort, cause) => {
+  const truth = { ...drawn(4, { elements: 64, risDistanceM: 2, ...changes }), states: evenStates(1) };
+  const receiver = { ...REALISTIC, sharedClock: true };
+  expect(sound(truth, receiver).misfit).toBeUndefined();
+  expect(sound(truth, receiver, [], distort).misfit).toContain(cause);
 });

@@ -10,12 +10,13 @@ test("a measurement is read in row order, however it is spaced", () => {
 
 test.each([
   ["", "printed nothing"],
-  ["[INFO] radio found\n[[[[1,0]]]]", "not JSON. Send all but the channel to standard error"],
-  ["[[[[NaN,0]]]]", "printed NaN for a gain"],
-  ["[[[[1,-Infinity]]]]", "printed Infinity for a gain"],
-  ["[[[[null,0]]]]", "printed null for a gain"],
+  ["[INFO] radio found\n[[[[1,0]]]]", "not JSON. Send everything else to standard error"],
+  ["[[[[NaN,0]]]]", "printed NaN for a number"],
+  ["[[[[1,-Infinity]]]]", "printed Infinity for a number"],
+  ["[[[[null,0]]]]", "printed null for a number"],
   ["[[[[1e999,0]]]]", "Infinity at [0, 0, 0, 0]"],
   ["[[[1,0]]]", "shape 1 × 1 × 2. Print L × Nr × Nt × 2"],
+  ["[-71, -80]", "add --power-only"],
   ['{"h":1}', "shape ()"],
   ['[[[[1,"0"]]]]', "no number at [0, 0, 0, 1]"],
   ["[[[[1,0]]],[[[1,0],[1,0]]]]", "no list of 1 at [1, 0]"],

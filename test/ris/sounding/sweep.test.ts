@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { evenStates } from "../../../src/model/complex.ts";
 import { Controller } from "../../../src/ris/controller.ts";
-import { patternAt, scheduleFor } from "../../../src/ris/sounding/estimate/patterns.ts";
+import { channelMethod } from "../../../src/ris/sounding/estimate/method.ts";
+import { PowerMethod } from "../../../src/ris/sounding/power/method.ts";
 import { runSweep } from "../../../src/ris/sounding/sweep.ts";
 import { InputError } from "../../../src/support/errors.ts";
 import { scratchFolder } from "../../support/cli.ts";
@@ -11,8 +12,8 @@ import { scratchFolder } from "../../support/cli.ts";
 const ELEMENTS = 8;
 const day = new Uint8Array(ELEMENTS).fill(1);
 const beam = new Uint8Array(ELEMENTS).fill(3);
-const schedule = scheduleFor({ elements: ELEMENTS, states: evenStates(2), stuck: [] });
-const everyIndex = [...schedule.rows.keys()];
+const method = channelMethod({ elements: ELEMENTS, states: evenStates(2), stuck: [] });
+const everyIndex = [...Array(method.count).keys()];
 const fence = (sequence) => ({ epoch: { counter: 1, bootId: "a" }, sequence });
 const indicesIn = ({ measurements }) => measurements.map(({ channel }) => channel.im[0]);
 
@@ -36,7 +37,7 @@ function bench() {
     const defaults = { resume: false, retries: 1, signal: new AbortController().signal, vet: nothing };
     const reports = { onProgress: nothing, warn: (message) => warnings.push(message) };
     const instrument = { measure, stop: nothing };
-    return runSweep({ surface, schedule, journalPath, instrument, ...defaults, ...reports, ...changes });
+    return runSweep({ surface, method, journalPath, instrument, ...defaults, ...reports, ...changes });
   };
   return { board, surface, journalPath, asked, warnings, run };
 }
@@ -45,7 +46,7 @@ const failAt = (failing) => (index) => (index === failing ? "[[[[NaN,0]]]]" : un
 
 test("each measurement is made under its pattern, and the day pattern comes back", async () => {
   const { board, run } = bench();
-  const journal = await run((index) => void expect(board.shown).toEqual(patternAt(schedule, index)), { retries: 0 });
+  const journal = await run((index) => void expect(board.shown).toEqual(method.patternAt(index)), { retries: 0 });
   expect(indicesIn(journal)).toEqual(everyIndex);
   expect(board.shown).toEqual(day);
 });
@@ -78,8 +79,8 @@ test("a failed run keeps its measurements, and a resumed one makes only the rest
 test("a journal that is damaged, or of another surface, is refused", async () => {
   const { journalPath, run } = bench();
   await expect(run(failAt(1))).rejects.toThrow(InputError);
-  const other = scheduleFor({ elements: ELEMENTS, states: evenStates(1), stuck: [] });
-  await expect(run(undefined, { resume: true, schedule: other })).rejects.toThrow("other elements or states");
+  const other = channelMethod({ elements: ELEMENTS, states: evenStates(1), stuck: [] });
+  await expect(run(undefined, { resume: true, method: other })).rejects.toThrow("other elements or states");
   appendFileSync(journalPath, "[[\n");
   await expect(run(undefined, { resume: true })).rejects.toThrow("cannot be read at line 3");
   writeFileSync(journalPath, "");
@@ -117,7 +118,7 @@ test("a day pattern that could not be put back is put back by the resumed run", 
   const cut = async (index) => void (index === 3 && (await surface.hold(fence(1), "cell-4", beam)));
   await expect(run(cut, { signal: interrupt.signal, warn: () => interrupt.abort() })).rejects.toThrow("not back yet");
   await surface.release(fence(2));
-  expect(board.shown).toEqual(patternAt(schedule, 3));
+  expect(board.shown).toEqual(method.patternAt(3));
   await run(undefined, { resume: true });
   expect(board.shown).toEqual(day);
 });
@@ -146,4 +147,31 @@ test("a board that dies is reported with the day pattern still owed", async () =
     board.dead = index === 2;
   };
   await expect(run(unplug)).rejects.toThrow(/does not answer\. The day pattern is not back yet.* keeps 3 of 24/);
+});
+
+test("a power-only run that is resumed shows the patterns of one that never stopped", async () => {
+  const newMethod = () => new PowerMethod({ elements: ELEMENTS, states: evenStates(2), stuck: [] }, 1);
+  async function shownIn(stops) {
+    const { board, run } = bench();
+    const shown = [];
+    for (const stop of [...stops, undefined]) {
+      const measure = (index) => {
+        shown[index] = board.shown;
+        return index === stop ? "oops" : `[${-70 + board.shown[0] - board.shown[5] + (index % 2)}]`;
+      };
+      await run(measure, { method: newMethod(), resume: true }).catch((error) =>
+        expect(error.message).toContain("oops"),
+      );
+      expect(board.shown).toEqual(day);
+    }
+    return shown;
+  }
+  expect(await shownIn([100, 250, 390])).toEqual(await shownIn([]));
+});
+
+test("a journal of the other method is named as such", async () => {
+  const { run } = bench();
+  await expect(run(failAt(5))).rejects.toThrow("keeps 5");
+  const power = new PowerMethod({ elements: ELEMENTS, states: evenStates(2), stuck: [] }, 1);
+  await expect(run(undefined, { method: power, resume: true })).rejects.toThrow("differs in --power-only");
 });

@@ -5,18 +5,12 @@ import { sum } from "../../../model/plan.ts";
 import { block, type ComplexArray, energy, zeros } from "../../../radio/complex-array.ts";
 import type { Channels } from "../../../radio/problem.ts";
 import { Random } from "../../../support/random.ts";
+import type { Estimate } from "../method.ts";
 import { addOuter, along, assign, copyOf, meanEnergy, plus, type Shape, scaled } from "./algebra.ts";
 import { denoise, type Factors, productOf } from "./denoise.ts";
 import { fillBlindSpots, separateSteadily, unseenEnergy } from "./drift.ts";
+import { misfitOf } from "./misfit.ts";
 import type { Schedule, Separated } from "./patterns.ts";
-
-export interface Estimate {
-  readonly channels: Channels;
-  /** The RMS error of the channel under a pattern, over that channel's RMS. From 0 to 1. */
-  readonly error: number;
-  /** The same for the reflected paths alone. At 1, nothing of the RIS was seen. */
-  readonly risError: number;
-}
 
 /** Of the noise's own size: small enough for a derivative. */
 const NUDGE = 0.01;
@@ -48,7 +42,8 @@ function relative(errorEnergy: number, trueEnergy: number): number {
 /** A stuck element gets no path of its own: what it reflects is part of H. */
 function channelsOf(schedule: Schedule, midway: ComplexArray, factors: readonly Factors[], shape: Shape): Channels {
   const { elements, moving, states, pair } = schedule;
-  const [a, b] = [states[pair[0]]!, states[pair[1]]!];
+  const a = states[pair[0]]!;
+  const b = states[pair[1]]!;
   const gapSquared = (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2;
   const overHalfGap: Complex = [(2 * (a[0] - b[0])) / gapSquared, (-2 * (a[1] - b[1])) / gapSquared];
   const lessMidpoint: Complex = [-(a[0] + b[0]) / 2, -(a[1] + b[1]) / 2];
@@ -80,10 +75,12 @@ export function estimateChannels(schedule: Schedule, shape: Shape, measured: rea
   const unseen = unseenEnergy(parts, fitted, shape);
   const swingError = squaredError(parts, fitted, shape) + unseen;
   const swingEnergy = Math.max(0, meanEnergy(swings) - noise) + unseen;
+  // A measurement that never changes leaves swings of rounding alone, which no noise accounts for.
+  const changes = swingEnergy > ROUNDING * energy(midway);
   return {
     channels: channelsOf(schedule, midway, factors, shape),
     error: relative(noise + swings.length * swingError, energy(midway) - noise + swings.length * swingEnergy),
-    // A measurement that never changes leaves swings of rounding alone, which no noise accounts for.
-    risError: swingEnergy > ROUNDING * energy(midway) ? relative(swingError, swingEnergy) : 1,
+    risError: changes ? relative(swingError, swingEnergy) : 1,
+    misfit: changes ? misfitOf(parts, shape) : undefined,
   };
 }

@@ -41,24 +41,32 @@ export interface Separated {
 }
 
 /** The further apart two states lie, the more a flip between them stands out of the noise. */
-function furthestPair(states: readonly Complex[]): [number, number] {
+export function furthestPair(states: readonly Complex[]): [number, number] {
   let pair: [number, number] | undefined;
   let widest = 0;
   for (const [first, a] of states.entries()) {
     for (const [second, b] of states.entries()) {
       const gap = Math.hypot(a[0] - b[0], a[1] - b[1]);
-      if (gap > widest + 1e-9) [pair, widest] = [[first, second], gap];
+      if (gap <= widest + 1e-9) continue;
+      pair = [first, second];
+      widest = gap;
     }
   }
   if (pair) return pair;
   throw new InputError("all the surface's states reflect alike, so there is nothing to sound. Check its state table.");
 }
 
-/** The same surface always gets the same patterns. */
-export function scheduleFor({ elements, states, stuck }: SoundedSurface): Schedule {
+export function movingElements({ elements, stuck }: SoundedSurface): number[] {
   const fixed = new Set(stuck.map(({ element }) => element));
   const moving = Array.from({ length: elements }, (_, element) => element).filter((element) => !fixed.has(element));
   if (moving.length === 0) throw new InputError("the surface has no element that can move. Check its description.");
+  return moving;
+}
+
+/** The same surface always gets the same patterns. */
+export function scheduleFor(surface: SoundedSurface): Schedule {
+  const { elements, states, stuck } = surface;
+  const moving = movingElements(surface);
   const hadamard = hadamardOfAtLeast(1 + moving.length + MIN_IDLE_COLUMNS);
   const random = new Random("sounding");
   const keys = Array.from({ length: hadamard.order }, () => random.uniform());

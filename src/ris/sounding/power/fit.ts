@@ -6,7 +6,7 @@
 import { sum } from "../../../model/plan.ts";
 import { zeros } from "../../../radio/complex-array.ts";
 import { Random } from "../../../support/random.ts";
-import { cascadesOf, type Grid, strongestWave } from "./plane-wave.ts";
+import { type Grid, strongestWave } from "./plane-wave.ts";
 import { type Design, type LinkModel, MIN_SCATTER_VARIANCE, Posterior } from "./posterior.ts";
 
 /** A high floor smooths away local minima. The low one keeps a receiver's own floor, in deep nulls, from mattering. */

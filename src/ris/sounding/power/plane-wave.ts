@@ -50,7 +50,13 @@ function stepsAlong(length: number): number[] {
 }
 
 /** Turns each value back by `step` for each unit of its position, and adds it to the sum that `sumOf` names. */
-function unwound(values: ComplexArray, positions: Float64Array, step: number, sums: ComplexArray, sumOf: (at: number) => number): ComplexArray {
+function unwound(
+  values: ComplexArray,
+  positions: Float64Array,
+  step: number,
+  sums: ComplexArray,
+  sumOf: (at: number) => number,
+): ComplexArray {
   for (const [at, position] of positions.entries()) {
     const cos = Math.cos(step * position);
     const sin = Math.sin(step * position);

@@ -1,0 +1,77 @@
+// Holds the fitted models against readings that they were not fitted to.
+import type { Complex } from "../../../model/complex.ts";
+import { type Pattern, samePattern } from "../../../model/pattern.ts";
+import { sum } from "../../../model/plan.ts";
+import type { Estimate } from "../method.ts";
+import { amplitudeUnder } from "./patterns.ts";
+import type { LinkModel } from "./posterior.ts";
+
+/** One neighbour's model, and its amplitudes under the held-out patterns, in the model's unit. */
+export interface HeldOutLink {
+  readonly model: LinkModel;
+  readonly measured: readonly number[];
+}
+
+const DB_PER_NEPER = 20 / Math.LN10;
+/** An error of this many times the noise, and this share of the amplitude more, is no longer noise. */
+const MISFIT = { overNoise: 2, share: 0.05 };
+/** Past this, and past what noise explains, a plan's rate would be wrong by more than its margin. */
+const MAX_BEAM_ERROR_DB = 1;
+/** Readings that never change hide no more than this. */
+const ROUNDING = 1e-9;
+
+function mean(values: readonly number[]): number {
+  return sum(values) / values.length;
+}
+
+function rms(values: readonly number[]): number {
+  return Math.sqrt(mean(values.map((value) => value ** 2)));
+}
+
+function relativeError(
+  { model, measured }: HeldOutLink,
+  states: readonly Complex[],
+  patterns: readonly Pattern[],
+): number {
+  return rms(patterns.map((pattern, at) => amplitudeUnder(model, states, pattern) - measured[at]!)) / rms(measured);
+}
+
+/** `beam` is the best pattern for `aimedAt`, and comes many times among `patterns`. Those repeats show the noise. */
+export function validate(
+  links: readonly HeldOutLink[],
+  states: readonly Complex[],
+  patterns: readonly Pattern[],
+  { beam, aimedAt }: { beam: Pattern; aimedAt: number },
+): Omit<Estimate, "channels"> {
+  const { model, measured } = links[aimedAt]!;
+  const repeats = measured.filter((_, at) => samePattern(patterns[at], beam));
+  const measuredBeam = mean(repeats);
+  const predictedBeam = amplitudeUnder(model, states, beam);
+  const noise = rms(repeats.map((amplitude) => amplitude / measuredBeam - 1));
+  const beamErrorDb = DB_PER_NEPER * Math.log(predictedBeam / measuredBeam);
+
+  const errors = links.map((link) => relativeError(link, states, patterns));
+  const error = Math.min(1, rms(errors));
+  const added = measuredBeam - Math.abs(model.base);
+  const beamDoubt = Math.hypot(predictedBeam - measuredBeam, (noise * measuredBeam) / Math.sqrt(repeats.length));
+  const risError = added > beamDoubt + ROUNDING ? beamDoubt / added : 1;
+
+  let misfit: string | undefined;
+  const worst = errors.indexOf(Math.max(...errors));
+  const beamNoiseDb = (3 * DB_PER_NEPER * noise) / Math.sqrt(repeats.length);
+  if (errors[worst]! > MISFIT.overNoise * noise + MISFIT.share) {
+    misfit =
+      `neighbour ${worst}'s readings are off by ${(DB_PER_NEPER * errors[worst]!).toFixed(1)} dB on new patterns, with a noise of ` +
+      `${(DB_PER_NEPER * noise).toFixed(1)} dB. Keep the room still, and measure only once the surface has switched`;
+  } else if (Math.abs(beamErrorDb) > MAX_BEAM_ERROR_DB + beamNoiseDb) {
+    misfit =
+      `the best pattern gives ${Math.abs(beamErrorDb).toFixed(1)} dB ${beamErrorDb > 0 ? "less" : "more"} than predicted. ` +
+      "Check the state table, and that the receiver is neither saturated nor near its floor";
+  }
+  return {
+    error,
+    risError,
+    misfit,
+    heldOut: { patterns: patterns.length, errorDb: DB_PER_NEPER * rms(errors), beamErrorDb },
+  };
+}
