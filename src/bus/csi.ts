@@ -1,5 +1,7 @@
 // A cell's CSI on its way: one versioned set of float32, cut into chunks and put together again.
-import { type Config, surfaceOf } from "../config/config.ts";
+import { type Config, geometryOf, surfaceOf } from "../config/config.ts";
+import { LIMITS } from "../model/limits.ts";
+import { sum } from "../model/plan.ts";
 import type { ComplexArray } from "../radio/complex-array.ts";
 import type { Channels } from "../radio/problem.ts";
 import { InputError } from "../support/errors.ts";
@@ -10,7 +12,7 @@ const CHUNK_BYTES = 262_144;
 /** Real gains are far below 1, but a sounding can only split a cascade into G and G̃ up to a scale. */
 const MAX_GAIN = 1e6;
 
-export type CsiShape = Omit<CsiHeader, "version" | "ageMs" | "error">;
+export type CsiShape = Omit<CsiHeader, "version" | "ageMs" | "error" | "geometry">;
 
 export interface CsiSet {
   readonly cell: string;
@@ -18,7 +20,7 @@ export interface CsiSet {
   readonly values: Float32Array;
 }
 
-/** The only shape that the config allows for this cell's CSI. */
+/** The shape of a sounding of all this cell's neighbours. */
 export function csiShapeOf(config: Config, id: string): CsiShape {
   const cell = config.cells.get(id);
   if (cell === undefined) throw new InputError(`the config has no cell "${id}"`);
@@ -86,27 +88,38 @@ export function chunksOf({ cell, header, values }: CsiSet): CsiChunk[] {
   }));
 }
 
+/** The neighbours may be any: rows are matched by name, so CSI from under another config stays usable. */
+export function checkHeader(config: Config, cell: string, header: CsiHeader): void {
+  const { neighbours: _, ...sizes } = csiShapeOf(config, cell);
+  for (const [key, expected] of Object.entries(sizes)) {
+    const found = header[key as keyof typeof sizes];
+    if (found !== expected) throw new InputError(`its ${key} is "${found}", and the config's "${expected}"`);
+  }
+  if (new Set(header.neighbours).size < header.neighbours.length) throw new InputError("it names a neighbour twice");
+  if (sum(lengthsOf(header)) > LIMITS.channelEntries)
+    throw new InputError(`it has over ${LIMITS.channelEntries} entries`);
+  if (header.geometry && header.geometry !== geometryOf(config, config.cells.get(cell)!)) {
+    throw new InputError("it was sounded when the cell or its RIS stood elsewhere. Sound it again");
+  }
+}
+
 interface PartialSet extends CsiSet {
   readonly received: Set<number>;
 }
 
 /** Gives out a set only when all of its chunks have come, so that two soundings never mix. */
 export class CsiAssembler {
-  readonly #config: Config;
+  readonly #process: { readonly config: Config };
   readonly #partial = new LruCache<string, PartialSet>(32);
 
-  constructor(config: Config) {
-    this.#config = config;
+  constructor(process: { readonly config: Config }) {
+    this.#process = process;
   }
 
   /** Throws an `InputError` for CSI that does not fit the config, or that is not a set of gains. */
   add({ cell, header, index, data }: CsiChunk): CsiSet | undefined {
-    for (const [key, expected] of Object.entries(csiShapeOf(this.#config, cell))) {
-      const found = header[key as keyof CsiShape];
-      if (String(found) !== String(expected))
-        throw new InputError(`its ${key} is "${found}", and the config's "${expected}"`);
-    }
-    const key = `${cell} ${header.version}`;
+    checkHeader(this.#process.config, cell, header);
+    const key = `${cell} ${header.version} ${header.neighbours}`;
     const set = this.#partial.obtain(key, () => ({ cell, header, values: emptyValues(header), received: new Set() }));
     const count = chunkCount(set.values);
     const slice = sliceOf(set.values, index);

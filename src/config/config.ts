@@ -1,4 +1,5 @@
 // The config as the roles see it: complete, with every default filled in. config-schema.ts has the file's form.
+import { hash } from "node:crypto";
 import type { Complex } from "../model/complex.ts";
 import type { ConfigFile } from "./schema.ts";
 
@@ -39,6 +40,12 @@ export type Radio = Config["radio"];
 
 export function surfaceOf(config: Config, cell: CellConfig): SurfaceConfig | undefined {
   return cell.ris === undefined ? undefined : config.surfaces.get(cell.ris);
+}
+
+/** Names where a cell and its RIS stand. CSI that was sounded under another name is void. */
+export function geometryOf(config: Config, cell: CellConfig): string {
+  const ris = surfaceOf(config, cell);
+  return hash("sha256", JSON.stringify([cell.xM, cell.yM, ris?.id, ris?.xM, ris?.yM, ris?.elements])).slice(0, 16);
 }
 
 /** Every cell that may ever help this one. */

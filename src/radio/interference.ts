@@ -1,10 +1,11 @@
 // Other cut cells count as noise. A helper measures them as a covariance: Nr × Nr, real and imaginary parts in turn.
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
+import type { Complex } from "../model/complex.ts";
 import { pairUp, sum } from "../model/plan.ts";
-import { type ComplexArray, fromPairs } from "./complex-array.ts";
+import { type ComplexArray, fromPairs, toPairs } from "./complex-array.ts";
 import { embed, extract } from "./complex-matrix.ts";
 import type { Channels } from "./problem.ts";
-import { whiteNoise } from "./rates.ts";
+import { arrivals, transposed, whiteNoise } from "./rates.ts";
 
 export type Covariance = readonly number[];
 
@@ -60,10 +61,23 @@ function filtered(blocks: ComplexArray, filters: readonly ComplexArray[], rows: 
   return { re, im };
 }
 
+function whiteningFilter(noise: Matrix, noiseW: number): Matrix {
+  return mapEigenvalues(Matrix.div(noise, noiseW), (value) => value ** -0.5);
+}
+
+/**
+ * The precoder that does on a helper's real channel what this one does on its whitened channel F·H. That is Fᵀ times it,
+ * which takes no more power, and sends less toward the cells that the helper hears.
+ */
+export function beforeWhitening(precoder: readonly Complex[], noise: Matrix, noiseW: number): Complex[] {
+  const filter = transposed(extract(whiteningFilter(noise, noiseW)), precoder.length);
+  return toPairs(extract(arrivals(filter, [precoder])[0]!));
+}
+
 /** Channels that give the same rates in white noise of `noiseW` as the real ones do in each neighbour's `noises`. */
 export function whiten(channels: Channels, noises: readonly Matrix[], noiseW: number): Channels {
   const { rxAntennas, txAntennas, elements } = channels;
-  const filters = noises.map((noise) => extract(mapEigenvalues(Matrix.div(noise, noiseW), (value) => value ** -0.5)));
+  const filters = noises.map((noise) => extract(whiteningFilter(noise, noiseW)));
   return {
     ...channels,
     direct: filtered(channels.direct, filters, rxAntennas, txAntennas),

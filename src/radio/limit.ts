@@ -1,7 +1,9 @@
+import type { Limit } from "../model/incident.ts";
 import { sum } from "../model/plan.ts";
 
-export const LIMIT_KINDS = ["none", "spare", "antennas", "radio"] as const;
-export type Limit = (typeof LIMIT_KINDS)[number];
+export type { Limit };
+
+export const LIMIT_KINDS: readonly Limit[] = ["none", "spare", "antennas", "radio"];
 
 export const LIMIT_MEANINGS: Readonly<Record<Exclude<Limit, "none">, string>> = {
   spare: "its neighbours have no more spare to lend",

@@ -1,8 +1,9 @@
 import type { Matrix } from "ml-matrix";
 import type { Complex } from "../model/complex.ts";
+import type { Direction } from "../model/direction.ts";
 import { block, type ComplexArray, energy, fromPairs } from "./complex-array.ts";
 import type { Channels } from "./problem.ts";
-import { arrivals, combiner, effectiveChannel } from "./rates.ts";
+import { arrivals, combiner, effectiveChannel, transposed } from "./rates.ts";
 
 /** RMS errors that each amplitude is moved by. Only the part in phase matters, so this is 3.5 standard deviations. */
 const CAUTION = 2.5;
@@ -13,11 +14,31 @@ export function csiErrorAt(estimateError: number, driftInAMinute: number, ageMs:
 }
 
 /** The RMS error of one entry of H + GΦG̃. Errors of different elements add up in power, not in amplitude. */
-function entryError(channels: Channels, cell: number, relativeError: number): number {
+function entryErrorOf(channels: Channels, cell: number, relativeError: number): number {
   const { rxAntennas, txAntennas, elements } = channels;
   const direct = energy(block(channels.direct, cell, rxAntennas * txAntennas));
   const cascade = energy(block(channels.risToCell, cell, rxAntennas * elements)) * energy(channels.cellToRis);
   return relativeError * Math.sqrt((direct + (2 * cascade) / Math.max(1, elements)) / (rxAntennas * txAntennas));
+}
+
+/** One neighbour's effective channel, and how wrong it may be. */
+export interface UncertainLink {
+  readonly channel: ComplexArray;
+  readonly relativeError: number;
+  readonly entryError: number;
+}
+
+/** Every neighbour's link under one pattern. */
+export function uncertainLinks(
+  channels: Channels,
+  reflection: ComplexArray | null,
+  relativeError: number,
+): UncertainLink[] {
+  return Array.from({ length: channels.neighbours }, (_, cell) => ({
+    channel: effectiveChannel(channels, cell, reflection),
+    relativeError,
+    entryError: entryErrorOf(channels, cell, relativeError),
+  }));
 }
 
 export interface Stream {
@@ -26,30 +47,36 @@ export interface Stream {
 }
 
 /**
- * The SINR that each stream keeps when the CSI is wrong by `relativeError`. The combiner is held fixed, the wanted
- * amplitude is moved down and every other one up. A real receiver adapts its combiner, and can only do better.
- * With no error, this is equation 3's SINR.
+ * The SINR that each stream of a slot keeps when the CSI is wrong by `relativeError`. The combiner is held fixed, the
+ * wanted amplitude is moved down and every other one up. A real receiver adapts its combiner, and can only do better.
+ * With no error, this is equation 3's SINR. `noiseAt` gives the noise at the receiver of a neighbour's stream.
  */
 export function cautiousSinrs(
-  channels: Channels,
-  reflection: ComplexArray | null,
+  links: readonly UncertainLink[],
+  direction: Direction,
   streams: readonly Stream[],
-  noises: readonly Matrix[],
-  relativeError: number,
+  noiseAt: (cell: number) => Matrix,
 ): number[] {
   const precoders = streams.map(({ precoder }) => precoder);
+  // Up, a helper hears every stream through its own channel. Down, the cut cell hears each through its sender's.
+  const heardDown =
+    direction === "down"
+      ? streams.map(({ cell, precoder }) => arrivals(transposed(links[cell]!.channel, precoder.length), [precoder])[0]!)
+      : undefined;
   return streams.map(({ cell }, own) => {
-    const heard = arrivals(effectiveChannel(channels, cell, reflection), precoders);
-    const weights = combiner(heard, own, noises[cell]!);
+    const heard = heardDown ?? arrivals(links[cell]!.channel, precoders);
+    const noise = noiseAt(cell);
+    const weights = combiner(heard, own, noise);
     const length = weights.norm("frobenius") / Math.SQRT2;
     if (!(length > 0)) return 0;
     const receiver = weights.div(length).transpose();
-    const error = CAUTION * entryError(channels, cell, relativeError);
 
-    let [wantedW, unwantedW] = [0, receiver.mmul(noises[cell]!).mmul(receiver.transpose()).get(0, 0)];
+    let wantedW = 0;
+    let unwantedW = receiver.mmul(noise).mmul(receiver.transpose()).get(0, 0);
     for (const [stream, arrival] of heard.entries()) {
+      const { relativeError, entryError } = links[heardDown ? streams[stream]!.cell : cell]!;
       const amplitude = receiver.mmul(arrival).norm("frobenius") / Math.SQRT2;
-      const doubt = error * Math.sqrt(energy(fromPairs(precoders[stream]!)));
+      const doubt = CAUTION * entryError * Math.sqrt(energy(fromPairs(precoders[stream]!)));
       if (stream === own) wantedW = Math.max(0, amplitude * (1 - relativeError ** 2) - doubt) ** 2;
       else unwantedW += (amplitude + doubt) ** 2;
     }

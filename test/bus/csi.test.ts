@@ -20,7 +20,7 @@ function sounding(seed) {
 const [first, second] = [sounding(1), sounding(2)];
 
 test("a set comes out as it went in", () => {
-  const assembler = new CsiAssembler(config);
+  const assembler = new CsiAssembler({ config });
   const results = first.chunks.map((chunk) => assembler.add(chunk));
   expect(results.map(Boolean)).toEqual([false, false, true]);
   expect(channelsOf(results[2])).toEqual(first.channels);
@@ -29,7 +29,7 @@ test("a set comes out as it went in", () => {
 test("however chunks of two soundings are lost, doubled and mixed, only whole sets come out", () => {
   fc.assert(
     fc.property(fc.array(fc.tuple(fc.nat(1), fc.nat(2)), { maxLength: 12 }), (arrivals) => {
-      const assembler = new CsiAssembler(config);
+      const assembler = new CsiAssembler({ config });
       const sets = arrivals.flatMap(([which, index]) => assembler.add([first, second][which].chunks[index]) ?? []);
       for (const [which, { set }] of [first, second].entries()) {
         const out = sets.filter(({ header }) => header.version === set.header.version);
@@ -44,7 +44,7 @@ test("however chunks of two soundings are lost, doubled and mixed, only whole se
 });
 
 test("CSI that does not fit the config, is cut short or holds NaN is refused by name", () => {
-  const assembler = new CsiAssembler(config);
+  const assembler = new CsiAssembler({ config });
   const [chunk, ...rest] = first.chunks;
   expect(() => assembler.add({ ...chunk, header: { ...chunk.header, elements: 2 ** 31 } })).toThrow(
     'its elements is "2147483648", and the config\'s "2048"',

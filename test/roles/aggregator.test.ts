@@ -24,7 +24,7 @@ test("inputs carry their age, counted from the sounding", () => {
     {
       kind: "inputs",
       cell: "a",
-      inputs: { loadBps: 5e8, loadAgeMs: 150, csi: { version: "v1", ageMs: 1050 }, interference: [] },
+      inputs: { loadBps: 5e8, downLoadBps: 0, loadAgeMs: 150, csi: { version: "v1", ageMs: 1050 }, interference: [] },
     },
   ]);
 });

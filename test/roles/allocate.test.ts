@@ -1,21 +1,26 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { sum, totalBps } from "../../src/model/plan.ts";
+import { planBps, singleSlot, sum, totalBps } from "../../src/model/plan.ts";
 import { allocate } from "../../src/roles/coordinator/allocation/allocate.ts";
 import { conflictGroups, splitBand } from "../../src/roles/coordinator/allocation/conflict-groups.ts";
-import { share } from "../../src/roles/coordinator/allocation/max-min-fair.ts";
+import { maxMinFair } from "../../src/roles/coordinator/allocation/max-min-fair.ts";
 
 const HELPERS = ["w", "x", "y", "z"];
-const linksOf = (rates) => Object.entries(rates).map(([cell, rateBps]) => ({ cell, rateBps, precoder: [] }));
-const wish = (demandBps, rates, priority = 0) => ({ demandBps, priority, links: linksOf(rates) });
+const linksOf = (rates) =>
+  Object.entries(rates).map(([cell, rateBps]) => ({ cell, rateBps, radioBps: rateBps, precoder: [] }));
+const demand = (demandBps, rates, priority = 0) => ({
+  demandBps,
+  priority,
+  links: linksOf(rates).map((link) => ({ ...link, helper: link.cell, capacityBps: link.rateBps })),
+});
 
-/** The most that these wishes can carry together: the least cut, found by trying every set of helpers. */
-function mostBps(wishes, spare) {
+/** The most that these demands can carry together: the least cut, found by trying every set of helpers. */
+function mostBps(demands, spare) {
   const cuts = Array.from({ length: 2 ** HELPERS.length }, (_, bits) => {
     const full = HELPERS.filter((_, index) => bits & (1 << index));
     const elsewhere = ({ demandBps, links }) =>
       Math.min(demandBps, totalBps(links.filter(({ cell }) => !full.includes(cell))));
-    return sum(full.map((helper) => spare[helper])) + sum(wishes.map(elsewhere));
+    return sum(full.map((helper) => spare[helper])) + sum(demands.map(elsewhere));
   });
   return Math.min(...cuts);
 }
@@ -23,13 +28,13 @@ function mostBps(wishes, spare) {
 test("shares break no limit, and each priority and those above it carry all that they could", () => {
   const bps = fc.nat(5000);
   const rates = fc.dictionary(fc.constantFrom(...HELPERS), bps);
-  const wishes = fc.array(
-    fc.tuple(bps, rates, fc.nat(2)).map((parts) => wish(...parts)),
+  const demands = fc.array(
+    fc.tuple(bps, rates, fc.nat(2)).map((parts) => demand(...parts)),
     { maxLength: 5 },
   );
   fc.assert(
-    fc.property(wishes, fc.record(Object.fromEntries(HELPERS.map((helper) => [helper, bps]))), (all, spare) => {
-      const shares = share(all, (helper) => spare[helper]);
+    fc.property(demands, fc.record(Object.fromEntries(HELPERS.map((helper) => [helper, bps]))), (all, spare) => {
+      const shares = maxMinFair(all, (helper) => spare[helper]);
       const flows = all.flatMap(({ links }, index) => links.map((link, at) => ({ ...link, bps: shares[index][at] })));
       for (const { bps: flowBps, rateBps } of flows) expect(flowBps >= 0 && flowBps <= rateBps).toBe(true);
       for (const helper of HELPERS) {
@@ -49,30 +54,39 @@ test("shares break no limit, and each priority and those above it carry all that
 
 test("equals end at the same survivability, and one with another way is moved off the contested helper", () => {
   const spare = { x: 600, y: 100 };
-  const carried = (wishes) => share(wishes, (helper) => spare[helper]).map(sum);
-  expect(carried([wish(400, { x: 900 }), wish(800, { x: 900 })])).toEqual([200, 400]);
-  expect(carried([wish(700, { x: 900, y: 900 }), wish(700, { x: 900 })])).toEqual([350, 350]);
+  const carried = (demands) => maxMinFair(demands, (helper) => spare[helper]).map(sum);
+  expect(carried([demand(400, { x: 900 }), demand(800, { x: 900 })])).toEqual([200, 400]);
+  expect(carried([demand(700, { x: 900, y: 900 }), demand(700, { x: 900 })])).toEqual([350, 350]);
 });
 
 const POLICY = { keepBack: 0, mayBorrow: () => true, priorityOf: ({ priority }) => priority };
+const resources = (policy) => ({ spareOf: () => ({ up: 10_000, down: 10_000 }), policy, guardShare: 0.01 });
 const whole = { index: 0, count: 1 };
 
 function claim(id, { direct = 500, ris = 700, priority = 0, ...rest } = {}) {
   const pattern = new TextEncoder().encode(id);
   const plans = [
-    { id: "direct", band: whole, patternId: "day", helpers: linksOf({ x: direct }) },
-    { id: "ris", band: whole, patternId: id, pattern, helpers: linksOf({ y: ris }) },
+    { id: "direct", band: whole, patternId: "day", slots: singleSlot(linksOf({ x: direct })) },
+    { id: "ris", band: whole, patternId: id, pattern, slots: singleSlot(linksOf({ y: ris })) },
   ];
   const cell = { id, priority, neighbours: ["x", "y"], ris: "r" };
-  return { cell, demandBps: 800, plans, shownId: "day", risReachable: true, ...rest };
+  return {
+    cell,
+    helpers: cell.neighbours,
+    demandBps: { up: 800, down: 0 },
+    headroom: 1,
+    plans,
+    shownId: "day",
+    risReachable: true,
+    ...rest,
+  };
 }
 
 const holding = (id, rest) => claim(id, { held: new TextEncoder().encode(id), shownId: id, ...rest });
 
 function outcome(claims, policy = POLICY) {
-  return allocate(claims, () => 10_000, policy).map(({ grant, hold }) => {
-    const { id, helpers } = grant.plan;
-    return `${id} ${totalBps(helpers)}${grant.settled ? "" : " for now"}${hold ? ", holds" : ""}`;
+  return allocate(claims, resources(policy)).map(({ grant, hold }) => {
+    return `${grant.plan.id} ${planBps(grant.plan).up}${grant.settled ? "" : " for now"}${hold ? ", holds" : ""}`;
   });
 }
 
@@ -119,11 +133,14 @@ test("a policy that lends no RIS takes back one that is held", () => {
 
 test("the band is split only when that carries more", () => {
   const bandsWith = (splitBps) => {
-    const half = { id: "half", band: { index: 0, count: 2 }, patternId: "day", helpers: linksOf({ x: splitBps }) };
+    const half = {
+      id: "half",
+      band: { index: 0, count: 2 },
+      patternId: "day",
+      slots: singleSlot(linksOf({ x: splitBps })),
+    };
     const claims = ["a", "b"].map((id) => claim(id)).map((each) => ({ ...each, plans: [each.plans[0], half] }));
-    return allocate(claims, () => 10_000, POLICY).map(
-      ({ grant }) => `${grant.plan.band.index}/${grant.plan.band.count}`,
-    );
+    return allocate(claims, resources(POLICY)).map(({ grant }) => `${grant.plan.band.index}/${grant.plan.band.count}`);
   };
   expect([bandsWith(510), bandsWith(600)]).toEqual([
     ["0/1", "0/1"],
@@ -131,7 +148,7 @@ test("the band is split only when that carries more", () => {
   ]);
 });
 
-test("rivals are those linked by a neighbour or a RIS, and only those with a neighbour in common need their own band", () => {
+test("a conflict group is the cells linked by a neighbour or a RIS, and only those with a neighbour in common need their own band", () => {
   const cells = [
     { id: "a", neighbours: ["x"] },
     { id: "b", neighbours: ["x", "y"] },
@@ -139,10 +156,9 @@ test("rivals are those linked by a neighbour or a RIS, and only those with a nei
     { id: "d", neighbours: ["z"], ris: "r" },
     { id: "e", neighbours: ["w", "r"] },
   ];
-  expect(
-    conflictGroups(cells.map((cell) => ({ cell }))).map((group) => group.map(({ cell }) => cell.id).join("")),
-  ).toEqual(["abcd", "e"]);
-  expect(splitBand(cells.slice(0, 4)).map(({ index, count }) => `${index}/${count}`)).toEqual([
+  const contenders = cells.map((cell) => ({ cell, helpers: cell.neighbours }));
+  expect(conflictGroups(contenders).map((group) => group.map(({ cell }) => cell.id).join(""))).toEqual(["abcd", "e"]);
+  expect(splitBand(contenders.slice(0, 4)).map(({ index, count }) => `${index}/${count}`)).toEqual([
     "0/2",
     "1/2",
     "0/2",

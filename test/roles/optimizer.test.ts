@@ -1,17 +1,21 @@
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { csiShapeOf, packCsi } from "../../src/bus/csi.ts";
 import { evenStates } from "../../src/model/complex.ts";
 import { patternId, withStuck } from "../../src/model/pattern.ts";
-import { pairUp, totalBps } from "../../src/model/plan.ts";
+import { pairUp, planBps, streamsOf } from "../../src/model/plan.ts";
 import { perturb } from "../../src/radio/channel-model.ts";
-import { linkRatesBps } from "../../src/radio/rates.ts";
+import { toPairs } from "../../src/radio/complex-array.ts";
+import { withFixedSurface } from "../../src/radio/fixed-elements.ts";
+import { reflectionOfPattern, slotRatesBps } from "../../src/radio/rates.ts";
 import { Backlog } from "../../src/roles/optimizer/backlog.ts";
 import { SolverThread } from "../../src/roles/optimizer/solver-thread.ts";
-import { standbyPlans } from "../../src/roles/optimizer/standby.ts";
+import { standbyPlans as answer } from "../../src/roles/optimizer/standby.ts";
 import { TrueChannels } from "../../src/simulation/simulator/true-channels.ts";
 import { Random } from "../../src/support/random.ts";
 import { testConfig } from "../support/rig.ts";
 
+const standbyPlans = (job) => answer(job).plans;
+const halved = ({ re, im }) => ({ re: re.map((part) => part / 2), im: im.map((part) => part / 2) });
 const states = evenStates(2);
 
 function setUp({ preset = "blocked", seed = 1, error = 0, ...basisKeys } = {}) {
@@ -31,18 +35,23 @@ function setUp({ preset = "blocked", seed = 1, error = 0, ...basisKeys } = {}) {
     stuck: [],
     ...basisKeys,
   };
-  const trueRates = ({ helpers, pattern = basis.pattern }) =>
-    linkRatesBps(
-      { ...config.radio, channels: truth, states },
-      {
-        helpers: helpers.map((helper) => ({
-          cell: cell.neighbours.indexOf(helper.cell),
-          precoder: pairUp(helper.precoder),
-        })),
-        ris: { states: pattern },
-      },
-    );
-  return { config, trueRates, job: { request: { incident: false, basis, incumbents: [] }, csi, radio: config.radio } };
+  const trueRates = ({ slots, pattern = basis.pattern }, channels = truth) => {
+    const numbered = ({ cell: helper, precoder }) => ({
+      cell: cell.neighbours.indexOf(helper),
+      precoder: pairUp(precoder),
+    });
+    const schedule = {
+      slots: slots.map((slot) => ({ ...slot, helpers: slot.streams.map(numbered) })),
+      ris: { states: pattern },
+    };
+    return slotRatesBps({ ...config.radio, channels, states }, schedule).flat();
+  };
+  return {
+    config,
+    truth,
+    trueRates,
+    job: { request: { incident: false, basis, incumbents: [] }, csi, radio: config.radio },
+  };
 }
 
 test("with perfect, fresh CSI each rate is equation 3's, less the margin, under the plan's own pattern", () => {
@@ -52,7 +61,7 @@ test("with perfect, fresh CSI each rate is equation 3's, less the margin, under 
   expect(ris.patternId).toBe(patternId(ris.pattern));
   for (const plan of [direct, ris]) {
     for (const [stream, bps] of trueRates(plan).entries())
-      expect(plan.helpers[stream].rateBps / bps).toBeCloseTo(0.98, 5);
+      expect(streamsOf(plan)[stream].rateBps / bps).toBeCloseTo(0.98, 5);
   }
 });
 
@@ -60,23 +69,21 @@ test.each(["blocked", "paper"])("in %s, no rate planned on noisy CSI is above th
   for (let seed = 0; seed < 12; seed++) {
     const { job, trueRates } = setUp({ preset, seed, error: [0.03, 0.1, 0.25][seed % 3] });
     for (const plan of standbyPlans(job)) {
-      expect(totalBps(plan.helpers)).toBeGreaterThan(0);
-      for (const [stream, bps] of trueRates(plan).entries()) expect(plan.helpers[stream].rateBps).toBeLessThan(bps);
+      expect(planBps(plan).up).toBeGreaterThan(0);
+      for (const [stream, bps] of trueRates(plan).entries()) expect(streamsOf(plan)[stream].rateBps).toBeLessThan(bps);
     }
   }
 });
 
 test("margins grow with the CSI's age", () => {
-  const totals = [0, 60_000, 3_600_000, 1e12].map((csiAgeMs) =>
-    totalBps(standbyPlans(setUp({ csiAgeMs }).job)[0].helpers),
-  );
+  const totals = [0, 60_000, 3_600_000, 1e12].map((csiAgeMs) => planBps(standbyPlans(setUp({ csiAgeMs }).job)[0]).up);
   expect(totals).toEqual([...new Set(totals)].sort((a, b) => b - a));
   expect(totals.at(-1)).toBe(0);
 });
 
 test("the margin is not taken out of a spare that the radio could fill", () => {
   const [direct] = standbyPlans(setUp({ preset: "paper", error: 0.02, spareBps: Array(7).fill(1e8) }).job);
-  expect(direct.helpers.map(({ rateBps }) => Math.min(rateBps, 1e8))).toEqual(Array(4).fill(1e8));
+  expect(streamsOf(direct).map(({ rateBps }) => Math.min(rateBps, 1e8))).toEqual(Array(4).fill(1e8));
 });
 
 test("a RIS plan is true under what the surface will show, stuck elements included", () => {
@@ -85,7 +92,7 @@ test("a RIS plan is true under what the surface will show, stuck elements includ
   const [, ris] = standbyPlans(job);
   const pattern = withStuck(ris.pattern, stuck);
   expect(ris.patternId).toBe(patternId(pattern));
-  expect(ris.helpers[0].rateBps / trueRates({ ...ris, pattern })[0]).toBeCloseTo(0.98, 5);
+  expect(streamsOf(ris)[0].rateBps / trueRates({ ...ris, pattern })[0]).toBeCloseTo(0.98, 5);
 });
 
 test("an incumbent stays until a fresh plan is clearly better", () => {
@@ -95,20 +102,20 @@ test("an incumbent stays until a fresh plan is clearly better", () => {
     return standbyPlans({ ...job, request: { ...job.request, incident: true, incumbents: [old] } })[0];
   };
   expect(next({ error: 0.02 }).id).toBe(old.id);
-  const gone = old.helpers.reduce((a, b) => (a.rateBps > b.rateBps ? a : b)).cell;
+  const gone = streamsOf(old).reduce((a, b) => (a.rateBps > b.rateBps ? a : b)).cell;
   const moved = next({ spareBps: setUp().job.csi.header.neighbours.map((cell) => (cell === gone ? 0 : 5e8)) });
-  expect(moved.helpers.map(({ cell }) => cell)).not.toContain(gone);
+  expect(streamsOf(moved).map(({ cell }) => cell)).not.toContain(gone);
 });
 
 test("an all-zero channel gives plans with no helpers", () => {
   const { job } = setUp();
   job.csi.values.fill(0);
-  expect(standbyPlans(job).map(({ helpers }) => helpers)).toEqual([[], []]);
+  expect(standbyPlans(job).map(({ slots }) => slots)).toEqual([[], []]);
 });
 
 test("the backlog serves incidents first, and only once their CSI has come", () => {
   const { config, job } = setUp();
-  const backlog = new Backlog(config);
+  const backlog = new Backlog({ config });
   for (const cell of ["cell-1", "cell-2", "cell-3"])
     backlog.add(cell, { ...job.request, incident: cell === "cell-3" }, 0);
   expect(backlog.take()).toBeUndefined();
@@ -128,5 +135,57 @@ test("the solver's thread gives the same plans, and outlives a job that throws",
   onTestFinished(() => thread.close());
   await expect(thread.plan(setUp({ spareBps: [Number.NaN] }).job)).rejects.toThrow("spare");
   const { job } = setUp();
-  expect(await thread.plan(job)).toEqual(standbyPlans(job));
+  expect(await thread.plan(job)).toEqual(answer(job));
+});
+
+test("a thread that hangs is given up, and the next job gets a new one", async () => {
+  const script = `import { parentPort } from "node:worker_threads";
+    parentPort.on("message", (job) => { while (job.hang); parentPort.postMessage("solved"); });`;
+  const thread = new SolverThread(new URL(`data:text/javascript,${encodeURIComponent(script)}`), 200);
+  onTestFinished(() => thread.close());
+  await expect(thread.plan({ hang: true })).rejects.toThrow("no answer in 200 ms");
+  const patient = vi.spyOn(globalThis, "setTimeout").mockReturnValueOnce({ unref() {} });
+  onTestFinished(() => patient.mockRestore());
+  expect(await thread.plan({})).toBe("solved");
+});
+
+test("down streams are planned on the transposed channel, and hold on the true one", () => {
+  const goal = { upBps: 2e8, downBps: 8e8, downSpareBps: Array(7).fill(5e8), maxSlots: 4 };
+  const { job, trueRates } = setUp({ goal });
+  for (const plan of standbyPlans(job)) {
+    expect(planBps(plan).down).toBeGreaterThan(2 * planBps(plan).up);
+    for (const [index, bps] of trueRates(plan).entries())
+      expect(streamsOf(plan)[index].rateBps / bps).toBeCloseTo(0.98, 4);
+  }
+});
+
+test("pilots correct the CSI for a fade, under their own pattern and under a new one", () => {
+  const { job, truth, trueRates } = setUp();
+  const { basis } = job.request;
+  const faded = { ...truth, direct: halved(truth.direct), risToCell: halved(truth.risToCell) };
+  const { direct } = withFixedSurface(faded, reflectionOfPattern(basis.pattern, states));
+  const pilots = {
+    version: "p",
+    patternId: "",
+    neighbours: job.csi.header.neighbours,
+    gains: toPairs(direct).flat(),
+    error: 0,
+  };
+  const { plans, csiMisfit } = answer({
+    ...job,
+    request: { ...job.request, basis: { ...basis, pilots, pilotPattern: basis.pattern } },
+  });
+  expect(csiMisfit).toBeLessThan(0.001);
+  for (const plan of plans) {
+    for (const [index, bps] of trueRates(plan, faded).entries())
+      expect(streamsOf(plan)[index].rateBps / bps).toBeCloseTo(0.98, 3);
+  }
+});
+
+test("CSI is matched by its neighbours' names, and one that it lacks is not used", () => {
+  const { job, trueRates } = setUp();
+  const neighbours = ["cell-new", ...job.csi.header.neighbours.slice(1).reverse()];
+  const [direct] = standbyPlans({ ...job, request: { ...job.request, basis: { ...job.request.basis, neighbours } } });
+  expect(streamsOf(direct).map(({ cell }) => cell)).not.toContain("cell-new");
+  expect(streamsOf(direct)[0].rateBps / trueRates(direct)[0]).toBeCloseTo(0.98, 4);
 });

@@ -1,4 +1,5 @@
 import type { Load } from "../../bus/messages/telemetry.ts";
+import type { Direction } from "../../model/direction.ts";
 import { LruCache } from "../../support/lru-cache.ts";
 
 export interface DatedLoad {
@@ -10,12 +11,7 @@ const MAX_SOURCES = 8;
 
 /** One cell's load, from every source that reports it. */
 export class Loads {
-  readonly #staleMs: number;
-  readonly #reports = new LruCache<string, Load & DatedLoad>(MAX_SOURCES);
-
-  constructor(staleMs: number) {
-    this.#staleMs = staleMs;
-  }
+  readonly #reports = new LruCache<string, Load & { readonly atMs: number }>(MAX_SOURCES);
 
   add(load: Load, nowMs: number): void {
     this.#reports.set(load.source ?? "", { ...load, atMs: nowMs - (load.ageMs ?? 0) });
@@ -23,16 +19,19 @@ export class Loads {
 
   /**
    * The highest of the reports that are still valid, which promises the least spare. A report with no stated validity
-   * is the cell's own: once the cell has gone quiet, it still stands for want of any other.
+   * is the cell's own. It is valid for `staleMs`, and after that it still stands for want of any other.
    */
-  current(nowMs: number): DatedLoad | undefined {
+  current(direction: Direction, nowMs: number, staleMs: number): DatedLoad | undefined {
     let highest: DatedLoad | undefined;
-    let lastWord: DatedLoad | undefined;
+    let lastOwn: DatedLoad | undefined;
     for (const report of this.#reports.values()) {
-      if (!report.validForMs) lastWord = report;
-      const valid = nowMs - report.atMs <= (report.validForMs || this.#staleMs);
-      if (valid && report.loadBps >= (highest?.loadBps ?? 0)) highest = report;
+      const { atMs, validForMs } = report;
+      const loadBps = direction === "up" ? report.loadBps : report.downLoadBps;
+      if (loadBps === undefined) continue;
+      if (!validForMs) lastOwn = { loadBps, atMs };
+      const valid = nowMs - atMs <= (validForMs || staleMs);
+      if (valid && loadBps >= (highest?.loadBps ?? 0)) highest = { loadBps, atMs };
     }
-    return highest ?? lastWord;
+    return highest ?? lastOwn;
   }
 }

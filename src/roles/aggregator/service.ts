@@ -8,8 +8,10 @@ import { Aggregator, type AggregatorEvent } from "./aggregator.ts";
 /** Changes are passed on at this pace, which gathers the reports of a cut cell's neighbours into one. */
 const TICK_MS = 10;
 
-export function startAggregator({ config, clock, bus, metrics }: Context): void {
-  const aggregator = new Aggregator(config, clock.now());
+export function startAggregator(context: Context): void {
+  const { clock, bus, metrics } = context;
+  const aggregator = new Aggregator(context.config, clock.now());
+  context.onConfigChange((config) => aggregator.reconfigure(config));
 
   function step(event: AggregatorEvent): void {
     for (const action of aggregator.step(event, clock.now())) {
@@ -35,7 +37,7 @@ export function startAggregator({ config, clock, bus, metrics }: Context): void 
     registers: [metrics],
     collect() {
       this.reset();
-      for (const cell of config.cells.keys()) {
+      for (const cell of context.config.cells.keys()) {
         const { loadAgeMs, csi } = aggregator.inputsOf(cell, clock.now());
         if (loadAgeMs !== undefined) this.set({ cell, input: "load" }, loadAgeMs / 1000);
         if (csi !== undefined) this.set({ cell, input: "csi" }, csi.ageMs / 1000);

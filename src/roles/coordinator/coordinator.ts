@@ -1,90 +1,114 @@
+import type { Operation } from "../../bus/messages/operations.ts";
 import type { CellStatus } from "../../bus/messages/status.ts";
 import type { Config } from "../../config/config.ts";
 import { type Epoch, sameEpoch } from "../../model/fence.ts";
 import type { Incident } from "../../model/incident.ts";
-import { type Action, Leader, type Moment } from "./reconcile/leader.ts";
-import { type CellView, ClusterState, type Observation } from "./state/cluster-state.ts";
+import type { Action } from "./reconcile/actions.ts";
+import { Leader } from "./reconcile/leader.ts";
+import { ClusterState, type Observation } from "./state/cluster-state.ts";
+import { estimatedTime, Incidents, type Moment } from "./state/incidents.ts";
 
 export type CoordinatorEvent =
   | Observation
-  | { readonly kind: "tick" }
-  /** The leader's word, from which a follower learns of incidents. */
+  | { readonly kind: "operation"; readonly cell: string; readonly operation: Operation }
+  /** The leader's word, from which a follower learns of incidents and drains. */
   | { readonly kind: "status"; readonly cell: string; readonly status: CellStatus }
   /** The incidents that the store has as open. */
   | { readonly kind: "stored"; readonly incidents: readonly Incident[] };
 
-/** Observes always, and decides while it is given an epoch. */
+/**
+ * The coordinator's core, with no bus and no clock of its own. `step` takes in one event and only notes what it puts in
+ * doubt. `ready` then decides once for all the events since the last call. It always observes, and it decides while it
+ * is given an epoch.
+ */
 export class Coordinator {
-  readonly cluster: ClusterState;
-  readonly #incidents = new Map<CellView, Incident>();
-  #term: Leader | undefined;
+  readonly #cluster: ClusterState;
+  readonly #incidents = new Incidents();
+  /** The latest status of each cell: our own while we lead, and the leader's while we follow. */
+  readonly #statuses = new Map<string, CellStatus>();
+  #leader: Leader | undefined;
+  #records: Action[] = [];
 
   constructor(config: Config) {
-    this.cluster = new ClusterState(config);
+    this.#cluster = new ClusterState(config);
   }
 
   get commanding(): boolean {
-    return this.#term !== undefined;
+    return this.#leader !== undefined;
   }
 
   get incidents(): Incident[] {
-    return [...this.#incidents.values()];
+    return this.#incidents.all;
   }
 
-  step(event: CoordinatorEvent, moment: Moment, epoch: Epoch | undefined): Action[] {
-    if (!(epoch && this.#term && sameEpoch(epoch, this.#term.epoch))) this.#term = undefined;
+  get statuses(): ReadonlyMap<string, CellStatus> {
+    return this.#statuses;
+  }
+
+  /** Throws an `InputError` for an event that does not fit the config. */
+  step(event: CoordinatorEvent, moment: Moment, epoch: Epoch | undefined): void {
+    this.#checkEpoch(epoch);
     switch (event.kind) {
-      case "tick":
-        this.cluster.tick(moment.nowMs);
-        return this.#term?.tick(moment) ?? this.#begin(epoch, moment);
+      case "operation":
+        this.#leader?.operate(this.#cluster.cells.get(event.cell)!, event.operation, moment);
+        break;
       case "status":
-        return epoch === undefined ? this.#follow(event.cell, event.status.incident) : [];
+        if (epoch === undefined) this.#follow(event.cell, event.status, moment.nowMs);
+        break;
       case "stored":
-        return event.incidents.flatMap((incident) => this.#adopt(incident, moment));
+        for (const incident of event.incidents) this.#adopt(incident, moment);
+        break;
       default:
-        return this.#observe(event, moment);
+        for (const change of this.#cluster.observe(event, moment.nowMs)) this.#leader?.notice(change);
     }
+    if (event.kind === "config") this.#forgetRemovedCells(moment);
+    if (event.kind === "tick") this.#tick(epoch, moment.nowMs);
   }
 
-  #begin(epoch: Epoch | undefined, moment: Moment): Action[] {
-    if (epoch === undefined || !this.cluster.complete(moment.nowMs)) return [];
-    this.#term = new Leader(epoch, this.cluster, this.#incidents);
-    return this.#term.linksChanged([...this.cluster.cells.values()], moment);
+  ready(moment: Moment, epoch: Epoch | undefined): Action[] {
+    this.#checkEpoch(epoch);
+    const actions = [...(this.#leader?.ready(moment) ?? []), ...this.#records];
+    this.#records = [];
+    for (const action of actions) if (action.kind === "status") this.#statuses.set(action.cell, action.status);
+    return actions;
   }
 
-  #observe(event: Observation, moment: Moment): Action[] {
-    const changed = this.cluster.observe(event, moment.nowMs);
-    const term = this.#term;
-    if (term === undefined) return [];
-    switch (event.kind) {
-      case "links":
-        return term.linksChanged(changed, moment);
-      case "policy":
-        return [];
-      case "solved":
-        return term.solved(this.cluster.cells.get(event.cell)!, moment);
-      case "ris-state":
-        return term.reconcile(({ cell }) => cell.ris === event.ris, moment);
-      default:
-        // A helper's new load waits for the next tick: the helper itself admits no more than its spare.
-        return term.reconcile(({ cell }) => cell.id === event.cell, moment);
-    }
+  #checkEpoch(epoch: Epoch | undefined): void {
+    if (this.#leader && !(epoch && sameEpoch(epoch, this.#leader.epoch))) this.#leader = undefined;
+  }
+
+  #tick(epoch: Epoch | undefined, nowMs: number): void {
+    if (epoch === undefined || !this.#cluster.complete(nowMs)) return;
+    this.#leader ??= new Leader(epoch, this.#cluster, this.#incidents, this.#statuses);
+    this.#leader.tick();
   }
 
   /** Followers log a closed incident too, in case the leader dies before the store has it. It is written once. */
-  #follow(cell: string, incident: Incident | undefined): Action[] {
-    const view = this.cluster.cells.get(cell)!;
-    if (incident?.cell === cell && incident.stage !== "restored") this.#incidents.set(view, incident);
-    else this.#incidents.delete(view);
-    return incident?.stage === "restored" ? [{ kind: "record", incident, before: incident }] : [];
+  #follow(cell: string, status: CellStatus, nowMs: number): void {
+    const { incident } = status;
+    this.#statuses.set(cell, status);
+    this.#incidents.follow(cell, incident, nowMs);
+    if (incident?.stage === "restored") this.#records.push({ kind: "record", incident, before: incident });
   }
 
   /** A stored incident that cannot go on, because its cell has a newer one or is gone from the config, is closed. */
-  #adopt(stored: Incident, { wallMs }: Moment): Action[] {
-    const view = this.cluster.cells.get(stored.cell);
-    if (view && !this.#incidents.has(view)) this.#incidents.set(view, stored);
-    if (view && this.#incidents.get(view)!.id === stored.id) return [];
-    const incident: Incident = { ...stored, stage: "restored", restoredAtMs: wallMs };
-    return [{ kind: "record", incident, before: incident }];
+  #adopt(stored: Incident, moment: Moment): void {
+    const view = this.#cluster.cells.get(stored.cell);
+    if (view && this.#incidents.adopt(stored)) this.#leader?.track(view, "a new leader took over");
+    else this.#close(stored, moment);
+  }
+
+  #forgetRemovedCells(moment: Moment): void {
+    const { cells } = this.#cluster;
+    for (const cell of this.#statuses.keys()) if (!cells.has(cell)) this.#statuses.delete(cell);
+    for (const incident of this.#incidents.all.filter(({ cell }) => !cells.has(cell))) {
+      this.#incidents.update({ ...incident, stage: "restored" });
+      if (this.#leader) this.#close(incident, moment);
+    }
+  }
+
+  #close(open: Incident, moment: Moment): void {
+    const incident: Incident = { ...open, stage: "restored", restoredAtMs: estimatedTime(open, undefined, moment) };
+    this.#records.push({ kind: "record", incident, before: incident });
   }
 }

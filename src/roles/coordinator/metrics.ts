@@ -1,9 +1,50 @@
 import { Counter, Gauge, Histogram, type Registry } from "prom-client";
-import type { Incident } from "../../model/incident.ts";
-import { totalBps } from "../../model/plan.ts";
-import { survivability } from "../../radio/problem.ts";
+import type { AirStatus, CellStatus } from "../../bus/messages/status.ts";
+import { type BothWays, DIRECTIONS } from "../../model/direction.ts";
+import { deliveredShare, grantedShare, type Incident } from "../../model/incident.ts";
+import { offeredBps } from "../../model/plan.ts";
 import type { Coordinator } from "./coordinator.ts";
 import type { Journal } from "./journal.ts";
+
+/** A gauge that has no series where `read` gives nothing. */
+type Reading<Subject, Value = number | boolean | undefined> = readonly [
+  name: string,
+  help: string,
+  read: (subject: Subject) => Value,
+];
+
+const CELL_GAUGES: readonly Reading<CellStatus>[] = [
+  ["backhaul_cell_armed", "1 for a cell that has confirmed a direct plan on current inputs.", ({ armed }) => armed],
+  [
+    "backhaul_cell_drained",
+    "1 for a cell whose traffic is kept on the air on purpose.",
+    ({ drain }) => drain !== undefined,
+  ],
+  ["backhaul_drill_passed", "1 if the cell's latest drill passed.", ({ drill }) => drill && drill.failure === ""],
+];
+
+const INCIDENT_GAUGES: readonly Reading<Incident>[] = [
+  ["backhaul_survivability_ratio", "Granted share of each cut cell's demand.", grantedShare],
+  ["backhaul_delivered_ratio", "Share of each cut cell's demand that receivers have measured.", deliveredShare],
+  [
+    "backhaul_recovery_verified",
+    "1 for a cut cell whose delivered traffic is measured.",
+    ({ verified }) => verified === true,
+  ],
+];
+
+const TRAFFIC_GAUGES: readonly Reading<AirStatus, BothWays<number | undefined>>[] = [
+  ["backhaul_granted_bps", "What each cell on the air is granted.", ({ granted }) => offeredBps(granted)],
+  [
+    "backhaul_delivered_bps",
+    "What receivers have measured of it.",
+    (air) => ({ up: air.deliveredBps, down: air.deliveredDownBps }),
+  ],
+];
+
+function setIfKnown(gauge: Gauge, labels: Record<string, string>, value: number | boolean | undefined): void {
+  if (value !== undefined) gauge.set(labels, Number(value));
+}
 
 const STAGE_TIMES = { granted: "grantedAtMs", ris_held: "risHeldAtMs", recovered: "recoveredAtMs" } as const;
 
@@ -28,20 +69,25 @@ export function coordinatorMetrics(
 
   gauge("backhaul_leader", "1 while this coordinator commands.", [], (it) => it.set(Number(coordinator.commanding)));
   gauge("backhaul_unwritten_incidents", "Incidents that wait for the store.", [], (it) => it.set(journal.backlog));
-  gauge("backhaul_cell_armed", "1 for a cell that holds a direct plan. From the leader only.", ["cell"], (it) => {
-    if (!coordinator.commanding) return;
-    for (const [cell, { state }] of coordinator.cluster.cells) it.set({ cell }, Number(Boolean(state?.armedPlan)));
-  });
-  gauge(
-    "backhaul_survivability_ratio",
-    "Granted share of each cut cell's demand. From the leader only.",
-    ["cell"],
-    (it) => {
-      for (const { cell, stage, helpers, demandBps } of coordinator.commanding ? coordinator.incidents : []) {
-        it.set({ cell }, stage === "unreachable" ? 0 : survivability(totalBps(helpers), demandBps));
+  const statuses = (): [string, CellStatus][] => (coordinator.commanding ? [...coordinator.statuses] : []);
+  const incidents = (): Incident[] => (coordinator.commanding ? coordinator.incidents : []);
+  for (const [name, help, read] of CELL_GAUGES) {
+    gauge(name, `${help} From the leader only.`, ["cell"], (it) => {
+      for (const [cell, status] of statuses()) setIfKnown(it, { cell }, read(status));
+    });
+  }
+  for (const [name, help, read] of INCIDENT_GAUGES) {
+    gauge(name, `${help} From the leader only.`, ["cell"], (it) => {
+      for (const incident of incidents()) setIfKnown(it, { cell: incident.cell }, read(incident));
+    });
+  }
+  for (const [name, help, read] of TRAFFIC_GAUGES) {
+    gauge(name, `${help} From the leader only.`, ["cell", "direction"], (it) => {
+      for (const [cell, { air }] of statuses()) {
+        for (const direction of DIRECTIONS) setIfKnown(it, { cell, direction }, air && read(air)[direction]);
       }
-    },
-  );
+    });
+  }
 
   const opened = new Counter({ name: "backhaul_incidents_total", help: "Incidents opened.", registers });
   const stageSeconds = new Histogram({

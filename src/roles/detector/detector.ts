@@ -24,6 +24,13 @@ export const MAX_DAMPING = 16;
 const FLAP_HALF_LIFE = 10;
 const MAX_ALARM_SOURCES = 16;
 
+const EVIDENCE = {
+  air: "a neighbour that heard the cell over the air",
+  cable: "the cell's own word that its cable does not receive",
+  onAir: "finding the cell already on the air",
+  silence: "silence",
+};
+
 interface Watch {
   /** As last announced; absent until there is something to say. */
   said?: LinkState;
@@ -34,6 +41,8 @@ interface Watch {
   heardAtMs: number;
   /** A cut has been confirmed, and not yet restored. */
   cut: boolean;
+  /** What first confirmed the latest cut, in words, and when. */
+  confirmed?: { readonly by: string; readonly atMs: number };
   repairedAtMs?: number;
   flaps: number;
   flappedAtMs: number;
@@ -43,12 +52,21 @@ interface Watch {
 
 /** Decides whether each cable is up, suspect or cut. Silence alone is only suspicion. */
 export class Detector {
-  readonly #options: DetectorOptions;
+  #options: DetectorOptions;
   readonly #watches = new Map<string, Watch>();
 
   constructor(cells: Iterable<string>, options: DetectorOptions, nowMs: number) {
     this.#options = options;
-    for (const cell of cells) {
+    this.reconfigure(cells, options, nowMs);
+  }
+
+  /** What is known of the cells that stay is kept. */
+  reconfigure(cells: Iterable<string>, options: DetectorOptions, nowMs: number): void {
+    const watched = new Set(cells);
+    this.#options = options;
+    for (const cell of this.#watches.keys()) if (!watched.has(cell)) this.#watches.delete(cell);
+    for (const cell of watched) {
+      if (this.#watches.has(cell)) continue;
       const watch = { upAtMs: nowMs, heardAtMs: nowMs, cut: false, flaps: 0, flappedAtMs: nowMs, alarms: new Map() };
       this.#watches.set(cell, watch);
     }
@@ -56,6 +74,12 @@ export class Detector {
 
   get states(): LinkState[] {
     return [...this.#watches.values()].flatMap(({ said }) => said ?? []);
+  }
+
+  /** The state with what confirmed its cut and how long ago, which lets a leader that comes late date the incident. */
+  dated(state: LinkState, nowMs: number): LinkState {
+    const confirmed = state.link === "cut" ? this.#watches.get(state.cell)?.confirmed : undefined;
+    return confirmed ? { ...state, detectedBy: confirmed.by, cutForMs: nowMs - confirmed.atMs } : state;
   }
 
   /** Returns the states that changed. */
@@ -81,8 +105,9 @@ export class Detector {
   #heartbeat(watch: Watch, heartbeat: Heartbeat, nowMs: number): void {
     const { newest } = watch;
     if (newest?.bootId === heartbeat.bootId && heartbeat.sequence < newest.sequence) return;
+    if (!heartbeat.cableReceives) this.#confirm(watch, EVIDENCE[heartbeat.path], nowMs);
     // A cell first met on the air is in an incident that began before this detector did.
-    if (!heartbeat.cableReceives || (newest === undefined && heartbeat.runningPlan !== "")) this.#confirm(watch, nowMs);
+    else if (newest === undefined && heartbeat.runningPlan !== "") this.#confirm(watch, EVIDENCE.onAir, nowMs);
     watch.newest = heartbeat;
     watch.heardAtMs = nowMs;
     if (heartbeat.path !== "cable" || !heartbeat.cableReceives) return;
@@ -94,10 +119,11 @@ export class Detector {
     watch.alarms.delete(source);
     if (!raised) return;
     if (watch.alarms.size < MAX_ALARM_SOURCES) watch.alarms.set(source, nowMs + this.#options.alarmMs);
-    this.#confirm(watch, nowMs);
+    this.#confirm(watch, `an alarm from ${source.slice(0, 100)}`, nowMs);
   }
 
-  #confirm(watch: Watch, nowMs: number): void {
+  #confirm(watch: Watch, by: string, nowMs: number): void {
+    if (!watch.cut) watch.confirmed = { by, atMs: nowMs };
     if (!watch.cut || watch.repairedAtMs !== undefined) {
       const halfLifeMs = FLAP_HALF_LIFE * Math.max(1, this.#options.waitToRestoreMs);
       watch.flaps = 1 + watch.flaps * 0.5 ** ((nowMs - watch.flappedAtMs) / halfLifeMs);
@@ -121,14 +147,17 @@ export class Detector {
     const met = watch.newest !== undefined;
     const silent = nowMs - watch.upAtMs > heartbeatMs * missLimit;
     if (silenceIsCut && met) {
-      if (silent) this.#confirm(watch, nowMs);
+      if (silent) this.#confirm(watch, EVIDENCE.silence, nowMs);
     } else if (nowMs - watch.heardAtMs > unreachableMs) {
       watch.repairedAtMs = undefined;
       return "unreachable";
     }
     if (watch.repairedAtMs !== undefined && !silent) {
       const waitMs = waitToRestoreMs * Math.min(MAX_DAMPING, 2 ** (watch.flaps - 1));
-      if (nowMs - watch.repairedAtMs >= waitMs) [watch.cut, watch.repairedAtMs] = [false, undefined];
+      if (nowMs - watch.repairedAtMs >= waitMs) {
+        watch.cut = false;
+        watch.repairedAtMs = undefined;
+      }
     }
     if (watch.cut) return "cut";
     return met ? (silent ? "suspect" : "up") : undefined;

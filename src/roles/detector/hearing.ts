@@ -4,9 +4,9 @@ import { linkRepeatMs } from "../../config/config.ts";
 import type { Cancel } from "../../support/clock.ts";
 
 /** When every cell falls silent at once, the bus is blamed for this long before the cells are. */
-const HUSH_MS = 10_000;
+const TOTAL_SILENCE_MS = 10_000;
 
-/** How far a detector can trust its own ears. */
+/** Whether what a detector hears is current and complete enough to judge cells by. */
 export class Hearing {
   readonly #context: Context;
   #listenedAtMs: number;
@@ -27,11 +27,11 @@ export class Hearing {
   }
 
   /** No cell is heard, as when a server hangs. That must cost no running recovery its grant. */
-  get hushed(): boolean {
+  get allSilent(): boolean {
     const { clock, config } = this.#context;
     if (!this.#heardSeveral || config.policy.silenceIsCut) return false;
     const forMs = clock.now() - this.#last!.atMs;
-    return forMs > config.timers.unreachableMs / 2 && forMs < HUSH_MS;
+    return forMs > config.timers.unreachableMs / 2 && forMs < TOTAL_SILENCE_MS;
   }
 
   heard(cell: string): void {

@@ -1,24 +1,32 @@
 import { Gauge } from "prom-client";
-import type { Context } from "../../bus/context.ts";
-import { link } from "../../bus/messages/telemetry.ts";
+import { type Context, everyAsConfigured } from "../../bus/context.ts";
+import { type LinkState, link } from "../../bus/messages/telemetry.ts";
 import { topics } from "../../bus/topics.ts";
-import { linkRepeatMs, staleMs } from "../../config/config.ts";
-import { every } from "../../support/clock.ts";
-import { Detector, type DetectorEvent } from "./detector.ts";
+import { type Config, linkRepeatMs, staleMs } from "../../config/config.ts";
+import { Detector, type DetectorEvent, type DetectorOptions } from "./detector.ts";
 import { Hearing } from "./hearing.ts";
 
+function optionsOf({ timers, policy }: Config): DetectorOptions {
+  return { ...timers, alarmMs: staleMs(timers), silenceIsCut: policy.silenceIsCut };
+}
+
+function tickMsOf({ timers }: Config): number {
+  return Math.min(timers.heartbeatMs / 2, 50);
+}
+
 export function startDetector(context: Context): void {
-  const { bootId, config, clock, bus, log, metrics } = context;
-  const { timers, policy } = config;
-  const options = { ...timers, alarmMs: staleMs(timers), silenceIsCut: policy.silenceIsCut };
-  const detector = new Detector(config.cells.keys(), options, clock.now());
+  const { bootId, clock, bus, log, metrics } = context;
+  const detector = new Detector(context.config.cells.keys(), optionsOf(context.config), clock.now());
+  context.onConfigChange((config) => detector.reconfigure(config.cells.keys(), optionsOf(config), clock.now()));
+  const publish = (states: readonly LinkState[]): void =>
+    bus.publish(topics.links, bootId, { cells: states.map((state) => detector.dated(state, clock.now())) });
   const hearing = new Hearing(context);
 
   function step(event: DetectorEvent): void {
     if (event.kind === "heartbeat") hearing.heard(event.cell);
     const cells = detector.step(event, clock.now());
     if (cells.length === 0 || !hearing.current) return;
-    bus.publish(topics.links, bootId, { cells });
+    publish(cells);
     for (const state of cells) log[state.link === "up" || state.link === "suspect" ? "debug" : "info"](state, "link");
   }
 
@@ -29,18 +37,21 @@ export function startDetector(context: Context): void {
   );
   bus.subscribe(topics.alarm, "*", (alarm, cell) => step({ kind: "alarm", cell, alarm }));
 
-  const tickMs = Math.min(timers.heartbeatMs / 2, 50);
-  every(clock, tickMs, () => {
+  everyAsConfigured(context, tickMsOf, () => {
     if (!bus.connected) return;
     const gapMs = hearing.listen();
-    const stalled = gapMs > tickMs + timers.heartbeatMs;
-    if (stalled || hearing.hushed) step({ kind: "deaf", forMs: gapMs });
+    const stalled = gapMs > tickMsOf(context.config) + context.config.timers.heartbeatMs;
+    if (stalled || hearing.allSilent) step({ kind: "deaf", forMs: gapMs });
     // After a stall, heartbeats are waiting in the socket. They get their turn before anyone is judged.
     if (!stalled) step({ kind: "tick" });
   });
-  every(clock, linkRepeatMs(timers), () => {
-    if (hearing.current) bus.publish(topics.links, bootId, { cells: detector.states });
-  });
+  everyAsConfigured(
+    context,
+    ({ timers }) => linkRepeatMs(timers),
+    () => {
+      if (hearing.current) publish(detector.states);
+    },
+  );
 
   new Gauge({
     name: "backhaul_links",

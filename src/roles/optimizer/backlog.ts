@@ -2,13 +2,14 @@ import type { CsiSet } from "../../bus/csi.ts";
 import type { SolveRequest } from "../../bus/messages/recovery.ts";
 import { type Config, surfaceOf } from "../../config/config.ts";
 import { checkPlanFits } from "../../config/plan-fits.ts";
-import { patternFault } from "../../model/pattern.ts";
+import { type Pattern, patternFault } from "../../model/pattern.ts";
 import { InputError } from "../../support/errors.ts";
 import { LruCache } from "../../support/lru-cache.ts";
-import type { Job } from "./standby.ts";
+import type { Job } from "./job.ts";
 
 const MAX_WAITING = 256;
-const CACHED_SETS = 32;
+/** Enough for every cell of a storm, whose CSI would otherwise be fetched again for each solve. */
+const CACHED_SETS = 128;
 /** By then the coordinator has asked again, if it still wants the answer. */
 const PATIENCE_MS = 10_000;
 
@@ -18,14 +19,14 @@ interface Waiting {
   csi: CsiSet | undefined;
 }
 
-/** The requests that wait for their CSI or for the solver: one for each cell, and incidents first. */
+/** The requests that wait for their CSI or for the solver: one for each cell. Incidents go first, and the quick ones among them. */
 export class Backlog {
-  readonly #config: Config;
+  readonly #process: { readonly config: Config };
   readonly #waiting = new Map<string, Waiting>();
   readonly #cache = new LruCache<string, CsiSet>(CACHED_SETS);
 
-  constructor(config: Config) {
-    this.#config = config;
+  constructor(process: { readonly config: Config }) {
+    this.#process = process;
   }
 
   get size(): number {
@@ -39,7 +40,10 @@ export class Backlog {
     if (this.#waiting.size >= MAX_WAITING && !request.incident && !this.#waiting.has(cell)) return;
     const known = [this.#waiting.get(cell)?.csi, this.#cache.get(cell)];
     const csi = known.find((set) => set?.header.version === request.basis.csiVersion);
-    this.#waiting.set(cell, { request, sinceMs: nowMs, csi });
+    // A coordinator of the first release names no neighbours, and means those of the config.
+    const { basis } = request;
+    const neighbours = basis.neighbours?.length ? basis.neighbours : this.#process.config.cells.get(cell)!.neighbours;
+    this.#waiting.set(cell, { request: { ...request, basis: { ...basis, neighbours } }, sinceMs: nowMs, csi });
   }
 
   /** The version that this cell's request still waits for. */
@@ -55,23 +59,33 @@ export class Backlog {
 
   take(): Job | undefined {
     const ready = [...this.#waiting.values()].filter(({ csi }) => csi !== undefined);
-    const next = ready.find(({ request }) => request.incident) ?? ready[0];
+    const next =
+      ready.find(({ request }) => request.scope) ?? ready.find(({ request }) => request.incident) ?? ready[0];
     if (next?.csi === undefined) return undefined;
     this.#waiting.delete(next.csi.cell);
-    return { request: next.request, csi: next.csi, radio: this.#config.radio };
+    return { request: next.request, csi: next.csi, radio: this.#process.config.radio };
   }
 
+  /** The coordinator may hold another config, with other neighbours. It names them, so only the sizes need agree. */
   #check(id: string, { basis, incumbents }: SolveRequest): void {
-    const cell = this.#config.cells.get(id)!;
-    const elements = surfaceOf(this.#config, cell)?.elements ?? 0;
-    const { spareBps, pattern, states, stuck, interference } = basis;
+    const { config } = this.#process;
+    const { antennas, rxAntennas } = config.radio;
+    const known = config.cells.get(id)!;
+    const cell = basis.neighbours?.length ? { ...known, neighbours: basis.neighbours } : known;
+    const elements = surfaceOf(config, cell)?.elements ?? 0;
+    const { spareBps, goal, pattern, pilots, pilotPattern, states, stuck, interference } = basis;
     const covariances = interference.flatMap(({ all, distant }) => [all.length, distant.length]);
+    const shows = (some: Pattern | undefined): boolean =>
+      some === undefined || (elements > 0 && patternFault(some, elements, states.length) === undefined);
     const fits =
       spareBps.length === cell.neighbours.length &&
-      covariances.every((length) => length === 0 || length === 2 * this.#config.radio.rxAntennas ** 2) &&
+      [0, spareBps.length].includes(goal?.downSpareBps.length ?? 0) &&
+      (pilots === undefined || pilots.gains.length === 2 * pilots.neighbours.length * rxAntennas * antennas) &&
+      covariances.every((length) => length === 0 || length === 2 * rxAntennas ** 2) &&
       stuck.every(({ element, state }) => element < elements && state < states.length) &&
-      (pattern === undefined || (elements > 0 && patternFault(pattern, elements, states.length) === undefined));
+      shows(pattern) &&
+      shows(pilotPattern);
     if (!fits) throw new InputError(`it does not fit ${id}. Give every role the same config`);
-    for (const plan of incumbents) checkPlanFits(this.#config, cell, plan, states.length);
+    for (const plan of incumbents) checkPlanFits(config, cell, plan, states.length);
   }
 }

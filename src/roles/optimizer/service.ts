@@ -4,12 +4,13 @@ import { CsiAssembler } from "../../bus/csi.ts";
 import { topics } from "../../bus/topics.ts";
 import { messageOf } from "../../support/errors.ts";
 import { Backlog } from "./backlog.ts";
+import type { Job } from "./job.ts";
 import type { Solver } from "./solver-thread.ts";
-import type { Job } from "./standby.ts";
 
-export function startOptimizer({ bootId, config, clock, bus, log, metrics, onStop }: Context, solver: Solver): void {
-  const backlog = new Backlog(config);
-  const assembler = new CsiAssembler(config);
+export function startOptimizer(context: Context, solver: Solver): void {
+  const { bootId, clock, bus, log, metrics, onStop } = context;
+  const backlog = new Backlog(context);
+  const assembler = new CsiAssembler(context);
   let busy = false;
 
   const solveSeconds = new Histogram({
@@ -33,7 +34,8 @@ export function startOptimizer({ bootId, config, clock, bus, log, metrics, onSto
     const { cell } = job.csi;
     const startedAtMs = clock.now();
     try {
-      bus.publish(topics.solved, cell, { plans: await solver.plan(job), basis: job.request.basis });
+      const { basis, fence } = job.request;
+      bus.publish(topics.solved, cell, { ...(await solver.plan(job)), basis, fence });
       solveSeconds.observe(
         { purpose: job.request.incident ? "incident" : "standby" },
         (clock.now() - startedAtMs) / 1000,

@@ -1,26 +1,47 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import type { LivePlan } from "../../model/plan.ts";
-import type { Job } from "./standby.ts";
+import { UnavailableError } from "../../support/errors.ts";
+import type { Answer, Job } from "./job.ts";
 
 /** Takes one job at a time. */
 export interface Solver {
-  plan(job: Job): Promise<LivePlan[]>;
+  plan(job: Job): Promise<Answer>;
   close(): Promise<void>;
 }
 
 /** Through dist/, so that it is found from the sources too. */
 const WORKER = new URL("../../../dist/roles/optimizer/worker.js", import.meta.url);
+/** The largest problem that the limits allow takes seconds. A thread that takes this long will never answer. */
+const HUNG_MS = 60_000;
 
-/** Solves off the event loop, which has heartbeats to hear. */
+/** Solves off the event loop, which has heartbeats to hear. A thread that fails or hangs is replaced. */
 export class SolverThread implements Solver {
-  #worker: Worker | undefined = this.#start();
+  readonly #script: URL;
+  readonly #hungMs: number;
+  #worker: Worker | undefined;
 
-  async plan(job: Job): Promise<LivePlan[]> {
+  constructor(script = WORKER, hungMs = HUNG_MS) {
+    this.#script = script;
+    this.#hungMs = hungMs;
+    this.#worker = this.#start();
+  }
+
+  async plan(job: Job): Promise<Answer> {
     this.#worker ??= this.#start();
-    this.#worker.postMessage(job);
-    const [plans] = await once(this.#worker, "message");
-    return plans;
+    const worker = this.#worker;
+    const hung = new AbortController();
+    const timer = setTimeout(() => hung.abort(), this.#hungMs).unref();
+    worker.postMessage(job);
+    try {
+      const [answer] = await once(worker, "message", { signal: hung.signal });
+      return answer;
+    } catch (error) {
+      this.#worker = undefined;
+      await worker.terminate();
+      throw hung.signal.aborted ? new UnavailableError(`the solver gave no answer in ${this.#hungMs} ms`) : error;
+    } finally {
+      clearTimeout(timer);
+    }
   }
 
   async close(): Promise<void> {
@@ -28,7 +49,7 @@ export class SolverThread implements Solver {
   }
 
   #start(): Worker {
-    return new Worker(WORKER, { execArgv: [] }).on("error", () => {
+    return new Worker(this.#script, { execArgv: [] }).on("error", () => {
       this.#worker = undefined;
     });
   }

@@ -1,155 +1,172 @@
-// From a cell's CSI to its standby plans: solved, checked in float64, and lowered by the margins.
-
-import { hash } from "node:crypto";
-import type { Matrix } from "ml-matrix";
-import { type CsiSet, channelsOf } from "../../bus/csi.ts";
-import type { SolveRequest } from "../../bus/messages/recovery.ts";
-import type { Radio } from "../../config/config.ts";
-import type { Complex } from "../../model/complex.ts";
-import { type Pattern, patternId, withStuck } from "../../model/pattern.ts";
-import { type LivePlan, pairUp, singleSlot, streamsOf, sum } from "../../model/plan.ts";
-import type { ComplexArray } from "../../radio/complex-array.ts";
+// From a cell's CSI to its standby plans: solved, checked, and held against the plans that it has.
+import { type PlanningChannels, planningChannels } from "../../bus/planning-channels.ts";
+import { guardShare } from "../../config/config.ts";
+import { type BothWays, bothWays, DIRECTIONS } from "../../model/direction.ts";
+import { type Pattern, withStuck } from "../../model/pattern.ts";
+import { type LivePlan, ratesByHelper, streamsOf } from "../../model/plan.ts";
 import { withFixedSurface, withStuckElements } from "../../radio/fixed-elements.ts";
-import { noiseWith, whiten } from "../../radio/interference.ts";
-import { cautiousSinrs, csiErrorAt, type Stream } from "../../radio/margin.ts";
-import type { Channels, Plan, Problem } from "../../radio/problem.ts";
-import { reflectionOfPattern, shannonBps } from "../../radio/rates.ts";
-import { solve } from "../../solver/solve.ts";
-
-export interface Job {
-  readonly request: SolveRequest;
-  readonly csi: CsiSet;
-  readonly radio: Radio;
-}
+import { beforeWhitening, whiten } from "../../radio/interference.ts";
+import type { Channels, Problem, Schedule, Slot } from "../../radio/problem.ts";
+import { reflectionOfPattern } from "../../radio/rates.ts";
+import { solveSchedule } from "../../solver/schedule/solve.ts";
+import type { Answer, Job } from "./job.ts";
+import { PlanChecker } from "./plan-checker.ts";
 
 /** A fresh plan must carry this much more than the incumbent. In an incident, each change costs traffic. */
-const CLEARLY_BETTER = { incident: 1.05, standby: 1.01 };
-/** The most that a helper's spare is overstated to the solver, to make up for the margin. */
-const MAX_OVERSTATEMENT = 2;
+const CLEARLY_BETTER = { incident: 1.03, standby: 1.01, pattern: 1.05 };
+/** The solver stops at a helper's spare, and the margins then take a share of that. So it is told of a little more. */
+const OVERSTATEMENT = { usual: 1.02, most: 2 };
+const FULL = 0.99;
 
 /** A direct plan and, where there is a RIS to set, a RIS plan: for the whole band, and for a part of it if asked. */
-export function standbyPlans(job: Job): LivePlan[] {
-  const { bandCount, pattern } = job.request.basis;
-  return [...new Set([1, bandCount])].flatMap((count) => {
-    const planner = new BandPlanner(job, count);
-    return pattern === undefined ? [planner.direct()] : [planner.direct(), planner.ris()];
+export function standbyPlans(job: Job): Answer {
+  const { basis } = job.request;
+  const known = planningChannels(job.csi, basis);
+  const plans = [...new Set([1, basis.bandCount])].flatMap((count) => {
+    const planner = new BandPlanner(job, known, count);
+    return basis.pattern === undefined ? [planner.direct()] : [planner.direct(), planner.ris()];
   });
+  return { plans, csiMisfit: known.misfit };
 }
 
 class BandPlanner {
   readonly #job: Job;
+  readonly #known: PlanningChannels;
   readonly #bandCount: number;
-  readonly #channels: Channels;
-  readonly #states: readonly Complex[];
-  readonly #noises: readonly Matrix[];
+  readonly #checker: PlanChecker;
   /** What the solver sees: interference turned into weaker channels. */
   readonly #whitened: Channels;
 
-  constructor(job: Job, bandCount: number) {
-    const { interference, states } = job.request.basis;
-    const noiseW = job.radio.noiseW / bandCount;
+  constructor(job: Job, known: PlanningChannels, bandCount: number) {
     this.#job = job;
+    this.#known = known;
     this.#bandCount = bandCount;
-    this.#channels = channelsOf(job.csi);
-    this.#states = states.map(({ re, im }) => [re, im]);
-    this.#noises = job.csi.header.neighbours.map((name) => {
-      const measured = interference.find(({ helper }) => helper === name);
-      return noiseWith((bandCount === 1 ? measured?.all : measured?.distant) ?? [], job.radio.rxAntennas, noiseW);
-    });
-    this.#whitened = interference.length > 0 ? whiten(this.#channels, this.#noises, noiseW) : this.#channels;
+    this.#checker = new PlanChecker(job, known, bandCount);
+    const quiet = job.request.basis.interference.length === 0;
+    this.#whitened = quiet
+      ? known.channels
+      : whiten(known.channels, this.#checker.noises, job.radio.noiseW / bandCount);
   }
 
   direct(): LivePlan {
-    const { pattern } = this.#job.request.basis;
-    const channels = withFixedSurface(this.#whitened, this.#reflectionOf(pattern));
-    const fresh = this.#solve(channels, ({ helpers }) => this.#checked(helpers, pattern));
-    const old = this.#incumbents().find((plan) => plan.pattern === undefined);
-    return this.#better(old && this.#checked(this.#streamsOf(old), pattern), fresh);
+    return this.#beamsUnder(this.#job.request.basis.pattern, this.#incumbent(false));
   }
 
   ris(): LivePlan {
-    const { stuck } = this.#job.request.basis;
+    const { request } = this.#job;
+    const { stuck } = request.basis;
+    const incumbent = this.#incumbent(true);
+    const pattern = (incumbent ?? request.incumbents.find((plan) => plan.pattern))?.pattern;
     // Stuck elements are still told to move, so that the read-back shows it when they do.
-    const setting = (streams: readonly Stream[], pattern: Pattern): LivePlan => ({
-      ...this.#checked(streams, withStuck(pattern, stuck)),
-      pattern,
+    const kept = pattern && { ...this.#beamsUnder(withStuck(pattern, stuck), incumbent), pattern };
+    if (kept && request.scope !== undefined) return kept;
+
+    const steered = this.#solve(withStuckElements(this.#whitened, stuck, this.#known.states), ({ slots, ris }) => {
+      const chosen = Uint8Array.from(ris !== null && "states" in ris ? ris.states : []);
+      return { ...this.#checker.planOf(slots, withStuck(chosen, stuck)), pattern: chosen };
     });
-    const fresh = this.#solve(withStuckElements(this.#whitened, stuck, this.#states), ({ helpers, ris }) =>
-      setting(helpers, Uint8Array.from(ris !== null && "states" in ris ? ris.states : [])),
-    );
-    const old = this.#incumbents().find((plan) => plan.pattern !== undefined);
-    return this.#better(old && setting(this.#streamsOf(old), old.pattern!), fresh);
+    return this.#better(kept, steered, request.incident ? CLEARLY_BETTER.pattern : CLEARLY_BETTER.standby);
   }
 
-  /** The solver stops at a helper's spare, and the margin then takes a share of that. A second pass aims higher. */
-  #solve(channels: Channels, check: (plan: Plan) => LivePlan): LivePlan {
+  /** The best plan that takes the RIS as showing this pattern. */
+  #beamsUnder(shown: Pattern | undefined, incumbent: LivePlan | undefined): LivePlan {
+    const { incident, scope } = this.#job.request;
+    const kept = incumbent && this.#checker.planOf(this.#checker.slotsOf(incumbent), shown);
+    // A standby RIS plan is about to be searched for afresh, pattern and all.
+    if (kept && (scope === "rates" || (!incident && incumbent.pattern))) return kept;
+    const channels = withFixedSurface(this.#whitened, shown ? reflectionOfPattern(shown, this.#known.states) : null);
+    const fresh = this.#solve(channels, ({ slots }) => this.#checker.planOf(slots, shown));
+    return this.#better(kept, fresh, CLEARLY_BETTER[incident ? "incident" : "standby"]);
+  }
+
+  /** Where the margins have left a helper that the solver filled short of its spare, a second pass aims higher there. */
+  #solve(channels: Channels, check: (schedule: Schedule) => LivePlan): LivePlan {
+    const { neighbours } = this.#known;
+    const usual = OVERSTATEMENT.usual / (1 - this.#job.radio.margin);
+    const spares = neighbours.map((helper) => this.#checker.spareOf(helper));
+    const told = spares.map((spare) => bothWays((direction) => usual * spare[direction]));
+    const first = this.#schedule(channels, told);
+    const plan = check(this.#onRealChannels(first));
+
+    const checked = ratesByHelper(plan);
+    const raised = told.map((toldBps, cell) =>
+      bothWays((direction) => {
+        const solvedBps = carriedBy(first.slots, cell)[direction];
+        const checkedBps = checked.get(neighbours[cell]!)?.[direction] ?? 0;
+        const fallsShort = solvedBps > FULL * toldBps[direction] && checkedBps < spares[cell]![direction];
+        const factor = Math.min(OVERSTATEMENT.most, (OVERSTATEMENT.usual * solvedBps) / checkedBps);
+        return fallsShort ? factor * spares[cell]![direction] : toldBps[direction];
+      }),
+    );
+    if (raised.every((bps, cell) => DIRECTIONS.every((direction) => bps[direction] === told[cell]![direction])))
+      return plan;
+    return this.#better(plan, check(this.#onRealChannels(this.#schedule(channels, raised, first))), 1);
+  }
+
+  #schedule(channels: Channels, spares: readonly BothWays[], warmStart?: Schedule): Schedule {
     const { radio, request } = this.#job;
-    const { spareBps } = request.basis;
     const problem: Problem = {
       channels,
-      spareBps,
-      demandBps: 0,
+      demandBps: this.#checker.demandBps.up,
+      downDemandBps: this.#checker.demandBps.down,
+      spareBps: spares.map(({ up }) => up),
+      downSpareBps: spares.map(({ down }) => down),
       bandwidthHz: radio.bandwidthHz / this.#bandCount,
       powerW: radio.powerW,
       noiseW: radio.noiseW / this.#bandCount,
-      states: channels.elements > 0 ? this.#states : undefined,
+      states: channels.elements > 0 ? this.#known.states : undefined,
     };
-    const first = solve(problem);
-    const plan = check(first);
-    const raised = [...spareBps];
-    for (const [stream, { cell, rateBps }] of first.helpers.entries()) {
-      const shortfall = rateBps / streamsOf(plan)[stream]!.rateBps;
-      if (rateBps > 0.99 * spareBps[cell]! && shortfall > 1)
-        raised[cell]! *= Math.min(MAX_OVERSTATEMENT, 1.01 * shortfall);
-    }
-    if (sum(raised) === sum(spareBps)) return plan;
-    const second = check(solve({ ...problem, spareBps: raised }, { warmStart: first }));
-    return this.#carriedBps(second) > this.#carriedBps(plan) ? second : plan;
+    return solveSchedule(problem, {
+      maxSlots: request.basis.goal?.maxSlots ?? 1,
+      guardShare: guardShare(radio),
+      warmStart,
+    });
   }
 
-  /** The plan with the rates that are safe to send under this pattern. */
-  #checked(streams: readonly Stream[], pattern: Pattern | undefined): LivePlan {
-    const { radio, csi, request } = this.#job;
-    const error = csiErrorAt(csi.header.error, radio.csiDrift, request.basis.csiAgeMs);
-    const sinrs = cautiousSinrs(this.#channels, this.#reflectionOf(pattern), streams, this.#noises, error);
-    const helpers = streams.map(({ cell, precoder }, stream) => ({
-      cell: csi.header.neighbours[cell]!,
-      rateBps: Math.floor((1 - radio.margin) * shannonBps(radio.bandwidthHz / this.#bandCount, sinrs[stream]!)),
-      precoder: precoder.flat(),
-    }));
-    const under = patternId(pattern);
-    const id = hash("sha256", JSON.stringify([under, helpers.map(({ cell, precoder }) => [cell, precoder])]));
-    return {
-      id: id.slice(0, 16),
-      slots: singleSlot(helpers.map((helper) => ({ ...helper, radioBps: helper.rateBps }))),
-      band: { index: 0, count: this.#bandCount },
-      patternId: under,
-    };
+  #onRealChannels(schedule: Schedule): Schedule {
+    if (this.#whitened === this.#known.channels) return schedule;
+    const noiseW = this.#job.radio.noiseW / this.#bandCount;
+    const real = (slot: Slot): Slot => ({
+      ...slot,
+      helpers: slot.helpers.map((helper) => ({
+        ...helper,
+        precoder: beforeWhitening(helper.precoder, this.#checker.noises[helper.cell]!, noiseW),
+      })),
+    });
+    return { ...schedule, slots: schedule.slots.map((slot) => (slot.direction === "down" ? real(slot) : slot)) };
   }
 
-  #better(incumbent: LivePlan | undefined, fresh: LivePlan): LivePlan {
-    const factor = CLEARLY_BETTER[this.#job.request.incident ? "incident" : "standby"];
-    return incumbent && this.#carriedBps(fresh) <= factor * this.#carriedBps(incumbent) ? incumbent : fresh;
+  /** An incumbent that spends power on a helper with nothing to lend gets no benefit of the doubt. */
+  #better(incumbent: LivePlan | undefined, fresh: LivePlan, factor: number): LivePlan {
+    if (incumbent === undefined) return fresh;
+    const wasteful = incumbent.slots.some(({ direction, streams }) =>
+      streams.some(({ cell }) => this.#checker.spareOf(cell)[direction] === 0),
+    );
+    const barToBeat = (wasteful ? FULL : factor) * this.#checker.worthOf(incumbent);
+    return this.#checker.worthOf(fresh) > barToBeat ? fresh : incumbent;
   }
 
-  #carriedBps(plan: LivePlan): number {
-    const { spareBps } = this.#job.request.basis;
-    return sum(streamsOf(plan).map(({ cell, rateBps }) => Math.min(rateBps, spareBps[this.#indexOf(cell)]!)));
+  /** One that uses a cell which may no longer help, or more slots than the cell can run, is no incumbent. */
+  #incumbent(setsRis: boolean): LivePlan | undefined {
+    const { incumbents, basis } = this.#job.request;
+    const allowed = { up: basis.goal?.maxSlots ?? 1, down: basis.goal?.maxSlots ?? 0 };
+    return incumbents.find(
+      (plan) =>
+        plan.band.count === this.#bandCount &&
+        (plan.pattern !== undefined) === setsRis &&
+        streamsOf(plan).every(({ cell }) => this.#known.neighbours.includes(cell)) &&
+        DIRECTIONS.every(
+          (direction) => plan.slots.filter((slot) => slot.direction === direction).length <= allowed[direction],
+        ),
+    );
   }
+}
 
-  #incumbents(): LivePlan[] {
-    return this.#job.request.incumbents.filter(({ band }) => band.count === this.#bandCount);
+/** What the solver has one neighbour carry, averaged over the frame. */
+function carriedBy(slots: readonly Slot[], cell: number): BothWays {
+  const bps = { up: 0, down: 0 };
+  for (const { direction, share, helpers } of slots) {
+    bps[direction] += share * (helpers.find((helper) => helper.cell === cell)?.rateBps ?? 0);
   }
-
-  #streamsOf(plan: LivePlan): Stream[] {
-    return streamsOf(plan).map(({ cell, precoder }) => ({ cell: this.#indexOf(cell), precoder: pairUp(precoder) }));
-  }
-
-  #indexOf(cell: string): number {
-    return this.#job.csi.header.neighbours.indexOf(cell);
-  }
-
-  #reflectionOf(pattern: Pattern | undefined): ComplexArray | null {
-    return pattern === undefined ? null : reflectionOfPattern(pattern, this.#states);
-  }
+  return bps;
 }

@@ -1,5 +1,6 @@
 // Steps a coordinator directly, with no bus and no clock, and writes down what goes in and what comes out.
 import { patternId } from "../../../src/model/pattern.ts";
+import { streamsOf, totalBps } from "../../../src/model/plan.ts";
 import { Coordinator } from "../../../src/roles/coordinator/coordinator.ts";
 import { testConfig } from "../../support/rig.ts";
 
@@ -51,6 +52,11 @@ const TEXTS = {
   sound: ({ cell }) => `${cell}: sound again`,
 };
 
+/** Gives every cell an agent that runs schedules in both directions. */
+export function capable({ said }) {
+  for (const cell of Object.values(said)) cell.capabilities = { maxSlots: 8, down: true, forwards: false };
+}
+
 export class Transcript {
   lines = [];
   nowMs = 0;
@@ -64,6 +70,7 @@ export class Transcript {
   /** What each cell says of itself, besides its answer to the latest command. */
   said = { a: {}, b: {}, x: {}, y: {} };
   loads = { a: [600e6], b: [600e6], x: [500e6], y: [500e6] };
+  interference = {};
   links = { a: "up", b: "up", x: "up", y: "up" };
   shown = { pattern: DAY, holder: "", fence: undefined };
   /** Commands are written down once, and not at each repeat. */
@@ -87,7 +94,8 @@ export class Transcript {
   step(event, said?) {
     if (said) this.lines.push(said);
     const moment = { nowMs: this.nowMs, wallMs: this.nowMs + this.wallOffsetMs };
-    const actions = this.coordinator.step(event, moment, this.epoch);
+    this.coordinator.step(event, moment, this.epoch);
+    const actions = this.coordinator.ready(moment, this.epoch);
     for (const action of actions) this.#note(action);
     return actions;
   }
@@ -128,13 +136,19 @@ export class Transcript {
 
   #linkState(cell) {
     const link = this.links[cell];
-    return typeof link === "string" ? { cell, link } : { cell, ...link };
+    if (typeof link === "string") return { cell, link };
+    const { cutAtMs, ...rest } = link;
+    return { cell, ...rest, cutForMs: cutAtMs === undefined ? undefined : this.nowMs - cutAtMs };
   }
 
   #inputs(cell) {
     const [loadBps, downLoadBps] = this.loads[cell];
     const csi = { version: "1", ageMs: 0 };
-    return { kind: "inputs", cell, inputs: { loadBps, downLoadBps, loadAgeMs: 0, csi, interference: [] } };
+    return {
+      kind: "inputs",
+      cell,
+      inputs: { loadBps, downLoadBps, loadAgeMs: 0, csi, interference: this.interference[cell] ?? [] },
+    };
   }
 
   #cellState(cell) {
@@ -150,7 +164,10 @@ export class Transcript {
   link(cell, link) {
     this.links[cell] = link;
     const state = this.#linkState(cell);
-    return this.step({ kind: "links", detector: "d", states: [state] }, `${cell}'s cable is ${state.link}`);
+    return this.step(
+      { kind: "links", detector: "d", states: [state] },
+      `${cell}'s cable is ${state.repaired ? "repaired" : state.link}`,
+    );
   }
 
   load(cell, ...loadsBps) {
@@ -167,7 +184,34 @@ export class Transcript {
   confirm(cell) {
     const { fence, direct, grant } = this.commands.get(cell);
     const onAir = grant !== undefined && grant.purpose !== "drill";
-    return this.say(cell, { fence, armedPlan: direct?.id ?? "", grant, onAir }, `${cell} confirms`);
+    return this.say(
+      cell,
+      { fence, armedPlan: direct?.id ?? "", grant, onAir, delivery: undefined },
+      `${cell} confirms`,
+    );
+  }
+
+  /** The cell's receivers measure what each stream supports. One that is granted more than that delivers nothing. */
+  measure(cell, supportedBps) {
+    const { plan } = this.said[cell].grant;
+    const arriving = streamsOf(plan).filter(({ rateBps }, index) => rateBps <= supportedBps[index]);
+    const delivery = { plan: plan.id, upBps: totalBps(arriving), downBps: 0, supportedBps };
+    return this.say(cell, { delivery }, `${cell}'s links support ${supportedBps.map(mbps)}`);
+  }
+
+  operate(cell, kind, options = {}) {
+    const operation = { id: String(this.lines.length), kind, force: false, ...options };
+    return this.step({ kind: "operation", cell, operation }, `${kind} ${cell}${options.force ? " by force" : ""}`);
+  }
+
+  /** The only coordinator dies, and one that knows nothing but what the store has takes its place. */
+  restartLeader(awayMs = 0) {
+    const incidents = [...this.incidents.values()].filter(({ stage }) => stage !== "restored");
+    this.coordinator = new Coordinator(testConfig(NETWORK));
+    this.epoch = { counter: this.epoch.counter + 1, bootId: "next" };
+    this.nowMs += awayMs;
+    this.step({ kind: "stored", incidents }, "the coordinator restarts");
+    this.wait(500);
   }
 
   /** The RIS obeys its latest command. */
@@ -178,7 +222,7 @@ export class Transcript {
   }
 
   /** An optimizer answers: each link supports 200 Mbit/s as the RIS is, and 400 when it is steered. */
-  solved(cell, { basis, fence } = this.requests.get(cell), name = "") {
+  solved(cell, { basis, fence, csiMisfit } = this.requests.get(cell), name = "") {
     const directions = basis.goal?.downBps > 0 ? ["up", "down"] : ["up"];
     const slots = (rateBps) =>
       directions.map((direction) => ({
@@ -191,7 +235,7 @@ export class Transcript {
       { id: `direct${name}`, slots: slots(200e6), band, patternId: patternId(basis.pattern) },
       { id: `steered${name}`, slots: slots(400e6), band, patternId: patternId(STEERED), pattern: STEERED },
     ];
-    return this.step({ kind: "solved", cell, solved: { basis, plans, fence } }, `${cell} is solved`);
+    return this.step({ kind: "solved", cell, solved: { basis, plans, fence, csiMisfit } }, `${cell} is solved`);
   }
 
   /** A cut, up to the moment at which the cell runs its RIS plan. */

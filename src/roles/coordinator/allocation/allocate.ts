@@ -1,22 +1,35 @@
 import type { CellConfig } from "../../../config/config.ts";
+import { type BothWays, bothWays } from "../../../model/direction.ts";
 import type { Pattern } from "../../../model/pattern.ts";
-import { type Band, type Grant, type LivePlan, singleSlot, streamsOf, sum, WHOLE_BAND } from "../../../model/plan.ts";
+import { type Band, type Grant, type LivePlan, sum, WHOLE_BAND } from "../../../model/plan.ts";
 import { splitBand } from "./conflict-groups.ts";
-import { type SpareOf, share } from "./max-min-fair.ts";
+import { withCommonSplit } from "./frame-split.ts";
 import type { Policy } from "./policy.ts";
+import { asMeasured, grantedPlan, lend, totalOf } from "./rates.ts";
 
-/** What one incident brings to the allocation. Its plans' rates are what the radio supports. */
+/** What one cell on the air brings to the allocation. Its plans' rates are what the radio supports. */
 export interface Claim {
   readonly cell: CellConfig;
-  readonly demandBps: number;
+  readonly helpers: readonly string[];
+  readonly demandBps: BothWays;
+  /** Real senders back off to what they are given, so their demand is taken to be this many times what is measured. */
+  readonly headroom: number;
   readonly plans: readonly LivePlan[];
   /** The plan that it was last granted. */
   readonly running?: LivePlan;
+  /** What the links of one plan were measured to support, stream by stream. */
+  readonly measured?: { readonly plan: string; readonly supportedBps: readonly (number | undefined)[] };
   /** The pattern that the RIS was last told to hold for it. */
   readonly held?: Pattern;
   /** The id of the pattern that its RIS was last seen to show. */
   readonly shownId: string;
   readonly risReachable: boolean;
+}
+
+export interface Resources {
+  readonly spareOf: (helper: string) => BothWays;
+  readonly policy: Policy;
+  readonly guardShare: number;
 }
 
 export interface Allocation {
@@ -34,6 +47,7 @@ const WORTH_A_CHANGE = 1.05;
 /** A RIS leaves its day job for no less than this. */
 const WORTH_A_RIS = 1.01;
 
+/** The plans between which one cell chooses, in its part of the band. */
 interface Choice {
   readonly claim: Claim;
   readonly band: Band;
@@ -41,58 +55,69 @@ interface Choice {
   readonly ris: LivePlan | undefined;
 }
 
-/** What is aimed for, once every RIS has switched. */
-interface Aim {
+/** What the group will run once every RIS has switched. */
+interface Target {
   readonly choices: readonly Choice[];
   readonly holders: ReadonlySet<Choice>;
-  readonly totalBps: number;
 }
 
-/** Gives one group of rivals their spare, their surfaces and their part of the band. */
-export function allocate(claims: readonly Claim[], spareOf: SpareOf, policy: Policy): Allocation[] {
-  const rates = (plans: readonly (LivePlan | undefined)[], headroom = 1): number[][] =>
-    share(
-      claims.map(({ cell, demandBps }, index) => ({
-        demandBps: demandBps * (claims[index]!.held ? headroom : 1),
-        priority: policy.priorityOf(cell),
-        links: streamsOf(plans[index]),
-      })),
-      spareOf,
-    );
-
-  const aimFor = (bands: readonly Band[]): Aim => {
-    const choices = claims.map((claim, index) => choiceOf(claim, bands[index]!, policy));
-    const carriedBps = (pick: (choice: Choice) => LivePlan | undefined, headroom?: number): number[] =>
-      rates(choices.map(pick), headroom).map(sum);
-    const withoutRis = carriedBps(({ direct }) => direct, WORTH_A_CHANGE);
-    const withRis = carriedBps(({ direct, ris }) => ris ?? direct, WORTH_A_CHANGE);
-    const holders = awardSurfaces(choices, withoutRis, withRis, policy);
-    return { choices, holders, totalBps: sum(carriedBps((choice) => targetOf(choice, holders))) };
-  };
-
-  const parts = splitBand(claims.map(({ cell }) => cell));
+/** Gives one conflict group its part of the band, then its surfaces, then its air time, and last its spare. */
+export function allocate(claims: readonly Claim[], resources: Resources): Allocation[] {
+  const parts = splitBand(claims);
   const bandCount = parts[0]?.count ?? 1;
-  let aim = aimFor(claims.map(() => WHOLE_BAND));
-  if (bandCount > 1 && claims.every(({ plans }) => plans.some(({ band }) => band.count === bandCount))) {
-    const split = aimFor(parts);
-    const isSplit = claims.some(({ running }) => running?.band.count === bandCount);
-    if (split.totalBps > aim.totalBps * (isSplit ? 1 : WORTH_A_CHANGE)) aim = split;
-  }
+  const { choices, holders } = chooseBands(claims, parts, resources);
+  const running = choices.map((choice) => runnable(choice, targetPlanOf(choice, holders)));
 
-  const { choices, holders } = aim;
-  const running = choices.map((choice) => runnable(choice, targetOf(choice, holders)));
-  return rates(running).map((ratesBps, index) => {
-    const [choice, plan] = [choices[index]!, running[index]];
-    const settled = !choice.claim.risReachable || (plan === targetOf(choice, holders) && isTrue(plan, choice.claim));
-    const grant = plan && { plan: planAt(plan, ratesBps), settled };
-    return { grant, running: plan, hold: holders.has(choice) ? patternFor(choice) : undefined, bandCount };
+  const bids = withCommonSplit(running, resources.guardShare).map((plan, index) => {
+    const { cell, demandBps, measured } = claims[index]!;
+    const usable = plan && measured?.plan === plan.id ? asMeasured(plan, measured.supportedBps) : plan;
+    return { plan: usable, demandBps, priority: resources.policy.priorityOf(cell) };
+  });
+  return lend(bids, resources.spareOf).map((loans, index) => {
+    const choice = choices[index]!;
+    const { plan } = bids[index]!;
+    const onTarget = running[index] === targetPlanOf(choice, holders) && holdsUnderShown(plan, choice.claim);
+    const grant = plan && { plan: grantedPlan(plan, loans), settled: onTarget || !choice.claim.risReachable };
+    return { grant, running: running[index], hold: holders.has(choice) ? patternFor(choice) : undefined, bandCount };
   });
 }
 
-/** The plan as a cell gets it: at these rates, without its pattern, and without the helpers that carry nothing. */
-export function planAt({ pattern: _, ...plan }: LivePlan, ratesBps: readonly number[]): LivePlan {
-  const helpers = streamsOf(plan).map((helper, index) => ({ ...helper, rateBps: ratesBps[index]! }));
-  return { ...plan, slots: singleSlot(helpers.filter(({ rateBps }) => rateBps > 0)) };
+/** What each cell would carry, both directions together, if all ran the plan that `pick` gives them. */
+function carriedBps(
+  choices: readonly Choice[],
+  pick: (choice: Choice) => LivePlan | undefined,
+  { spareOf, policy }: Resources,
+  holdersHeadroom = 1,
+): number[] {
+  const bids = choices.map((choice) => {
+    const { cell, demandBps, headroom, held } = choice.claim;
+    const scale = headroom * (held ? holdersHeadroom : 1);
+    const wantedBps = bothWays((direction) => scale * demandBps[direction]);
+    return { plan: pick(choice), demandBps: wantedBps, priority: policy.priorityOf(cell) };
+  });
+  return lend(bids, spareOf)
+    .map(totalOf)
+    .map(({ up, down }) => up + down);
+}
+
+/** The group takes the whole band, unless every cell has a plan for its part and those carry more. */
+function chooseBands(claims: readonly Claim[], parts: readonly Band[], resources: Resources): Target {
+  const whole = targetIn(claims, () => WHOLE_BAND, resources);
+  const count = parts[0]?.count ?? 1;
+  if (count === 1 || !claims.every(({ plans }) => plans.some(({ band }) => band.count === count))) return whole;
+
+  const split = targetIn(claims, (index) => parts[index]!, resources);
+  const totalBps = ({ choices, holders }: Target): number =>
+    sum(carriedBps(choices, (choice) => targetPlanOf(choice, holders), resources));
+  const isSplit = claims.some(({ running }) => running?.band.count === count);
+  return totalBps(split) > totalBps(whole) * (isSplit ? 1 : WORTH_A_CHANGE) ? split : whole;
+}
+
+function targetIn(claims: readonly Claim[], bandOf: (index: number) => Band, resources: Resources): Target {
+  const choices = claims.map((claim, index) => choiceOf(claim, bandOf(index), resources.policy));
+  const withoutRisBps = carriedBps(choices, ({ direct }) => direct, resources, WORTH_A_CHANGE);
+  const withRisBps = carriedBps(choices, ({ direct, ris }) => ris ?? direct, resources, WORTH_A_CHANGE);
+  return { choices, holders: awardSurfaces(choices, withoutRisBps, withRisBps, resources.policy) };
 }
 
 function choiceOf(claim: Claim, band: Band, policy: Policy): Choice {
@@ -103,11 +128,12 @@ function choiceOf(claim: Claim, band: Band, policy: Policy): Choice {
   return { claim, band, direct: find(false), ris: policy.mayBorrow(claim.cell.ris) ? find(true) : undefined };
 }
 
-function targetOf(choice: Choice, holders: ReadonlySet<Choice>): LivePlan | undefined {
+function targetPlanOf(choice: Choice, holders: ReadonlySet<Choice>): LivePlan | undefined {
   return (holders.has(choice) ? choice.ris : undefined) ?? choice.direct;
 }
 
-function isTrue(plan: LivePlan | undefined, { shownId }: Claim): boolean {
+/** The plan was made for the pattern that the RIS shows now. */
+function holdsUnderShown(plan: LivePlan | undefined, { shownId }: Claim): boolean {
   return plan?.patternId === shownId;
 }
 
@@ -124,29 +150,32 @@ function awardSurfaces(
   policy: Policy,
 ): Set<Choice> {
   const bidders = choices.flatMap((choice, index) => {
-    const { claim, direct } = choice;
-    const [withoutBps, withBps] = [withoutRisBps[index]!, withRisBps[index]!];
-    // A holder's direct plan that counts on the held pattern says nothing about life without it.
+    const { cell, held, risReachable, demandBps } = choice.claim;
+    const withoutBps = withoutRisBps[index]!;
+    // A holder's direct plan that was made under the held pattern does not show what it would carry without it.
     const mustKeep =
-      claim.held !== undefined && policy.mayBorrow(claim.cell.ris) && (!claim.risReachable || isTrue(direct, claim));
-    const gains = choice.ris !== undefined && withBps > withoutBps * (claim.held ? 1 : WORTH_A_RIS);
+      held !== undefined &&
+      policy.mayBorrow(cell.ris) &&
+      (!risReachable || holdsUnderShown(choice.direct, choice.claim));
+    const gains = choice.ris !== undefined && withRisBps[index]! > withoutBps * (held ? 1 : WORTH_A_RIS);
     const rank = [
-      policy.priorityOf(claim.cell),
-      Number(claim.held !== undefined),
-      -withoutBps / (claim.demandBps || 1),
+      policy.priorityOf(cell),
+      Number(held !== undefined),
+      -withoutBps / (demandBps.up + demandBps.down || 1),
     ];
     return mustKeep || gains ? [{ choice, rank }] : [];
   });
+  // The best bidder for each RIS comes last, and so is the one that the map keeps.
   bidders.sort((a, b) => a.rank.map((value, index) => value - b.rank[index]!).find((gap) => gap !== 0) ?? 0);
   return new Set(new Map(bidders.map(({ choice }) => [choice.claim.cell.ris, choice])).values());
 }
 
 /**
- * What the cell should run now. A RIS plan carries almost nothing under another pattern, so it waits until the
- * pattern is confirmed, and a plan that is true bridges the time. Leaving the RIS goes the other way: the cell first.
+ * What the cell should run now. A RIS plan carries almost nothing under another pattern, so it waits until its pattern
+ * is confirmed, and a plan that holds under the present one bridges the time. To leave the RIS, the cell switches first.
  */
 function runnable({ claim, band, direct, ris }: Choice, target: LivePlan | undefined): LivePlan | undefined {
   if (target !== undefined && target === direct && claim.risReachable) return direct;
   const running = claim.running?.band.count === band.count || target === undefined ? claim.running : undefined;
-  return [target, ris, direct, running].find((plan) => isTrue(plan, claim)) ?? direct ?? running;
+  return [target, ris, direct, running].find((plan) => holdsUnderShown(plan, claim)) ?? direct ?? running;
 }

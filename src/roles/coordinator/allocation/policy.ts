@@ -8,6 +8,8 @@ export interface Policy {
   mayBorrow(ris: string | undefined): boolean;
   /** Such a cell may go down at any moment, so it helps nobody. */
   inMaintenance(cell: string): boolean;
+  /** The cells whose maintenance window asks for a drain. */
+  readonly drained: ReadonlySet<string>;
 }
 
 /** The config's policy, with what an operator has set since laid over it. */
@@ -20,5 +22,6 @@ export function policyOf({ policy }: Config, update?: PolicyUpdate): Policy {
     priorityOf: ({ id, priority }) => priorities.get(id) ?? priority,
     mayBorrow: (ris) => ris !== undefined && (surfaces.get(ris) ?? update?.borrowRis ?? policy.borrowRis),
     inMaintenance: (cell) => maintained.has(cell),
+    drained: new Set(update?.drained),
   };
 }

@@ -1,10 +1,9 @@
-import type { Context } from "../../../bus/context.ts";
+import { type Context, everyAsConfigured } from "../../../bus/context.ts";
 import { topics } from "../../../bus/topics.ts";
 import { type Epoch, type Fence, sameEpoch } from "../../../model/fence.ts";
 import type { Incident } from "../../../model/incident.ts";
 import { readIncidents, readLease, swapLease } from "../../../store/records.ts";
 import type { Store } from "../../../store/store.ts";
-import { every } from "../../../support/clock.ts";
 import { messageOf } from "../../../support/errors.ts";
 import { Leadership, type LeadershipAction, type LeadershipEvent, TICKS_PER_LEASE } from "./leadership.ts";
 
@@ -23,14 +22,20 @@ export class Election {
 
   /** `onWin` gets the incidents that the store has as open, before the new epoch can be used. */
   constructor(context: Context, store: Store, onWin: (open: readonly Incident[]) => void) {
-    const { bootId, config, clock, bus } = context;
+    const { bootId, bus } = context;
     this.#context = context;
     this.#store = store;
     this.#onWin = onWin;
-    this.#leadership = new Leadership(bootId, config.timers.leaseMs);
+    this.#leadership = new Leadership(bootId, context.config.timers.leaseMs);
+    context.onConfigChange(({ timers }) => this.#leadership.setLeaseMs(timers.leaseMs));
     bus.subscribe(topics.leader, "*", (leader) => this.#step({ kind: "leader", leader }));
     // Time off the bus counts as time asleep.
-    every(clock, config.timers.leaseMs / TICKS_PER_LEASE, () => bus.connected && this.#step({ kind: "tick" }), 0);
+    everyAsConfigured(
+      context,
+      ({ timers }) => timers.leaseMs / TICKS_PER_LEASE,
+      () => bus.connected && this.#step({ kind: "tick" }),
+      0,
+    );
   }
 
   get epoch(): Epoch | undefined {

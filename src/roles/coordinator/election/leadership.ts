@@ -26,7 +26,7 @@ export const TICKS_PER_LEASE = 6;
  */
 export class Leadership {
   readonly #bootId: string;
-  readonly #leaseMs: number;
+  #leaseMs: number;
   #epoch: Epoch | undefined;
   #highestCounter = 0;
   #tickedAtMs = Number.POSITIVE_INFINITY;
@@ -38,6 +38,10 @@ export class Leadership {
 
   constructor(bootId: string, leaseMs: number) {
     this.#bootId = bootId;
+    this.#leaseMs = leaseMs;
+  }
+
+  setLeaseMs(leaseMs: number): void {
     this.#leaseMs = leaseMs;
   }
 

@@ -9,7 +9,8 @@ export type Mandate = Pick<Election, "epoch" | "notice" | "resign">;
  * Stands in for the election under `--observe`. An observer takes no lease, so it can never keep a real leader out,
  * and it stops planning while one is heard.
  */
-export function observerMandate({ bootId, config, clock, bus }: Context): Mandate {
+export function observerMandate(context: Context): Mandate {
+  const { bootId, clock, bus } = context;
   const own: Epoch = { counter: 0, bootId };
   let leaderHeardAtMs = Number.NEGATIVE_INFINITY;
   bus.subscribe(topics.leader, "*", () => {
@@ -17,7 +18,7 @@ export function observerMandate({ bootId, config, clock, bus }: Context): Mandat
   });
   return {
     get epoch() {
-      return clock.now() - leaderHeardAtMs > config.timers.leaseMs ? own : undefined;
+      return clock.now() - leaderHeardAtMs > context.config.timers.leaseMs ? own : undefined;
     },
     notice: () => {},
     resign: async () => {},

@@ -1,172 +1,240 @@
-import { isDeepStrictEqual } from "node:util";
-import type { CellCommand, RisCommand } from "../../../bus/messages/recovery.ts";
+import type { Operation } from "../../../bus/messages/operations.ts";
 import type { CellStatus } from "../../../bus/messages/status.ts";
 import type { Epoch } from "../../../model/fence.ts";
 import type { Incident } from "../../../model/incident.ts";
-import { streamsOf, totalBps } from "../../../model/plan.ts";
 import { StaggeredSchedule } from "../../../support/staggered-schedule.ts";
 import { conflictGroups } from "../allocation/conflict-groups.ts";
-import { Grants } from "../allocation/grants.ts";
-import type { CellView, ClusterState } from "../state/cluster-state.ts";
-import { advance, type Facts, holdsGrant, openIncident, stageOf } from "../state/incident.ts";
+import { type Claimant, Grants } from "../allocation/grants.ts";
+import { Operations } from "../operations/operations.ts";
+import { type CellView, demandOf } from "../state/cell-view.ts";
+import type { ClusterState, StateChange } from "../state/cluster-state.ts";
+import type { Incidents, Moment } from "../state/incidents.ts";
 import type { RisView } from "../state/ris-state.ts";
-import { Arming, type Solve } from "./arming.ts";
-import { Commands } from "./commands.ts";
-import { limitFor, statusOf } from "./status.ts";
+import type { Action } from "./actions.ts";
+import { Dispatcher } from "./dispatcher.ts";
+import { effectsOf } from "./effects.ts";
+import { IncidentReconciler } from "./incident-reconciler.ts";
+import { SolveScheduler } from "./solve-scheduler.ts";
+import { StatusReporter } from "./status.ts";
+import { deeper, type Work, WorkQueue } from "./work-queue.ts";
 
-export type Action =
-  | { readonly kind: "command-cell"; readonly cell: string; readonly command: CellCommand }
-  | { readonly kind: "command-ris"; readonly ris: string; readonly command: RisCommand }
-  | ({ readonly kind: "solve" } & Solve)
-  | { readonly kind: "status"; readonly cell: string; readonly status: CellStatus }
-  /** An incident has changed. */
-  | { readonly kind: "record"; readonly incident: Incident; readonly before: Incident | undefined };
-
-export interface Moment {
-  readonly nowMs: number;
-  readonly wallMs: number;
-}
-
-type CellOrder = Omit<CellCommand, "fence">;
-type RisOrder = Omit<RisCommand, "fence">;
-
-/** All that a leader decides under one epoch. It starts from the cluster alone, which is how it adopts what runs. */
+/** All that a leader decides under one epoch. It starts from the cluster's state alone, and so adopts what runs. */
 export class Leader {
   readonly epoch: Epoch;
   readonly #cluster: ClusterState;
-  readonly #incidents: Map<CellView, Incident>;
+  readonly #incidents: Incidents;
   readonly #grants: Grants;
-  readonly #arming: Arming;
-  readonly #cellOrders: Commands<CellOrder>;
-  readonly #risOrders: Commands<RisOrder>;
-  readonly #cellRepeats: StaggeredSchedule<CellView>;
-  readonly #risRepeats: StaggeredSchedule<RisView>;
+  readonly #dispatcher: Dispatcher;
+  readonly #solves: SolveScheduler;
+  readonly #reporter: StatusReporter;
+  readonly #records: IncidentReconciler;
+  readonly #operations: Operations;
+  readonly #queue = new WorkQueue();
+  /** The cells that are cut, drained or drilled, or on their way back from that. Only these are reconciled. */
+  readonly #offCable = new Set<CellView>();
+  /** Cells on their cables that have new standby plans. */
+  readonly #toArm = new Set<CellView>();
+  #turns: { readonly cells: StaggeredSchedule<CellView>; readonly surfaces: StaggeredSchedule<RisView> };
+  #ticked = false;
 
-  constructor(epoch: Epoch, cluster: ClusterState, incidents: Map<CellView, Incident>) {
-    const { repeatMs } = cluster.config.timers;
+  /** `lastStatuses` are the last leader's, as far as they were heard. */
+  constructor(
+    epoch: Epoch,
+    cluster: ClusterState,
+    incidents: Incidents,
+    lastStatuses: ReadonlyMap<string, CellStatus>,
+  ) {
+    const grants = new Grants(cluster, (cell) => this.#operations.isDrained(cell));
     this.epoch = epoch;
     this.#cluster = cluster;
     this.#incidents = incidents;
-    this.#grants = new Grants(cluster);
-    this.#arming = new Arming(cluster, this.#grants);
-    this.#cellOrders = new Commands(epoch);
-    this.#risOrders = new Commands(epoch);
-    this.#cellRepeats = new StaggeredSchedule(cluster.cells.values(), repeatMs);
-    this.#risRepeats = new StaggeredSchedule(cluster.surfaces.values(), repeatMs);
-  }
-
-  /** Opens an incident for each of these cells that is cut, and decides anew for all that they bear on. */
-  linksChanged(views: readonly CellView[], moment: Moment): Action[] {
-    const opened = views.filter((view) => view.link?.link === "cut" && !this.#incidents.has(view));
-    const fresh = new Set(opened);
-    if (opened.length > 0) this.#arming.giveWay(moment.nowMs);
-    for (const view of opened) this.#incidents.set(view, openIncident(view.cell.id, moment.wallMs));
-    const names = new Set(views.map(({ cell }) => cell.id));
-    return this.reconcile(
-      ({ cell }) => names.has(cell.id) || cell.neighbours.some((name) => names.has(name)),
-      moment,
-      fresh,
-    );
-  }
-
-  solved(view: CellView, moment: Moment): Action[] {
-    this.#arming.answered(view);
-    const actions = this.#incidents.has(view)
-      ? this.reconcile((other) => other === view, moment)
-      : this.#commandCell(view, "update", moment.nowMs);
-    return [...actions, ...asActions(this.#arming.standby(moment.nowMs))];
-  }
-
-  tick(moment: Moment): Action[] {
-    const { nowMs } = moment;
-    const actions = this.reconcile(() => true, moment);
-    for (const view of this.#cellRepeats.due(nowMs)) {
-      if (!this.#incidents.has(view)) this.#arming.check(view);
-      actions.push(
-        ...this.#commandCell(view, "repeat", nowMs),
-        ...this.#status(view, this.#incidents.get(view), nowMs),
-      );
+    this.#grants = grants;
+    this.#dispatcher = new Dispatcher(epoch, cluster, grants);
+    this.#solves = new SolveScheduler(epoch, cluster, grants);
+    this.#reporter = new StatusReporter(cluster, grants);
+    this.#records = new IncidentReconciler(incidents, grants, this.#reporter);
+    const onChange = (view: CellView, cause: string): void => this.#purposeChanged(view, cause);
+    this.#operations = new Operations({ cluster, grants, offCable: this.#offCable, onChange });
+    this.#turns = this.#staggered();
+    for (const view of cluster.cells.values()) {
+      this.#operations.adopt(view, lastStatuses.get(view.cell.id));
+      if (view.link?.link === "cut" || incidents.of(view.cell.id)) this.track(view, "a new leader took over");
     }
-    for (const ris of this.#risRepeats.due(nowMs)) actions.push(...this.#commandRis(ris, "repeat", nowMs));
-    return [...actions, ...asActions(this.#arming.standby(nowMs))];
   }
 
-  /** Brings the incidents that `concerns` picks, and their rivals, in line with the cluster. */
-  reconcile(concerns: (view: CellView) => boolean, moment: Moment, fresh?: ReadonlySet<CellView>): Action[] {
-    const open = [...this.#incidents.keys()].filter((view) => view.link !== undefined);
-    if (!open.some(concerns)) return [];
-    const { nowMs } = moment;
-    const actions: Action[] = [];
-    for (const rivals of conflictGroups(open).filter((group) => group.some(concerns))) {
-      const claiming = rivals.filter((view) => holdsGrant(stageOf(factsOf(view, nowMs))));
-      for (const view of rivals) if (!claiming.includes(view)) this.#grants.withdraw(view.cell);
-      for (const group of conflictGroups(claiming)) this.#grants.decide(group, nowMs);
+  /** Has a cell reconciled from now on, until it is back on its cable. */
+  track(view: CellView, cause: string): void {
+    this.#offCable.add(view);
+    this.#queue.add(view, "everything", cause);
+  }
 
-      // The RIS takes longest, so its command leaves first.
-      for (const { ris } of rivals) if (ris) actions.push(...this.#commandRis(ris, "update", nowMs));
-      for (const view of rivals) actions.push(...this.#commandCell(view, "update", nowMs));
-      for (const view of rivals) actions.push(...this.#advance(view, moment, fresh?.has(view) ?? false));
-      for (const view of claiming) actions.push(...asActions(this.#arming.incident(view, nowMs)));
+  /** Queues the work that a change of the cluster's state calls for. Nothing is decided until `ready`. */
+  notice(change: StateChange): void {
+    if (change.what === "config") this.#reconfigure();
+    if (change.what === "link" && change.view.link?.link === "cut") this.#offCable.add(change.view);
+    if (change.what === "plans") {
+      this.#solves.answered(change.view);
+      if (!this.#offCable.has(change.view)) this.#toArm.add(change.view);
+    }
+    for (const { view, depth, cause, fromOutside } of effectsOf(change, this.#offCable)) {
+      this.#queue.add(view, depth, cause);
+      if (fromOutside) this.#solves.disturbed(view);
+    }
+  }
+
+  operate(view: CellView, operation: Operation, moment: Moment): void {
+    this.#operations.request(view, operation, moment);
+  }
+
+  tick(): void {
+    this.#ticked = true;
+  }
+
+  /** Does all the work that is queued, the most urgent first. */
+  ready(moment: Moment): Action[] {
+    const { nowMs } = moment;
+    const actions = this.#reconcileQueue(moment);
+    actions.push(...this.#operations.settle(moment), ...this.#reconcileQueue(moment));
+    for (const view of this.#toArm) actions.push(...this.#commandCell(view, "ifNew", nowMs));
+    this.#toArm.clear();
+    if (this.#ticked) actions.push(...this.#timers(moment));
+    this.#ticked = false;
+    const recovering = this.#incidents.all.some(({ recoveredAtMs }) => recoveredAtMs === undefined);
+    return [...actions, ...this.#solves.standbySolves(recovering, nowMs)];
+  }
+
+  #reconcileQueue(moment: Moment): Action[] {
+    if (this.#queue.size === 0) return [];
+    for (const view of this.#offCable) this.#openIncident(view, moment);
+    const queued = this.#queue.takeAll();
+    const groups = conflictGroups(this.#offCable).filter((group) => group.some((view) => queued.has(view)));
+    return groups.flatMap((group) => this.#reconcile(group, queued, moment));
+  }
+
+  #openIncident(view: CellView, moment: Moment): void {
+    const { id } = view.cell;
+    if (view.link?.link !== "cut" || this.#incidents.of(id) || this.#operations.isDrained(id)) return;
+    // A cable that was pulled under a drain counts as cut only from the drain's end.
+    const wasDrained = this.#grants.of(view)?.grant?.purpose === "drain";
+    this.#records.open(view, wasDrained ? moment.nowMs : (view.cutAtMs ?? moment.nowMs), moment);
+    this.#operations.giveWayTo(view);
+    this.#solves.giveWay(moment.nowMs);
+  }
+
+  /** Brings one conflict group in line with the cluster's state: grants, then commands, then records, then solves. */
+  #reconcile(group: readonly CellView[], queued: ReadonlyMap<CellView, Work>, moment: Moment): Action[] {
+    const { nowMs } = moment;
+    const { depth, cause } = group.flatMap((view) => queued.get(view) ?? []).reduce(deeper);
+    const claimants = new Map(group.map((view) => [view, this.#claimOf(view)]));
+    const joinedOrLeft = group.some((view) => Boolean(claimants.get(view)) !== Boolean(this.#grants.of(view)));
+    const reallocate = depth !== "report" || joinedOrLeft;
+    if (reallocate) this.#allocate(claimants, depth === "rates" && !joinedOrLeft);
+    if (joinedOrLeft) for (const view of group) this.#solves.disturbed(view);
+
+    const views = reallocate ? group : group.filter((view) => queued.has(view));
+    const actions: Action[] = [];
+    // The RIS takes longest, so its command leaves first.
+    for (const { ris } of views) if (ris) actions.push(...this.#dispatcher.commandRis(ris, "ifNew", nowMs));
+    for (const view of views) actions.push(...this.#commandCell(view, "ifNew", nowMs));
+    for (const view of views) actions.push(...this.#report(view, queued.get(view)?.cause ?? cause, moment));
+    for (const view of views) actions.push(...this.#solve(view, nowMs));
+    for (const view of views) {
+      if (claimants.get(view) || this.#incidents.of(view.cell.id) || this.#operations.claimOf(view)) continue;
+      this.#offCable.delete(view);
+      this.#solves.forget(view);
     }
     return actions;
   }
 
-  #advance(view: CellView, { nowMs, wallMs }: Moment, isFresh: boolean): Action[] {
-    const before = this.#incidents.get(view)!;
-    const grant = this.#grants.of(view.cell.id)?.grant;
-    const limit = grant && limitFor(view, totalBps(streamsOf(grant.plan)), this.#cluster, this.#grants);
-    const incident = advance(before, factsOf(view, nowMs), { grant, limit }, wallMs);
-    if (isDeepStrictEqual(before, incident)) return [];
-    if (incident.stage === "restored") this.#incidents.delete(view);
-    else this.#incidents.set(view, incident);
-    return [{ kind: "record", incident, before: isFresh ? undefined : before }, ...this.#status(view, incident, nowMs)];
+  #allocate(claimants: ReadonlyMap<CellView, Claimant | undefined>, keepShares: boolean): void {
+    const claiming = [...claimants.keys()].filter((view) => claimants.get(view));
+    for (const view of claimants.keys()) if (!claimants.get(view)) this.#grants.withdraw(view);
+    for (const group of conflictGroups(claiming)) {
+      this.#grants.decide(
+        group.map((view) => claimants.get(view)!),
+        keepShares,
+      );
+    }
   }
 
-  #commandCell(view: CellView, how: "update" | "repeat", nowMs: number): Action[] {
-    const { cell, link, state } = view;
-    if (link === undefined) return [];
-    const direct = this.#grants.standbyOf(view, "direct");
-    const order = link.link === "cut" ? { direct, grant: this.#grants.of(cell.id)?.grant } : { direct, release: true };
-    const command =
-      how === "repeat"
-        ? this.#cellOrders.repeat(cell.id, order, nowMs)
-        : this.#cellOrders.update(cell.id, order, state?.fence, nowMs);
-    return command ? [{ kind: "command-cell", cell: cell.id, command }] : [];
+  /** A cell that returns to its cable keeps its spare and its RIS until it says that it has left the air. */
+  #claimOf(view: CellView): Claimant | undefined {
+    const { link, state } = view;
+    if (link === undefined || link.link === "unreachable") return undefined;
+    const claim = link.link === "cut" || state?.onAir ? { view, demandBps: demandOf(view) } : undefined;
+    return this.#operations.claimOf(view) ?? claim;
   }
 
-  #commandRis({ config: { id }, reading }: RisView, how: "update" | "repeat", nowMs: number): Action[] {
-    // Neither a RIS that was never read, nor one held for a cell that no detector has judged, is ours to change.
-    if (reading === undefined) return [];
-    const holder = this.#cluster.cells.get(reading.holder);
-    if (holder !== undefined && holder.link === undefined) return [];
-    const hold = this.#grants.holdOn(id);
-    const order = hold ? { hold } : { release: true };
-    const command =
-      how === "repeat"
-        ? this.#risOrders.repeat(id, order, nowMs)
-        : this.#risOrders.update(id, order, reading.fence, nowMs);
-    return command ? [{ kind: "command-ris", ris: id, command }] : [];
+  #commandCell(view: CellView, how: "ifNew" | "repeat", nowMs: number): Action[] {
+    const needsAir = view.link?.link === "cut" || this.#operations.claimOf(view) !== undefined;
+    return this.#dispatcher.commandCell(view, needsAir, how, nowMs);
+  }
+
+  /** A drill tries the standby plans as they are. */
+  #solve(view: CellView, nowMs: number): Action[] {
+    const wanted = this.#grants.of(view) && this.#operations.claimOf(view)?.purpose !== "drill";
+    return wanted ? this.#solves.urgentSolve(view, nowMs) : [];
+  }
+
+  #report(view: CellView, cause: string, moment: Moment): Action[] {
+    if (!this.#incidents.of(view.cell.id)) return this.#status(view, undefined, moment.nowMs);
+    const advanced = this.#records.advance(view, cause, moment);
+    return advanced ? [...advanced.actions, ...this.#status(view, advanced.incident, moment.nowMs)] : [];
   }
 
   #status(view: CellView, incident: Incident | undefined, nowMs: number): Action[] {
     if (view.link === undefined) return [];
-    const status = statusOf(view, view.link.link, this.#cluster, this.#grants, nowMs);
-    return [{ kind: "status", cell: view.cell.id, status: { ...status, incident } }];
+    const status = { ...this.#reporter.statusOf(view, nowMs), ...this.#operations.statusOf(view), incident };
+    return [{ kind: "status", cell: view.cell.id, status }];
   }
-}
 
-function factsOf({ cell, link, state, load, ris }: CellView, nowMs: number): Facts {
-  return {
-    link: link!.link,
-    repaired: link!.repaired ?? false,
-    onAir: state?.onAir ?? false,
-    settled: state?.grant?.settled ?? false,
-    // Nobody waits for a RIS that cannot be reached. It is told its day pattern for as long as it takes.
-    heldRis: ris?.reading?.holder === cell.id && (link!.link === "cut" || ris.reachable(nowMs)) ? cell.ris : undefined,
-    demandBps: load?.bps ?? 0,
-  };
-}
+  /** What time alone calls for: retries, solves that were lost or put off, and each cell's and surface's repeat. */
+  #timers(moment: Moment): Action[] {
+    const { nowMs } = moment;
+    const actions: Action[] = [];
+    for (const view of this.#offCable) actions.push(...this.#dispatcher.retry(view, nowMs));
+    for (const view of this.#solves.due(nowMs)) actions.push(...this.#solve(view, nowMs));
+    for (const view of this.#turns.cells.due(nowMs)) actions.push(...this.#turnOf(view, moment));
+    for (const ris of this.#turns.surfaces.due(nowMs))
+      actions.push(...this.#dispatcher.commandRis(ris, "repeat", nowMs));
+    return actions;
+  }
 
-function asActions(solves: readonly Solve[]): Action[] {
-  return solves.map((solve) => ({ kind: "solve", ...solve }));
+  #turnOf(view: CellView, moment: Moment): Action[] {
+    const { nowMs, wallMs } = moment;
+    this.#operations.followPolicy(view, this.#reporter.armed(view, nowMs), wallMs);
+    this.#solves.check(view);
+    return [
+      ...this.#commandCell(view, "repeat", nowMs),
+      ...this.#records.repeat(view, this.#cluster.policy.mayBorrow(view.cell.ris), moment),
+      ...this.#status(view, this.#incidents.of(view.cell.id), nowMs),
+      ...this.#solve(view, nowMs),
+    ];
+  }
+
+  /** A drained cell lends nothing, so those that it helps are decided again too. */
+  #purposeChanged(view: CellView, cause: string): void {
+    this.track(view, cause);
+    for (const other of this.#offCable) {
+      if (other.helpers.includes(view.cell.id)) this.#queue.add(other, "everything", `${view.cell.id}: ${cause}`);
+    }
+  }
+
+  #reconfigure(): void {
+    this.#turns = this.#staggered();
+    for (const view of this.#offCable) {
+      if (this.#cluster.cells.get(view.cell.id) === view) continue;
+      this.#offCable.delete(view);
+      this.#grants.withdraw(view);
+      this.#solves.forget(view);
+    }
+  }
+
+  #staggered(): { readonly cells: StaggeredSchedule<CellView>; readonly surfaces: StaggeredSchedule<RisView> } {
+    const { cells, surfaces, config } = this.#cluster;
+    return {
+      cells: new StaggeredSchedule(cells.values(), config.timers.repeatMs),
+      surfaces: new StaggeredSchedule(surfaces.values(), config.timers.repeatMs),
+    };
+  }
 }

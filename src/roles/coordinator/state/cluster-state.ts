@@ -1,124 +1,283 @@
+import { isDeepStrictEqual } from "node:util";
 import type { CellState, PolicyUpdate, RisState, Solved } from "../../../bus/messages/recovery.ts";
-import type { Inputs, Interference, LinkState } from "../../../bus/messages/telemetry.ts";
-import { type CellConfig, type Config, linkRepeatMs, staleMs } from "../../../config/config.ts";
-import { checkPlanFits } from "../../../config/plan-fits.ts";
+import type { Inputs, LinkState, Pilots } from "../../../bus/messages/telemetry.ts";
+import { type Config, geometryOf, linkRepeatMs, staleMs } from "../../../config/config.ts";
+import { checkPlanFits, planFault } from "../../../config/plan-fits.ts";
+import { type BothWays, NOTHING } from "../../../model/direction.ts";
+import { obeys, sameEpoch } from "../../../model/fence.ts";
+import { InputError } from "../../../support/errors.ts";
 import { type Policy, policyOf } from "../allocation/policy.ts";
+import type { CellRecord, CellView } from "./cell-view.ts";
 import { LinkVotes } from "./link-votes.ts";
 import { RisView } from "./ris-state.ts";
-
-/** All that has been heard about one cell. Absent means unknown. */
-export interface CellView {
-  readonly cell: CellConfig;
-  readonly ris: RisView | undefined;
-  link?: LinkState;
-  /** `atMs` is absent for a load from the config. */
-  load?: { readonly bps: number; readonly atMs: number | undefined; readonly heardAtMs: number };
-  csi?: { readonly version: string; readonly atMs: number; readonly heardAtMs: number };
-  interference: readonly Interference[];
-  state?: CellState;
-  standby?: Solved;
-}
 
 export type Observation =
   | { readonly kind: "links"; readonly detector: string; readonly states: readonly LinkState[] }
   | { readonly kind: "policy"; readonly update: PolicyUpdate }
   | { readonly kind: "inputs"; readonly cell: string; readonly inputs: Inputs }
   | { readonly kind: "cell-state"; readonly cell: string; readonly state: CellState }
+  | { readonly kind: "pilots"; readonly cell: string; readonly pilots: Pilots }
   | { readonly kind: "solved"; readonly cell: string; readonly solved: Solved }
-  | { readonly kind: "ris-state"; readonly ris: string; readonly state: RisState };
+  | { readonly kind: "ris-state"; readonly ris: string; readonly state: RisState }
+  | { readonly kind: "config"; readonly config: Config }
+  | { readonly kind: "tick" };
+
+/** What an observation has changed. One that only repeats what was known changes nothing. */
+export type StateChange =
+  | {
+      readonly what:
+        | "link"
+        | "load"
+        /** New CSI, or pilots that show a change under the same pattern. */
+        | "channel"
+        /** Pilots under a pattern that had none, which may show nothing but our own steering. */
+        | "pilots"
+        | "interference"
+        | "plans"
+        /** What the agent can run, or whether it can apply it. */
+        | "agent"
+        | "links-measured"
+        /** Anything else that the cell says of itself. */
+        | "report";
+      readonly view: CellView;
+    }
+  | { readonly what: "ris"; readonly ris: RisView; readonly reachChanged: boolean }
+  | { readonly what: "policy" | "config" };
 
 /** What the coordinator has observed. Followers keep it too, so that taking over needs no catching up. */
 export class ClusterState {
-  readonly config: Config;
-  readonly cells: ReadonlyMap<string, CellView>;
-  readonly surfaces: ReadonlyMap<string, RisView>;
-  policy: Policy;
+  #config: Config;
+  #policy: Policy;
+  #cells = new Map<string, CellRecord>();
+  #surfaces = new Map<string, RisView>();
   #update: { readonly value: PolicyUpdate; readonly atMs: number } | undefined;
-  readonly #votes: LinkVotes;
+  readonly #votes = new LinkVotes();
   readonly #firstHeardAtMs: { links?: number; inputs?: number } = {};
 
   constructor(config: Config) {
-    const { timers } = config;
-    this.config = config;
-    this.surfaces = new Map([...config.surfaces].map(([id, surface]) => [id, new RisView(surface, staleMs(timers))]));
-    this.cells = new Map(
-      [...config.cells].map(([id, cell]) => [id, { cell, ris: this.surfaces.get(cell.ris ?? ""), interference: [] }]),
-    );
-    this.policy = policyOf(config);
-    this.#votes = new LinkVotes(3 * linkRepeatMs(timers));
+    this.#config = config;
+    this.#policy = policyOf(config);
+    this.#configure(config);
+  }
+
+  get config(): Config {
+    return this.#config;
+  }
+
+  get policy(): Policy {
+    return this.#policy;
+  }
+
+  get cells(): ReadonlyMap<string, CellView> {
+    return this.#cells;
+  }
+
+  get surfaces(): ReadonlyMap<string, RisView> {
+    return this.#surfaces;
   }
 
   /** Everyone has had the time to repeat what they hold, so that nothing is commanded out of ignorance. */
   complete(nowMs: number): boolean {
     const { links = nowMs, inputs = nowMs } = this.#firstHeardAtMs;
-    return nowMs - Math.max(links, inputs) >= 1.5 * this.config.timers.repeatMs;
+    return nowMs - Math.max(links, inputs) >= 1.5 * this.#config.timers.repeatMs;
   }
 
-  /** What a cell can lend in all. One that is cut, unreachable, unknown or in maintenance lends nothing. */
-  spareBps(helper: string): number {
-    const { cell, link, load } = this.cells.get(helper)!;
-    if (load === undefined || (link?.link !== "up" && link?.link !== "suspect")) return 0;
-    if (this.policy.inMaintenance(helper)) return 0;
-    return Math.max(0, cell.capacityBps * (1 - this.policy.keepBack) - load.bps);
+  /** What a cell can lend in all. One that is cut, unreachable, unknown, faulty or in maintenance lends nothing. */
+  spareBps(helper: string): BothWays {
+    const { cell, link, load, state } = this.#cells.get(helper) ?? {};
+    if (cell === undefined || load === undefined || (link?.link !== "up" && link?.link !== "suspect")) return NOTHING;
+    if (state?.fault || this.#policy.inMaintenance(helper)) return NOTHING;
+    const lendableBps = cell.capacityBps * (1 - this.#policy.keepBack);
+    const down = state?.capabilities?.down ? Math.max(0, lendableBps - load.bps.down) : 0;
+    return { up: Math.max(0, lendableBps - load.bps.up), down };
   }
 
-  /** Returns the cells whose links have changed. Throws an `InputError` for what does not fit the config. */
-  observe(event: Observation, nowMs: number): CellView[] {
-    if (event.kind === "links") return this.#links(event.detector, event.states, nowMs);
-    if (event.kind === "policy") {
-      this.#setPolicy(event.update, nowMs);
-      return [];
+  /** Throws an `InputError` for what does not fit the config. */
+  observe(event: Observation, nowMs: number): StateChange[] {
+    switch (event.kind) {
+      case "links":
+        return this.#links(event.detector, event.states, nowMs);
+      case "policy":
+        return this.#setPolicy(event.update, nowMs);
+      case "inputs":
+        return this.#inputs(this.#cells.get(event.cell)!, event.inputs, nowMs);
+      case "cell-state":
+        return this.#cellState(this.#cells.get(event.cell)!, event.state);
+      case "pilots":
+        return this.#pilots(this.#cells.get(event.cell)!, event.pilots, nowMs);
+      case "solved":
+        return this.#solved(this.#cells.get(event.cell)!, event.solved);
+      case "ris-state":
+        return this.#risState(this.#surfaces.get(event.ris)!, event.state, nowMs);
+      case "config":
+        this.#configure(event.config);
+        return [{ what: "config" }];
+      case "tick":
+        return this.#lapse(nowMs);
     }
-    if (event.kind === "ris-state") {
-      this.surfaces.get(event.ris)!.hear(event.state, nowMs);
-      return [];
-    }
-    const view = this.cells.get(event.cell)!;
-    if (event.kind === "inputs") {
-      this.#inputs(view, event.inputs, nowMs);
-    } else if (event.kind === "solved") {
-      for (const plan of event.solved.plans)
-        checkPlanFits(this.config, view.cell, plan, event.solved.basis.states.length);
-      view.standby = event.solved;
-    } else {
-      if (event.state.grant) checkPlanFits(this.config, view.cell, event.state.grant.plan);
-      view.state = event.state;
-    }
-    return [];
   }
 
-  /** With the gateway gone, nobody would ever say that a maintenance window has closed. */
-  tick(nowMs: number): void {
+  /** What is known of a cell or a RIS stays, as far as it is still true under the new config. */
+  #configure(config: Config): void {
+    const before = this.#config;
+    this.#config = config;
+    this.#policy = policyOf(config, this.#update?.value);
+    this.#surfaces = new Map(
+      [...config.surfaces].map(([id, surface]) => {
+        const known = this.#surfaces.get(id);
+        return [id, known?.elements === surface.elements ? known : new RisView(id, surface.elements)];
+      }),
+    );
+    this.#cells = new Map(
+      [...config.cells].map(([id, cell]) => {
+        const record = this.#cells.get(id) ?? { cell, ris: undefined, helpers: [], interference: [] };
+        const moved = this.#cells.has(id) && geometryOf(before, record.cell) !== geometryOf(config, cell);
+        record.cell = cell;
+        record.ris = this.#surfaces.get(cell.ris ?? "");
+        record.link ??= this.#votes.stateOf(id);
+        if (moved) voidChannels(record);
+        if (record.standby?.plans.some((plan) => planFault(config, cell, plan, record.standby!.basis.states.length))) {
+          record.standby = undefined;
+        }
+        setPilots(record, record.pilots);
+        return [id, record];
+      }),
+    );
+  }
+
+  /** What nobody repeats any more stops being true. */
+  #lapse(nowMs: number): StateChange[] {
+    const oldestMs = nowMs - staleMs(this.#config.timers);
+    const changes: StateChange[] = [];
+    for (const ris of this.#surfaces.values())
+      if (ris.forgetBefore(oldestMs)) changes.push({ what: "ris", ris, reachChanged: true });
+    // With the gateway gone, nobody would ever say that a maintenance window has closed.
     const update = this.#update;
-    if (!update?.value.inMaintenance.length || nowMs - update.atMs <= staleMs(this.config.timers)) return;
-    this.#setPolicy({ ...update.value, inMaintenance: [] }, nowMs);
+    if (!update?.value.inMaintenance.length || update.atMs >= oldestMs) return changes;
+    return [...changes, ...this.#setPolicy({ ...update.value, inMaintenance: [], drained: [] }, nowMs)];
   }
 
-  #setPolicy(value: PolicyUpdate, nowMs: number): void {
+  #setPolicy(value: PolicyUpdate, nowMs: number): StateChange[] {
+    const repeated = isDeepStrictEqual(value, this.#update?.value);
     this.#update = { value, atMs: nowMs };
-    this.policy = policyOf(this.config, value);
+    if (repeated) return [];
+    this.#policy = policyOf(this.#config, value);
+    return [{ what: "policy" }];
   }
 
-  #links(detector: string, states: readonly LinkState[], nowMs: number): CellView[] {
+  #links(detector: string, states: readonly LinkState[], nowMs: number): StateChange[] {
     this.#firstHeardAtMs.links ??= nowMs;
-    const known = states.filter(({ cell }) => this.cells.has(cell));
-    return this.#votes.hear(detector, known, nowMs).map((link) => Object.assign(this.cells.get(link.cell)!, { link }));
+    const known = states.filter(({ cell }) => this.#cells.has(cell));
+    const merged = this.#votes.hear(detector, known, nowMs, 3 * linkRepeatMs(this.#config.timers));
+    return merged.flatMap((link): StateChange[] => {
+      const record = this.#cells.get(link.cell);
+      if (record === undefined || (record.link?.link === link.link && record.link.repaired === link.repaired))
+        return [];
+      record.link = link;
+      if (link.link === "cut") record.cutAtMs ??= nowMs - (link.cutForMs ?? 0);
+      else if (link.link !== "unreachable") record.cutAtMs = undefined;
+      return [{ what: "link", view: record }];
+    });
   }
 
   /** Aggregators may disagree for a while. The newer value wins, unless no aggregator holds it any more. */
-  #inputs(view: CellView, { loadBps, loadAgeMs, csi, interference }: Inputs, nowMs: number): void {
+  #inputs(record: CellRecord, inputs: Inputs, nowMs: number): StateChange[] {
     this.#firstHeardAtMs.inputs ??= nowMs;
-    const yields = (old: CellView["load" | "csi"], atMs: number | undefined): boolean =>
+    const before = { ...record };
+    const givesWay = (old: CellView["load" | "csi"], atMs: number | undefined): boolean =>
       old === undefined ||
       (atMs ?? Number.NEGATIVE_INFINITY) >= (old.atMs ?? Number.NEGATIVE_INFINITY) ||
-      nowMs - old.heardAtMs > staleMs(this.config.timers);
+      nowMs - old.heardAtMs > staleMs(this.#config.timers);
 
+    const { loadBps, downLoadBps = 0, loadAgeMs, csi } = inputs;
     const loadAtMs = loadAgeMs === undefined ? undefined : nowMs - loadAgeMs;
-    if (yields(view.load, loadAtMs)) view.load = { bps: loadBps, atMs: loadAtMs, heardAtMs: nowMs };
-    if (csi && (csi.version === view.csi?.version || yields(view.csi, nowMs - csi.ageMs))) {
-      view.csi = { version: csi.version, atMs: nowMs - csi.ageMs, heardAtMs: nowMs };
+    if (givesWay(record.load, loadAtMs)) {
+      record.load = { bps: { up: loadBps, down: downLoadBps }, atMs: loadAtMs, heardAtMs: nowMs };
     }
-    // An aggregator with no CSI of the cell has only just started, and its empty list means unknown.
-    if (csi) view.interference = interference;
+    // An aggregator with no CSI of the cell has only just started, and its empty list of interference means unknown.
+    if (csi !== undefined && csi.version !== record.voidCsi) {
+      if (csi.version === record.csi?.version || givesWay(record.csi, nowMs - csi.ageMs)) {
+        record.csi = { version: csi.version, atMs: nowMs - csi.ageMs, heardAtMs: nowMs };
+      }
+      if (!isDeepStrictEqual(inputs.interference, record.interference)) record.interference = inputs.interference;
+    }
+
+    const changes: StateChange[] = [];
+    if (!isDeepStrictEqual(record.load?.bps, before.load?.bps)) changes.push({ what: "load", view: record });
+    if (record.csi?.version !== before.csi?.version) changes.push({ what: "channel", view: record });
+    if (record.interference !== before.interference) changes.push({ what: "interference", view: record });
+    return changes;
   }
+
+  #cellState(record: CellRecord, said: CellState): StateChange[] {
+    // A cell that holds another config may run a plan which this one does not allow. The rest of what it says stands.
+    const state =
+      said.grant && planFault(this.#config, record.cell, said.grant.plan) ? { ...said, grant: undefined } : said;
+    const before = record.state;
+    if (isDeepStrictEqual(state, before)) return [];
+    record.state = state;
+    if (!state.onAir && record.pilots) setPilots(record, undefined);
+    if (state.fault !== before?.fault || !isDeepStrictEqual(state.capabilities, before?.capabilities)) {
+      return [{ what: "agent", view: record }];
+    }
+    const linksOf = (at: CellState | undefined): unknown => [
+      at?.grant?.settled,
+      at?.delivery?.plan,
+      at?.delivery?.supportedBps,
+    ];
+    const measured = state.delivery !== undefined && !isDeepStrictEqual(linksOf(state), linksOf(before));
+    return [{ what: measured ? "links-measured" : "report", view: record }];
+  }
+
+  /** Pilots are of use only where it is known what the RIS showed for them. The cell repeats them until it is. */
+  #pilots(record: CellRecord, pilots: Pilots, nowMs: number): StateChange[] {
+    const { antennas, rxAntennas } = this.#config.radio;
+    if (pilots.gains.length !== 2 * pilots.neighbours.length * rxAntennas * antennas) {
+      throw new InputError(`its gains are not ${rxAntennas} × ${antennas} for each of its neighbours`);
+    }
+    const known = [record.pilots?.value.version, record.voidPilots].includes(pilots.version);
+    if (known || !record.state?.onAir || pilots.patternId !== (record.ris?.shownId ?? "")) return [];
+    const steered = record.pilots !== undefined && record.pilots.value.patternId !== pilots.patternId;
+    setPilots(record, { value: pilots, pattern: record.ris?.reading?.pattern, atMs: nowMs });
+    return [{ what: steered ? "pilots" : "channel", view: record }];
+  }
+
+  #solved(record: CellRecord, solved: Solved): StateChange[] {
+    // Optimizers answer at their own pace, so the answer to an older request may come after that to a newer one.
+    const known = record.standby?.fence;
+    if (known && solved.fence && sameEpoch(known.epoch, solved.fence.epoch) && !obeys(known, solved.fence)) return [];
+    if (solved.basis.csiVersion === record.voidCsi) return [];
+    for (const plan of solved.plans) checkPlanFits(this.#config, record.cell, plan, solved.basis.states.length);
+    record.standby = solved;
+    return [{ what: "plans", view: record }];
+  }
+
+  #risState(ris: RisView, state: RisState, nowMs: number): StateChange[] {
+    const wasReachable = ris.reachable;
+    if (!ris.hear(state, nowMs, staleMs(this.#config.timers))) return [];
+    if (ris.reachable && !wasReachable) {
+      // Pilots from the time when it was away would go on saying that it reflects nothing.
+      for (const record of this.#cells.values()) if (record.ris === ris && record.pilots) voidPilots(record);
+    }
+    return [{ what: "ris", ris, reachChanged: ris.reachable !== wasReachable }];
+  }
+}
+
+function setPilots(record: CellRecord, pilots: CellRecord["pilots"]): void {
+  const { neighbours, farNeighbours } = record.cell;
+  const reached = farNeighbours.filter((name) => pilots?.value.neighbours.includes(name));
+  record.pilots = pilots;
+  record.helpers = reached.length > 0 ? [...neighbours, ...reached] : neighbours;
+}
+
+function voidPilots(record: CellRecord): void {
+  record.voidPilots = record.pilots?.value.version;
+  setPilots(record, undefined);
+}
+
+function voidChannels(record: CellRecord): void {
+  record.voidCsi = record.csi?.version;
+  record.csi = undefined;
+  record.standby = undefined;
+  voidPilots(record);
 }

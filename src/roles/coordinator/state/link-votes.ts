@@ -6,18 +6,13 @@ const MAX_DETECTORS = 16;
 
 /** Merges what the detectors say. With no fresh detector, the last word stands. */
 export class LinkVotes {
-  readonly #freshMs: number;
   readonly #detectors = new Map<string, { heardAtMs: number; readonly states: Map<string, LinkState> }>();
 
-  constructor(freshMs: number) {
-    this.#freshMs = freshMs;
-  }
-
-  /** Returns the merged state of each cell that this message may have changed. */
-  hear(detector: string, states: readonly LinkState[], nowMs: number): LinkState[] {
+  /** Returns the merged state of each cell that this message may have changed. A vote stands for `freshMs`. */
+  hear(detector: string, states: readonly LinkState[], nowMs: number, freshMs: number): LinkState[] {
     const touched = new Set<string>();
     for (const [id, other] of this.#detectors) {
-      if (nowMs - other.heardAtMs <= this.#freshMs) continue;
+      if (nowMs - other.heardAtMs <= freshMs) continue;
       this.#detectors.delete(id);
       for (const cell of other.states.keys()) touched.add(cell);
     }
@@ -30,10 +25,10 @@ export class LinkVotes {
       if (old?.link !== state.link || old.repaired !== state.repaired) touched.add(state.cell);
       voter.states.set(state.cell, state);
     }
-    return [...touched].flatMap((cell) => this.#merged(cell) ?? []);
+    return [...touched].flatMap((cell) => this.stateOf(cell) ?? []);
   }
 
-  #merged(cell: string): LinkState | undefined {
+  stateOf(cell: string): LinkState | undefined {
     const votes = [...this.#detectors.values()].flatMap(({ states }) => states.get(cell) ?? []);
     return votes.sort((a, b) => PRECEDENCE.indexOf(a.link) - PRECEDENCE.indexOf(b.link))[0];
   }

@@ -1,0 +1,92 @@
+import type { Operation } from "../../../bus/messages/operations.ts";
+import type { CellStatus } from "../../../bus/messages/status.ts";
+import { conflictGroups } from "../allocation/conflict-groups.ts";
+import type { Claimant, Grants } from "../allocation/grants.ts";
+import type { Action } from "../reconcile/actions.ts";
+import { type CellView, demandOf } from "../state/cell-view.ts";
+import type { ClusterState } from "../state/cluster-state.ts";
+import type { Moment } from "../state/incidents.ts";
+import { Drains } from "./drains.ts";
+import { Drills } from "./drills.ts";
+import { Requests } from "./requests.ts";
+
+export interface OperationParts {
+  readonly cluster: ClusterState;
+  readonly grants: Grants;
+  /** The cells that are off their cables, or on their way back. */
+  readonly offCable: ReadonlySet<CellView>;
+  readonly onChange: (view: CellView, cause: string) => void;
+}
+
+/** What operators ask of the leader: drains and drills. */
+export class Operations {
+  readonly #parts: OperationParts;
+  readonly #requests = new Requests();
+  readonly #drains: Drains;
+  readonly #drills: Drills;
+
+  constructor(parts: OperationParts) {
+    const requests = this.#requests;
+    this.#parts = parts;
+    this.#drains = new Drains({ ...parts, requests });
+    this.#drills = new Drills({ ...parts, requests, busyAround: (view) => this.#busyAround(view) });
+  }
+
+  /** The last leader's word stands. Where nobody heard it, the cell itself hands back the drain that it was given. */
+  adopt(view: CellView, lastStatus: CellStatus | undefined): void {
+    const drain = lastStatus ? lastStatus.drain : view.state?.grant?.drain;
+    if (drain) this.#drains.adopt(view, drain);
+    if (lastStatus?.drill) this.#drills.adopt(view.cell.id, lastStatus.drill);
+  }
+
+  isDrained(cell: string): boolean {
+    return this.#drains.of(cell) !== undefined;
+  }
+
+  /** What the cell needs the air for, if it is drained or drilled. */
+  claimOf(view: CellView): Claimant | undefined {
+    const drain = this.#drains.of(view.cell.id);
+    if (drain) return { view, demandBps: demandOf(view), purpose: "drain", drain };
+    const demandBps = this.#drills.demandOf(view);
+    return demandBps && { view, demandBps, purpose: "drill" };
+  }
+
+  statusOf({ cell }: CellView): Pick<CellStatus, "drain" | "drill"> {
+    return { drain: this.#drains.of(cell.id), drill: this.#drills.latest(cell.id) };
+  }
+
+  request(view: CellView, operation: Operation, moment: Moment): void {
+    if (!this.#requests.accept(view.cell.id, operation.id)) return;
+    if (operation.kind === "drill") this.#drills.request(view, operation.id);
+    else if (operation.kind === "undrain") this.#drains.undrain(view, operation, moment.nowMs);
+    else {
+      this.#drills.giveWay(`${view.cell.id} is being drained`);
+      this.#drains.drain(view, operation, moment);
+    }
+  }
+
+  giveWayTo({ cell }: CellView): void {
+    this.#drills.giveWay(`${cell.id} is cut`);
+  }
+
+  /** Call at each of the cell's turns, for what the policy asks of it. */
+  followPolicy(view: CellView, armed: boolean, wallMs: number): void {
+    this.#drains.followPolicy(view, wallMs);
+    if (armed) this.#drills.followTimer(view, wallMs);
+  }
+
+  /** Moves every drain and drill on as far as the state allows, and returns the answers that are ready. */
+  settle(moment: Moment): Action[] {
+    this.#drains.settle(moment);
+    this.#drills.settle(moment);
+    return this.#requests.takeAnswers();
+  }
+
+  #busyAround(view: CellView): string | undefined {
+    const needsAir = (other: CellView): boolean => other.link?.link === "cut" || this.isDrained(other.cell.id);
+    const users = [...this.#parts.offCable].filter(needsAir);
+    const group = conflictGroups([view, ...users])[0]!;
+    const user = group.find(needsAir);
+    return user && `${user.cell.id} is on the air, and a drill would take from it`;
+  }
+}

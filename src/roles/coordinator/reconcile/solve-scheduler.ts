@@ -1,0 +1,194 @@
+import type { Basis, SolveRequest } from "../../../bus/messages/recovery.ts";
+import { type Epoch, sameFence } from "../../../model/fence.ts";
+import type { Grants } from "../allocation/grants.ts";
+import type { CellView } from "../state/cell-view.ts";
+import type { ClusterState } from "../state/cluster-state.ts";
+import type { Action } from "./actions.ts";
+import { basisOf, type Staleness, stalenessOf } from "./basis.ts";
+
+/** A standby solve and a search for a pattern may change everything. The other two are the request's `scope`. */
+type Kind = "standby" | "pattern" | "beams" | "rates";
+
+/** Solves under way at once: enough to keep many optimizers busy, and few enough that no urgent one waits behind them. */
+const WINDOW = { standby: 32, pattern: 2 };
+/** After this, a request counts as lost with its optimizer. */
+const TIMEOUT_MS: Readonly<Record<Kind, number>> = { standby: 3000, pattern: 1000, beams: 500, rates: 500 };
+/** Standby solves wait for a new cut to be recovered, for at least and at most this long. */
+const GIVE_WAY_MS = { least: 50, most: 2000 };
+/** A cell keeps its beams this long before it answers another cell's change, and twice as long each next time. */
+const HOLD_MS = 100;
+const PATTERN_HOLD_MS = 500;
+/**
+ * How often a cell may answer the other cells on the air, after each change from outside. Each answer changes what
+ * those hear, so with no limit two cells could chase each other for ever. The rate loop absorbs what is left.
+ */
+const BUDGET = { beams: 3, rates: 6, pattern: 2 };
+
+/** Where one cell on the air stands with its solves. */
+interface Progress {
+  answers: number;
+  patternSearches: number;
+  /** The beams have changed since the pattern was last searched for. */
+  patternStale: boolean;
+  solvedAtMs: number;
+  patternDueAtMs: number;
+}
+
+interface Pending {
+  readonly kind: Kind;
+  readonly request: SolveRequest;
+  readonly dueAtMs: number;
+}
+
+/** Keeps every cell's plans in step with its inputs, by asking the optimizers for those that are out of date. */
+export class SolveScheduler {
+  readonly #epoch: Epoch;
+  readonly #cluster: ClusterState;
+  readonly #grants: Grants;
+  readonly #pending = new Map<CellView, Pending>();
+  readonly #toCheck = new Set<CellView>();
+  readonly #progress = new Map<CellView, Progress>();
+  /** When to look again at a cell on the air that has a solve put off. */
+  readonly #wakeAtMs = new Map<CellView, number>();
+  #gaveWayAtMs = Number.NEGATIVE_INFINITY;
+  #sequence = 0;
+
+  constructor(epoch: Epoch, cluster: ClusterState, grants: Grants) {
+    this.#epoch = epoch;
+    this.#cluster = cluster;
+    this.#grants = grants;
+  }
+
+  answered(view: CellView): void {
+    const asked = this.#pending.get(view)?.request.fence;
+    const fence = view.standby?.fence;
+    if (fence === undefined || sameFence(asked, fence)) this.#pending.delete(view);
+  }
+
+  /** Something outside our own decisions has changed for a cell on the air, so it may be solved for afresh. */
+  disturbed(view: CellView): void {
+    const progress = this.#progressOf(view);
+    progress.answers = 0;
+    progress.patternSearches = 0;
+  }
+
+  /** The cell is back on its cable. */
+  forget(view: CellView): void {
+    this.#progress.delete(view);
+    this.#wakeAtMs.delete(view);
+  }
+
+  /** Puts a healthy cell in line for `standbySolves`. */
+  check(view: CellView): void {
+    this.#toCheck.add(view);
+  }
+
+  /** A cut outdates its neighbours' plans. On a small machine, solving those would slow the recovery itself. */
+  giveWay(nowMs: number): void {
+    // Cuts that follow each other closely must not keep the others waiting for ever.
+    if (nowMs > this.#gaveWayAtMs + 2 * GIVE_WAY_MS.most) this.#gaveWayAtMs = nowMs;
+  }
+
+  /** The cells on the air whose solve is lost, or need be put off no longer. */
+  due(nowMs: number): CellView[] {
+    const due = new Set<CellView>();
+    for (const [view, { dueAtMs }] of this.#pending) if (nowMs > dueAtMs && this.#pending.delete(view)) due.add(view);
+    for (const [view, atMs] of this.#wakeAtMs) if (nowMs >= atMs && this.#wakeAtMs.delete(view)) due.add(view);
+    return [...due].filter((view) => this.#progress.has(view));
+  }
+
+  /** `recovering`: some cut has not been recovered yet. */
+  standbySolves(recovering: boolean, nowMs: number): Action[] {
+    if (this.#toCheck.size === 0) return [];
+    const urgent = recovering || this.#count("beams") > 0;
+    if (nowMs < this.#gaveWayAtMs + (urgent ? GIVE_WAY_MS.most : GIVE_WAY_MS.least)) return [];
+    const { config } = this.#cluster;
+    const actions: Action[] = [];
+    for (const view of this.#toCheck) {
+      if (this.#pending.size >= WINDOW.standby) break;
+      this.#toCheck.delete(view);
+      if (this.#pending.has(view) || this.#grants.of(view)) continue;
+      const basis = basisOf(view, config, this.#grants, nowMs);
+      if (basis && stalenessOf(view, basis, config, nowMs)) actions.push(this.#ask(view, "standby", basis, nowMs));
+    }
+    return actions;
+  }
+
+  /** A cell on the air waits in no line. Its beams come first, since they are quick, and then perhaps its pattern. */
+  urgentSolve(view: CellView, nowMs: number): Action[] {
+    const progress = this.#progressOf(view);
+    if ((this.#pending.get(view)?.kind ?? "standby") !== "standby") return [];
+    const { config } = this.#cluster;
+    const basis = basisOf(view, config, this.#grants, nowMs);
+    if (basis === undefined) return [];
+
+    // The pattern goes first when its turn has come, or a channel that never stands still would always put it off.
+    const staleness = stalenessOf(view, basis, config, nowMs);
+    const kind = this.#patternSearch(view, progress, nowMs) ?? this.#beamSolve(view, progress, staleness, nowMs);
+    if (kind === undefined) return [];
+    progress.solvedAtMs = nowMs;
+    return [this.#ask(view, kind, basis, nowMs)];
+  }
+
+  #beamSolve(view: CellView, progress: Progress, staleness: Staleness | undefined, nowMs: number): Kind | undefined {
+    if (staleness === undefined) return undefined;
+    if (staleness === "inputs") {
+      progress.patternStale = true;
+      return "beams";
+    }
+    const { answers } = progress;
+    // A cell whose links are measured learns its true rates from them, sooner and better than a solve could tell it.
+    const measured = Boolean(view.state?.delivery?.supportedBps.length);
+    if (answers >= (measured ? BUDGET.beams : BUDGET.rates)) return undefined;
+    const atOnce = answers === 0 && (staleness === "spare" || !measured);
+    const readyAtMs =
+      progress.solvedAtMs + (atOnce ? 0 : HOLD_MS * 2 ** Math.max(0, Math.min(answers, BUDGET.beams) - 1));
+    if (nowMs < readyAtMs) return this.#putOff(view, readyAtMs);
+    progress.answers++;
+    if (answers >= BUDGET.beams) return "rates";
+    progress.patternStale = true;
+    return "beams";
+  }
+
+  #patternSearch(view: CellView, progress: Progress, nowMs: number): Kind | undefined {
+    const steerable = view.ris?.reachable && this.#cluster.policy.mayBorrow(view.cell.ris);
+    const wanted = progress.patternStale && steerable && this.#grants.of(view)?.short;
+    if (!wanted || progress.patternSearches >= BUDGET.pattern) return undefined;
+    if (nowMs < progress.patternDueAtMs) return this.#putOff(view, progress.patternDueAtMs);
+    if (this.#count("pattern") >= WINDOW.pattern || this.#count("beams") > WINDOW.pattern)
+      return this.#putOff(view, nowMs);
+    progress.patternSearches++;
+    progress.patternStale = false;
+    progress.patternDueAtMs = nowMs + PATTERN_HOLD_MS;
+    return "pattern";
+  }
+
+  #putOff(view: CellView, untilMs: number): undefined {
+    this.#wakeAtMs.set(view, Math.min(untilMs, this.#wakeAtMs.get(view) ?? untilMs));
+    return undefined;
+  }
+
+  #count(kind: Kind): number {
+    return [...this.#pending.values()].filter((pending) => pending.kind === kind).length;
+  }
+
+  #progressOf(view: CellView): Progress {
+    const never = Number.NEGATIVE_INFINITY;
+    const fresh = { answers: 0, patternSearches: 0, patternStale: false, solvedAtMs: never, patternDueAtMs: never };
+    if (!this.#progress.has(view)) this.#progress.set(view, fresh);
+    return this.#progress.get(view)!;
+  }
+
+  #ask(view: CellView, kind: Kind, basis: Basis, nowMs: number): Action {
+    const sameSurface = (view.standby?.basis.states.length ?? basis.states.length) === basis.states.length;
+    const request: SolveRequest = {
+      incident: kind !== "standby",
+      basis,
+      incumbents: sameSurface ? this.#grants.plansOf(view) : [],
+      scope: kind === "beams" || kind === "rates" ? kind : undefined,
+      fence: { epoch: this.#epoch, sequence: ++this.#sequence },
+    };
+    this.#pending.set(view, { kind, request, dueAtMs: nowMs + TIMEOUT_MS[kind] });
+    return { kind: "solve", cell: view.cell.id, request };
+  }
+}
