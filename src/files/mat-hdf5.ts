@@ -1,4 +1,4 @@
-// HDF5, as MATLAB's `save -v7.3` and Python's h5py write it. The library is large, so import this module on demand.
+// HDF5, as MATLAB's `save -v7.3` and Python's h5py write it. Only hdf5-worker.ts loads it, for the library is large.
 import { Dataset, File, type Metadata, type Reference, ready } from "h5wasm";
 import { LIMITS } from "../model/limits.ts";
 import { InputError } from "../support/errors.ts";
@@ -135,7 +135,10 @@ function guarded<T>(what: string, read: () => T): T {
   }
 }
 
-function arraysOf(file: File): ArrayFile {
+/** Opens one file, which stays open for as long as the thread lives. */
+export function openHdf5(bytes: Buffer): ArrayFile {
+  library.FS.writeFile(PATH, bytes);
+  const file = guarded("the file", () => new File(PATH, "r"));
   // MATLAB keeps the insides of cell arrays and objects in "#refs#" and "#subsystem#".
   const keys = guarded("the file", () => file.keys()).filter((key) => !key.startsWith("#"));
   if (keys.length > MAX_VARIABLES) throw tooManyVariables();
@@ -148,19 +151,4 @@ function arraysOf(file: File): ArrayFile {
       },
     ]),
   );
-}
-
-/** The arrays can be read only until `use` returns. */
-export function withHdf5<T>(bytes: Buffer, use: (arrays: ArrayFile) => T): T {
-  library.FS.writeFile(PATH, bytes);
-  try {
-    const file = guarded("the file", () => new File(PATH, "r"));
-    try {
-      return use(arraysOf(file));
-    } finally {
-      guarded("the file", () => file.close());
-    }
-  } finally {
-    library.FS.unlink(PATH);
-  }
 }

@@ -85,6 +85,10 @@ function sameLayout(shape: readonly number[], other: readonly number[]): boolean
 
 function readChannels(read: (key: string) => NumericArray, dialect: Dialect): Channels {
   const direct = read("direct");
+  // Checked now so that two arrays that are both far too large are never in memory together.
+  if (direct.re.length > LIMITS.neighbours * LIMITS.antennas ** 2) {
+    throw misshapen("direct", direct, `at most ${LIMITS.neighbours} × ${LIMITS.antennas} × ${LIMITS.antennas}`);
+  }
   const cellToRis = read("cell_to_ris");
   const directShape = shapeOfDirect(direct, cellToRis, dialect);
   const [neighbours, rxAntennas, txAntennas] = directShape as [number, number, number];

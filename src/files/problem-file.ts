@@ -2,6 +2,7 @@ import { extname } from "node:path";
 import { checkProblem } from "../radio/check-problem.ts";
 import type { Problem } from "../radio/problem.ts";
 import { InputError } from "../support/errors.ts";
+import { decodeHdf5 } from "./hdf5-thread.ts";
 import { isMat, openMat } from "./mat.ts";
 import { encodeMat } from "./mat-writer.ts";
 import { encodeNpz, openNpz } from "./npz.ts";
@@ -41,11 +42,6 @@ export function decodeProblem(bytes: Buffer): Problem {
 function isHdf5(bytes: Buffer): boolean {
   const head = bytes.toString("latin1", 0, 128);
   return head.startsWith("\x89HDF") || (head.startsWith("MATLAB") && head.endsWith("\x00\x02IM"));
-}
-
-async function decodeHdf5(bytes: Buffer): Promise<Problem> {
-  const { withHdf5 } = await import("./mat-hdf5.ts");
-  return withHdf5(bytes, (arrays) => problemFromArrays(arrays, isMat(bytes) ? "matlab" : "numpy"));
 }
 
 /** Reads a NumPy .npz, a MATLAB .mat or an HDF5 file, and checks it. Throws `InputError`. */

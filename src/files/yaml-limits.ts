@@ -7,14 +7,21 @@ import { quoted } from "../support/text.ts";
 const MAX_DEPTH = 64;
 /** The longest list that any of our files has is one entry for each element of a RIS. */
 const MAX_ENTRIES = LIMITS.elements;
-/** Words, punctuation, gaps and line ends. A config that lists 10,000 cells and their surfaces has 1.5 million. */
+/** Words, punctuation, gaps and line ends. A config of 10,000 cells, with their neighbours and surfaces, fits. */
 const MAX_TOKENS = 2_000_000;
+const STARTS_ENTRY = new Set([",", "-", "?", "[", "{"]);
 const MAX_UNFOLDED_VALUES = 1_000_000;
 /** A long text counts as several values, since an alias repeats all of it. */
 const CHARACTERS_PER_VALUE = 64;
 
 /** Makes the error for a fault at an offset in the text. */
 export type FaultAt = (offset: number, message: string) => Error;
+
+/** A mark that starts an entry costs the parser about three words, and so may each escape in a quoted text. */
+function weightOf(lexeme: string): number {
+  if (STARTS_ENTRY.has(lexeme)) return 3;
+  return lexeme.startsWith('"') ? 3 * lexeme.split("\\").length - 2 : 1;
+}
 
 /** Parses the syntax, and stops at the first thing that passes a limit or that cannot be parsed. */
 export function* syntaxOf(text: string, lineCounter: LineCounter, faultAt: FaultAt): Generator<CST.Token> {
@@ -26,7 +33,8 @@ export function* syntaxOf(text: string, lineCounter: LineCounter, faultAt: Fault
       if (token.type === "error") throw faultAt(token.offset, `this is not valid YAML: ${token.message}`);
       yield token;
     }
-    if (++tokens > MAX_TOKENS) {
+    tokens += weightOf(lexeme);
+    if (tokens > MAX_TOKENS) {
       throw faultAt(parser.offset, `the file passes the limit of ${MAX_TOKENS} words and marks. Split it`);
     }
     if (parser.stack.length > MAX_DEPTH) throw tooDeep(parser.offset, faultAt);

@@ -18,9 +18,23 @@ function offsetOf(document: Document, path: readonly PropertyKey[]): number {
   return (isNode(node) ? node.range?.[0] : undefined) ?? offsetOf(document, path.slice(0, -1));
 }
 
+/** The library makes an `Error` for every fault in a file, and a million stack traces take gigabytes. */
+function withoutStackTraces<T>(work: () => T): T {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return work();
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
 function documentOf(text: string, lineCounter: LineCounter, faultAt: FaultAt): Document {
   const composer = new Composer({ merge: true, uniqueKeys: false, logLevel: "error" });
-  const [document, second] = composer.compose(syntaxOf(text, lineCounter, faultAt), true, text.length);
+  const [document, second] = withoutStackTraces(() => {
+    const [first, next] = composer.compose(syntaxOf(text, lineCounter, faultAt), true, text.length);
+    return [first, next];
+  });
   const [syntax] = document!.errors;
   if (syntax) throw faultAt(syntax.pos[0], `this is not valid YAML: ${syntax.message.slice(0, 200)}`);
   if (second) throw faultAt(second.range[0], "a second document starts here. Keep one a file");

@@ -8,6 +8,11 @@ export class UnavailableError extends Error {
   override readonly name = "UnavailableError";
 }
 
+/** An error loses its class on the way out of a worker thread, and keeps its name. */
+export function errorFromThread(error: unknown): unknown {
+  return error instanceof Error && error.name === "InputError" ? new InputError(error.message) : error;
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
-import { InputError } from "./errors.ts";
+import { errorFromThread } from "./errors.ts";
 
 /** Bounds memory where a container sees all of its host's cores. */
 const MAX_WORKERS = 8;
@@ -30,8 +30,7 @@ export async function runOnAllCores<Job, Result>(
     await Promise.all(workers.map(drain));
     return results;
   } catch (error) {
-    // An error loses its class on the way out of a thread.
-    throw error instanceof Error && error.name === "InputError" ? new InputError(error.message) : error;
+    throw errorFromThread(error);
   } finally {
     await Promise.all(workers.map((worker) => worker.terminate()));
   }

@@ -28,6 +28,11 @@ const listing = (header, row) => [header, ...PLACES.map(([lon, lat], at) => row(
 test.each([
   ["poleid.geojson", fixture("poleid.geojson"), ["P001", "P002", "P003"]],
   ["OpenCelliD with no header", fixture("opencellid-no-header.csv"), ["1-1-100-5001", "1-1-100-5002", "1-1-100-5003"]],
+  [
+    "OpenCelliD under a title",
+    `# Export\n${fixture("opencellid-no-header.csv")}`.replaceAll("\n", ",\n"),
+    ["1-1-100-5001", "1-1-100-5002", "1-1-100-5003"],
+  ],
   ["wkt.csv", fixture("wkt.csv"), LETTERS],
   ["point-column.csv", fixture("point-column.csv"), LETTERS],
   ["sites.kml", fixture("sites.kml"), LETTERS],
@@ -103,6 +108,7 @@ test.each(
     [fixture("sites.xlsx").subarray(0, 2000), "the file is truncated"],
     ["a,50.0,10.0\nb,50.1,10.0", "it has no header, so nothing says which column is the latitude"],
     ['id,position\na,"50.0, 10.0"', "either could be the latitude. Name the column lat_lon or lon_lat"],
+    ["Sites,2026\nid,geom\na,POINT EMPTY\nb,POINT(1 2)", 'row 3: geom is "POINT EMPTY"'],
     ["id,geom\na,POINT(1 2)\nb,", "row 3 has no geom"],
     ['id,geom\na,POINT(1 2)\nb,"LINESTRING(1 2, 3 4)"', "which is not one point"],
     ["id,X_3857,Y_3857\na,1000,2000", "Web Mercator"],

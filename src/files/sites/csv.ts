@@ -10,24 +10,32 @@ const MAX_ROW_CHARACTERS = 2 ** 20;
 /** Spreadsheets save the blank rows that have a format, and have this many rows. */
 const MAX_LINE_ENDS = 2 ** 20;
 
+const LINE_FEED = 0x0a;
+const RETURN = 0x0d;
+const SPACE = 0x20;
+const QUOTE = 0x22;
+
 /** Counts without parsing, which is many times quicker and keeps nothing. */
 function checkLimits(text: string, delimiter: string): void {
   const delimiterCode = delimiter.charCodeAt(0);
   let lineEnds = 0;
+  let rows = 0;
   let fields = 0;
-  let rowFields = 1;
+  let lineFields = 1;
   let inQuotes = false;
+  let isBlank = true;
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
-    if (code === 0x22) inQuotes = !inQuotes;
-    else if (code === delimiterCode) {
+    if (code === delimiterCode) {
       checkFieldCount(++fields);
-      if (!inQuotes && ++rowFields > MAX_COLUMNS) throw tooManyColumns(`line ${lineEnds + 1}`);
-    } else if (code === 0x0a || (code === 0x0d && text.charCodeAt(at + 1) !== 0x0a)) {
+      if (++lineFields > MAX_COLUMNS) throw tooManyColumns(`line ${lineEnds + 1}`);
+    } else if (code === LINE_FEED || (code === RETURN && text.charCodeAt(at + 1) !== LINE_FEED)) {
       if (++lineEnds > MAX_LINE_ENDS) checkRowCount(lineEnds);
-      rowFields = 1;
-      inQuotes = false;
-    }
+      if (!inQuotes && !isBlank && ++rows > MAX_LINES) checkRowCount(rows);
+      lineFields = 1;
+      isBlank = true;
+    } else if (code === QUOTE) inQuotes = !inQuotes;
+    else if (code > SPACE) isBlank = false;
   }
 }
 

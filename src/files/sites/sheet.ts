@@ -15,7 +15,10 @@ const TOTAL = /^(grand )?(totals?|sum|summe|gesamt|average|mean):?$/i;
 /** OpenCelliD's file of the whole world has this header, and its files of one country have none. */
 const OPENCELLID_HEADERS =
   "radio mcc net area cell unit lon lat range samples changeable created updated averageSignal".split(" ");
-const OPENCELLID_RADIO = /^(GSM|UMTS|CDMA|LTE|NR|NBIOT)$/;
+const OPENCELLID_RADIO = /^(GSM|UMTS|CDMA|LTE|NR|NBIOT)$/i;
+
+/** Such as "the_geom" or "Lat/Long", and not "POINT EMPTY". */
+const POINT_HEADER = /^[\w /,]{0,20}(geo|wkt|posi|coord|loca|shape|lat|gps)[^(){}]{0,20}$|^point$/i;
 
 /** A row that is not blank. */
 export interface Line {
@@ -31,23 +34,37 @@ export interface Header {
   readonly note?: string;
 }
 
-/** The first line that names a position, or else the line above the first point. A file may also have no header. */
+type Lines = readonly (readonly string[])[];
+
+function namedHeader(top: Lines): Header | undefined {
+  const index = top.findIndex(top.some(hasPosition) ? hasPosition : hasAxisPair);
+  return index < 0 ? undefined : { names: top[index]!, bodyStart: index + 1 };
+}
+
+function openCellIdHeader(top: Lines): Header | undefined {
+  const isCell = (fields: readonly string[]): boolean =>
+    fields.length >= OPENCELLID_HEADERS.length && fields.slice(1, 5).every((field) => /^\d+$/.test(field));
+  if (!top.some((fields) => isCell(fields) && OPENCELLID_RADIO.test(fields[0]!))) return undefined;
+  const bodyStart = top.findIndex((fields) => isCell(fields) || OPENCELLID_RADIO.test(fields[0]!));
+  return { names: OPENCELLID_HEADERS, bodyStart, note: "There is no header, and the columns are OpenCelliD's." };
+}
+
+/** The line just above the first point may be a site whose position is wrong, which must not pass for the header. */
+function headerAbovePoints(top: Lines): Header | undefined {
+  const firstPoint = top.findIndex((fields) => fields.some(isPoint));
+  if (firstPoint < 0) return undefined;
+  const column = top[firstPoint]!.findIndex(isPoint);
+  const above = top.slice(0, firstPoint).filter((fields) => fields[column]);
+  const header = above.findLast((fields) => POINT_HEADER.test(fields[column]!)) ?? above[0];
+  if (header) return { names: header, bodyStart: top.indexOf(header) + 1 };
+  const names = top[firstPoint]!.map((_, index) => (index === 0 && column > 0 ? "name" : `column ${index + 1}`));
+  return { names, bodyStart: firstPoint, note: "There is no header, so only names and positions are read." };
+}
+
+/** Finds the header below any title, or makes one up for a file whose content says what its columns are. */
 export function findHeader(lines: readonly Line[]): Header | undefined {
   const top = lines.slice(0, MAX_TITLE_ROWS).map(({ fields }) => fields.map(String));
-  const named = top.findIndex(top.some(hasPosition) ? hasPosition : hasAxisPair);
-  if (named >= 0) return { names: top[named]!, bodyStart: named + 1 };
-
-  const [first = []] = top;
-  if (first.length === OPENCELLID_HEADERS.length && OPENCELLID_RADIO.test(first[0]!)) {
-    return { names: OPENCELLID_HEADERS, bodyStart: 0, note: "There is no header, and the columns are OpenCelliD's." };
-  }
-  const bodyStart = top.findIndex((fields) => fields.some(isPoint));
-  if (bodyStart < 0) return undefined;
-  const pointIndex = top[bodyStart]!.findIndex(isPoint);
-  const above = top.slice(0, bodyStart).findLast((fields) => fields[pointIndex]);
-  if (above) return { names: above, bodyStart: top.indexOf(above) + 1 };
-  const names = top[bodyStart]!.map((_, index) => (index === 0 && pointIndex > 0 ? "name" : `column ${index + 1}`));
-  return { names, bodyStart, note: "There is no header, so only names and positions are read." };
+  return namedHeader(top) ?? openCellIdHeader(top) ?? headerAbovePoints(top);
 }
 
 /** The refusal of a file in which `findHeader` found none. */
