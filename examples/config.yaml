@@ -172,3 +172,4 @@ simulator:
   eta: 0.8 # the first cell's load, as a share of its capacity; a cell's own load_bps overrides it
   switch_ms: 6 # of each RIS
   csi_error: 0 # the RMS error of each sounding, as a share of the channel's gain
+  # fading: { share: 0.1, coherence_ms: 200 } # that share of each link's power varies, as a Gauss–Markov process

@@ -3,7 +3,7 @@ import { InputError, messageOf } from "../../support/errors.ts";
 import { findHeader, type Line, MAX_LINES, MAX_TITLE_ROWS, noHeader, tableOfLines } from "./sheet.ts";
 import { checkFieldCount, checkRowCount, MAX_COLUMNS, type Table, tooManyColumns } from "./table.ts";
 
-const DELIMITERS = [",", ";", "\t", "|"];
+export const DELIMITERS = [",", ";", "\t", "|"];
 /** The header is looked for in this much of the file. */
 const HEAD_CHARACTERS = 2 ** 18;
 const MAX_ROW_CHARACTERS = 2 ** 20;
@@ -16,7 +16,7 @@ const SPACE = 0x20;
 const QUOTE = 0x22;
 
 /** Counts without parsing, which is many times quicker and keeps nothing. */
-function checkLimits(text: string, delimiter: string): void {
+export function checkLimits(text: string, delimiter: string): void {
   const delimiterCode = delimiter.charCodeAt(0);
   let lineEnds = 0;
   let rows = 0;
@@ -47,7 +47,7 @@ function faultOf(error: unknown): string {
 }
 
 /** Reads up to `limit` lines that are not blank, or up to a fault. */
-function linesOf(text: string, delimiter: string, limit: number): { lines: Line[]; fault?: InputError } {
+export function linesOf(text: string, delimiter: string, limit: number): { lines: Line[]; fault?: InputError } {
   const lines: Line[] = [];
   let number = 0;
   const keep = (record: string[]): string[] | undefined => {
