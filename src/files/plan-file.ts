@@ -4,6 +4,7 @@ import { LIMITS } from "../model/limits.ts";
 import type { ClaimedPlan } from "../radio/evaluate-plan.ts";
 import type { ClaimedSchedule } from "../radio/evaluate-schedule.ts";
 import { InputError, messageOf } from "../support/errors.ts";
+import { checkJsonLimits } from "./json.ts";
 import { readText } from "./read.ts";
 
 const MAX_FILE_BYTES = 16 * 2 ** 20;
@@ -95,8 +96,10 @@ const scheduleSchema: z.ZodType<ClaimedSchedule> = z
 
 function parseJson(path: string, text: string): unknown {
   try {
+    checkJsonLimits(text);
     return JSON.parse(text);
   } catch (error) {
+    if (error instanceof InputError) throw new InputError(`${path}: ${error.message}`);
     const cause = text.trim() === "" ? "it is empty" : messageOf(error).replace(/\p{C}/gu, " ");
     throw new InputError(`${path} is not JSON: ${cause}. Give a plan as \`solve --out\` saves it.`);
   }

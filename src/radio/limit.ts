@@ -7,7 +7,7 @@ export const LIMIT_KINDS: readonly Limit[] = ["none", "spare", "antennas", "radi
 
 export const LIMIT_MEANINGS: Readonly<Record<Exclude<Limit, "none">, string>> = {
   spare: "its neighbours have no more spare to lend",
-  antennas: "more neighbours have spare, but it can use only one for each antenna",
+  antennas: "more neighbours have spare, but it can use only one for each antenna in each slot",
   radio: "its neighbours have spare, but the air links cannot fill it",
 };
 
