@@ -1,5 +1,6 @@
 // Generates the protobuf types and codecs from proto/, for the sources and for dist/.
-import { cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { hash } from "node:crypto";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { promisify } from "node:util";
 import protobuf from "protobufjs";
 import { pbjs } from "protobufjs-cli";
@@ -25,9 +26,16 @@ root.resolvePath = (_, target) => `proto/${target}`;
 root.loadSync(readdirSync("proto", { recursive: true }).filter((file) => file.endsWith(".proto")));
 shortenEnums(root);
 
-const contract = `${FOLDER}/contract.json`;
-mkdirSync(FOLDER, { recursive: true });
-writeFileSync(contract, JSON.stringify(root));
-await promisify(pbjs.main)([...OPTIONS.split(" "), "-o", `${FOLDER}/backhaul.js`, contract]);
-rmSync(contract);
+// Generating takes seconds, so it is done again only when the contract or the options have changed.
+const contract = JSON.stringify(root);
+const stamp = hash("sha256", `${OPTIONS} ${contract}`);
+const stampFile = `${FOLDER}/stamp`;
+if (!existsSync(stampFile) || readFileSync(stampFile, "utf8") !== stamp) {
+  const contractFile = `${FOLDER}/contract.json`;
+  mkdirSync(FOLDER, { recursive: true });
+  writeFileSync(contractFile, contract);
+  await promisify(pbjs.main)([...OPTIONS.split(" "), "-o", `${FOLDER}/backhaul.js`, contractFile]);
+  rmSync(contractFile);
+  writeFileSync(stampFile, stamp);
+}
 cpSync(FOLDER, "dist/bus/generated", { recursive: true });
