@@ -157,9 +157,19 @@ export class AirLink {
 
   /** Until the receivers have had time to measure a new plan, this is what they measured of the one before. */
   delivery(loadBps: BothWays): Delivery | undefined {
-    const delivery = this.#rates.delivery(this.#duty.probing ? UNLIMITED : loadBps);
+    const delivery = this.#duty.probing ? this.#probesDelivery() : this.#rates.delivery(loadBps);
     if (delivery) this.#lastDelivery = { delivery, atTick: this.#ticks };
     const last = this.#lastDelivery;
     return last && this.#ticks - last.atTick <= this.#parts.config.timers.missLimit ? last.delivery : undefined;
+  }
+
+  /** Real probes only sample the plan, so it delivers the share of its rates that they do. */
+  #probesDelivery(): Delivery | undefined {
+    const { equipment } = this.#parts;
+    if (equipment.probesArriving === undefined) return this.#rates.delivery(UNLIMITED);
+    const share = equipment.probesArriving();
+    if (share === undefined || this.running === undefined) return undefined;
+    const { up, down } = this.#rates.sentBps;
+    return { plan: this.running.id, upBps: share.up * up, downBps: share.down * down, supportedBps: [] };
   }
 }

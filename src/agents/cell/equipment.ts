@@ -80,6 +80,8 @@ export interface Equipment {
   measureUp?(cutCell: string, plan: LivePlan): Reception | undefined;
   /** As a cut cell: this radio's reception of the down streams of the plan that it runs. */
   measureDown?(plan: LivePlan): Reception | undefined;
+  /** Where probes are real packets: the share of them that arrives, once that is known. */
+  probesArriving?(): BothWays | undefined;
   /** What this cell receives from cut cells other than this one: the same object for as long as that is unchanged. */
   interference?(cutCell: string): Omit<Interference, "helper"> | undefined;
   /** The effective channels to these cells, under whatever the RIS shows now. */

@@ -42,7 +42,7 @@ export class InvariantChecker {
     const budgetW = this.#context.config.radio.powerW;
     const usedW = cell.plan ? powerW(cell.plan) : 0;
     this.#hold("power", id, 0, exceeds(usedW, budgetW) && `${id} sends ${usedW} W of a budget of ${budgetW} W`);
-    for (const direction of DIRECTIONS) {
+    for (const direction of cell.loadIsMeasured ? [] : DIRECTIONS) {
       const admittedBps = sum([...cell.admittedBps.values()].map((bps) => bps[direction]));
       const spareBps = spareOf(cell)[direction];
       const breach =
@@ -61,6 +61,7 @@ export class InvariantChecker {
   /** That, and what must hold once the system has had time to react. */
   checkAll(cells: ReadonlyMap<string, JudgedCell>): void {
     for (const cell of cells.values()) this.checkCell(cell);
+    if ([...cells.values()].some(({ loadIsMeasured }) => loadIsMeasured)) return;
     for (const direction of DIRECTIONS) this.#checkGrants(cells, direction);
   }
 

@@ -15,6 +15,8 @@ export interface JudgedCell extends Duty {
   readonly boots: number;
   readonly cableWhole: boolean;
   readonly loadBps: BothWays;
+  /** Its load is a count of real packets, which is too late and too noisy to hold grants and admissions to. */
+  readonly loadIsMeasured?: boolean;
   /** As a helper, for each cut cell. */
   readonly admittedBps: ReadonlyMap<string, BothWays>;
   /** What its agent holds; nothing while it has crashed. */
