@@ -75,8 +75,10 @@ function isNewer(entry: Entry | undefined): boolean {
   }
 }
 
+export const INCIDENT_PREFIX = "incident";
+
 function keyOf({ id }: Incident): string {
-  return `incident.${id}`;
+  return `${INCIDENT_PREFIX}.${id}`;
 }
 
 /**
@@ -93,22 +95,17 @@ export async function writeIncident({ state, log }: Store, record: Incident): Pr
 
 export type OnUnreadable = (key: string, error: InputError) => void;
 
-export async function readIncidents(bucket: Bucket, onUnreadable: OnUnreadable): Promise<Incident[]> {
-  return (await bucket.list("incident")).flatMap((entry) => {
-    try {
-      if (isNewer(entry)) throw new InputError("a newer release wrote it, so upgrade to read it");
-      return [storedIncident.decode(entry.value).incident];
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      onUnreadable(entry.key, error);
-      return [];
-    }
-  });
+export function decodeIncident(entry: Entry, onUnreadable: OnUnreadable): Incident | undefined {
+  try {
+    if (isNewer(entry)) throw new InputError("a newer release wrote it, so upgrade to read it");
+    return storedIncident.decode(entry.value).incident;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    onUnreadable(entry.key, error);
+    return undefined;
+  }
 }
 
-/** Open and closed, oldest first. The state is read first, so that one which closes meanwhile is not missed. */
-export async function readAllIncidents({ state, log }: Store, onUnreadable: OnUnreadable): Promise<Incident[]> {
-  const records = [...(await readIncidents(state, onUnreadable)), ...(await readIncidents(log, onUnreadable))];
-  const latest = new Map(records.map((record) => [record.id, record]));
-  return [...latest.values()].sort((a, b) => a.detectedAtMs - b.detectedAtMs || a.id.localeCompare(b.id));
+export async function readIncidents(bucket: Bucket, onUnreadable: OnUnreadable): Promise<Incident[]> {
+  return (await bucket.list(INCIDENT_PREFIX)).flatMap((entry) => decodeIncident(entry, onUnreadable) ?? []);
 }

@@ -15,7 +15,7 @@ testWithNats("version 1's records are listed as JSON and as a table, and a newer
   const incidents = (...flags) => cli(["incidents", "--bus", url, "--cluster", "east", ...flags]);
   const [json, text] = await Promise.all([incidents("--json", "--cell", "cell-0"), incidents()]);
 
-  expect(JSON.parse(json.stdout).incidents).toEqual([
+  expect(JSON.parse(json.stdout).incidents).toMatchObject([
     {
       id: "20260301T120000000Z-cell-0",
       cell: "cell-0",
@@ -39,14 +39,27 @@ testWithNats("version 1's records are listed as JSON and as a table, and a newer
     },
   ]);
   expect(text.stdout.split("\n").map((line) => line.trim().replace(/ {2,}/g, " | "))).toEqual([
-    "detected | cell | stage | recovered in | lasted | demand | granted | RIS | helpers",
-    "2026-03-01T12:00:00.000Z | cell-0 | restored | 12 ms | 90.0 s | 800.0 Mbit/s | 75.0% | ris-0 | cell-1,cell-2",
-    "2026-03-01T13:00:00.000Z | cell-3 | unreachable | - | - | 500.0 Mbit/s | 0.0% | - | -",
+    "detected | cell | stage | recovered in | lasted | demand | granted | delivered | worst | RIS | helpers | id",
+    "2026-03-01T12:00:00.000Z | cell-0 | restored | 12 ms | 90.0 s | 800 Mbit/s | 75.0% | unverified | - | ris-0 | cell-1,cell-2 | 20260301T120000000Z-cell-0",
+    "2026-03-01T13:00:00.000Z | cell-3 | unreachable | - | - | 500 Mbit/s | 0.0% | unverified | - | - | - | 20260301T130000000Z-cell-3",
     "",
     "2 incidents, 1 open.",
     "",
   ]);
   expect(text).toMatchObject({ code: 0, stderr: expect.stringMatching(/left out incident.later: a newer release/) });
+
+  const [latest, shown, unknown, vague] = await Promise.all([
+    incidents("--json", "--since", "2026-03-01T13:30:00+01:00", "--limit", "5"),
+    incidents("show", "20260301T120000000Z-cell-0"),
+    incidents("show", "nothing"),
+    incidents("--since", "2026-03-01T12:30"),
+  ]);
+  expect(JSON.parse(latest.stdout).incidents.map(({ cell }) => cell)).toEqual(["cell-3"]);
+  expect(shown.stdout).toMatch(
+    /^Survivability +not recorded\nLast grant +600 of 800 Mbit.s granted, and delivery is unv/m,
+  );
+  expect(unknown).toMatchObject({ code: 2, stderr: expect.stringContaining('cluster "east" has no incident nothing') });
+  expect(vague).toMatchObject({ code: 2, stderr: expect.stringContaining("a time such as 2030-01-31T22:00:00Z") });
 });
 
 testWithNats("with no log yet it says so, and creates nothing", async () => {

@@ -1,7 +1,7 @@
 export interface Finding {
   /** A warning is something that works, and that an operator may not have meant. */
   readonly level: "ok" | "warning" | "problem";
-  /** `config`, `bus`, `roles`, or a cell's or a surface's name. */
+  /** `config`, `bus`, `roles`, `processes`, or a cell's or a surface's name. */
   readonly subject: string;
   readonly message: string;
   readonly fix?: string;

@@ -15,7 +15,7 @@ function findingsText(findings: readonly Finding[]): string {
 }
 
 export const command: Command = new Command("doctor")
-  .description("check the config, the bus, each controller and each cell's CSI, and say what to fix")
+  .description("check the config, the bus, and each process, cell and controller, and say what to fix")
   .addOption(configOption().makeOptionMandatory())
   .addOption(busOption())
   .option("--json", "print one JSON object")
