@@ -88,6 +88,17 @@ export function chunksOf({ cell, header, values }: CsiSet): CsiChunk[] {
   }));
 }
 
+/** The inverse of `chunksOf`, for chunks that are known to be of one set and in order. Nothing if some are missing. */
+export function joinChunks(chunks: readonly CsiChunk[]): CsiSet | undefined {
+  if (chunks.length === 0) return undefined;
+  const { cell, header } = chunks[0]!;
+  const values = emptyValues(header);
+  const bytes = Buffer.concat(chunks.map(({ data }) => data));
+  if (bytes.length !== values.byteLength) return undefined;
+  bytesOf(values).set(bytes);
+  return { cell, header, values };
+}
+
 /** The neighbours may be any: rows are matched by name, so CSI from under another config stays usable. */
 export function checkHeader(config: Config, cell: string, header: CsiHeader): void {
   const { neighbours: _, ...sizes } = csiShapeOf(config, cell);
