@@ -45,7 +45,7 @@ const host = z.strictObject({
 
 const keys = z.strictObject({
   router: ipAddress,
-  port: count(65_535).default(4789),
+  port: count(65_534).default(4789),
   mtu: z.int().min(1280).max(9000).default(1500),
   scale: z.number().min(1e-6).max(1).default(1),
   cells: z.array(host).min(1).max(LIMITS.cells),

@@ -96,6 +96,10 @@ export class Dataplane {
     this.#context = context;
   }
 
+  get layout(): Layout {
+    return this.#layout;
+  }
+
   /** Why the kernel does not have the wanted state, if it does not. */
   get fault(): string | undefined {
     return this.#fault;

@@ -89,6 +89,8 @@ export function probeAddressOf(cell: string): string {
   return [244 + (digest[0]! % 4), digest[1], digest[2], digest[3]].join(".");
 }
 
+export const ETHERNET_BYTES = 14;
+
 /** The bytes that a tunnel puts around each Ethernet frame: Ethernet, IP, UDP and VXLAN. */
 export function overheadBytes(address: string): number {
   return address.includes(":") ? 70 : 50;

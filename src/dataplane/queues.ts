@@ -1,6 +1,6 @@
 // Shaping: one HTB class with a FIFO for each path. Changing a class or its limit keeps the packets that wait in it.
 import type { Batch } from "./batch.ts";
-import { type Layout, overheadBytes, type Path } from "./layout.ts";
+import { ETHERNET_BYTES, type Layout, overheadBytes, type Path } from "./layout.ts";
 
 /** A queue holds this much time at its rate, which is enough for TCP to keep the path busy. */
 const QUEUE_MS = 100;
@@ -44,8 +44,7 @@ export function shapingCommands(queue: Queue, wantedBps: number, packetBytes: nu
 
 export function pathShaping({ mtu, tunnels }: Layout, path: Path, rateBps: number): string[] {
   const { local } = tunnels.find(({ device }) => device === path.device)!;
-  const ethernetBytes = 14;
-  return shapingCommands(path, rateBps, mtu + ethernetBytes + overheadBytes(local));
+  return shapingCommands(path, rateBps, mtu + ETHERNET_BYTES + overheadBytes(local));
 }
 
 /** Gives each path a queue ahead of its first use, and removes those of paths that are gone. Says whether it made any. */

@@ -75,7 +75,7 @@ interface RouteRow {
   readonly metrics?: readonly { readonly mtu?: number }[];
 }
 
-/** IPv4 would learn a smaller MTU from the link below the tunnel, unless the route locks it. IPv6 forwards regardless. */
+/** A route learns a smaller MTU from the link below its tunnel unless it is locked, which only IPv4 allows. */
 async function reconcileTables({ ip, nextHop }: Family, paths: readonly Path[], mtuWords: string): Promise<void> {
   const rows = await ip.list<RouteRow>(`route show table all protocol ${PROTOCOL}`);
   const found = rows.map(({ gateway, dev, table, metrics }) => {

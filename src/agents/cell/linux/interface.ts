@@ -3,10 +3,12 @@ import { join } from "node:path";
 import { InputError, UnavailableError } from "../../../support/errors.ts";
 import { someOf } from "../../../support/text.ts";
 
+const SYSFS = "/sys/class/net";
+
 export interface NetworkInterface {
   carrier(): boolean;
   /** Nothing while the interface is gone. */
-  bytes(direction: "rx" | "tx"): number | undefined;
+  count(counter: `${"rx" | "tx"}_${"bytes" | "packets"}`): number | undefined;
 }
 
 function namesIn(folder: string): string[] {
@@ -17,12 +19,17 @@ function namesIn(folder: string): string[] {
   }
 }
 
-/** Reads are synchronous, because sysfs answers from memory. The interface must exist now, and may come and go later. */
-export function openInterface(name: string, folder = "/sys/class/net"): NetworkInterface {
+/** The interface must exist now, and may come and go later. */
+export function openInterface(name: string, folder = SYSFS): NetworkInterface {
   const names = namesIn(folder);
   if (!names.includes(name)) {
     throw new InputError(`this host has no interface ${JSON.stringify(name)}. Give one of ${someOf(names)}.`);
   }
+  return interfaceNamed(name, folder);
+}
+
+/** Reads are synchronous, because sysfs answers from memory. */
+export function interfaceNamed(name: string, folder = SYSFS): NetworkInterface {
   function read(file: string): number | undefined {
     try {
       return Number(readFileSync(join(folder, name, file), "latin1"));
@@ -31,5 +38,5 @@ export function openInterface(name: string, folder = "/sys/class/net"): NetworkI
       return undefined;
     }
   }
-  return { carrier: () => read("carrier") === 1, bytes: (direction) => read(`statistics/${direction}_bytes`) };
+  return { carrier: () => read("carrier") === 1, count: (counter) => read(`statistics/${counter}`) };
 }

@@ -22,7 +22,8 @@ export class LoadMeter {
   }
 
   sample(bytes: number | undefined, nowMs: number): void {
-    const [last, { bypassed, admittedBps }] = [this.#last, this.#window];
+    const last = this.#last;
+    const { bypassed, admittedBps } = this.#window;
     this.#last = bytes === undefined ? undefined : { bytes, atMs: nowMs };
     this.#window = this.#now;
     // A counter that goes back has wrapped, or belongs to a new interface.

@@ -1,34 +1,8 @@
 import type { Context } from "../../../bus/context.ts";
-import { type LivePlan, pairUp, streamsOf } from "../../../model/plan.ts";
 import type { Cancel } from "../../../support/clock.ts";
 import { messageOf } from "../../../support/errors.ts";
 
-/** All that a cell's radio and cable should be doing. */
-export interface Duty {
-  readonly onAir: boolean;
-  readonly plan: LivePlan | undefined;
-  readonly admittedBps: ReadonlyMap<string, number>;
-}
-
-export const IDLE: Duty = { onAir: false, plan: undefined, admittedBps: new Map() };
-
 const RETRY_MS = { first: 100, last: 5000 };
-
-/** The line that the user's command reads. Each is the whole state, so that skipping one loses nothing. */
-export function dutyToJson(cell: string, { onAir, plan, admittedBps }: Duty): string {
-  const helpers = streamsOf(plan).map((helper) => ({
-    cell: helper.cell,
-    rate_bps: helper.rateBps,
-    precoder: pairUp(helper.precoder),
-  }));
-  return `${JSON.stringify({
-    version: 1,
-    cell,
-    on_air: onAir,
-    plan: plan ? { id: plan.id, band: plan.band, helpers } : null,
-    admitted_bps: Object.fromEntries(admittedBps),
-  })}\n`;
-}
 
 /** Hands state to something slow and fallible: one run at a time, always of the newest, until one succeeds. */
 export class StateApplier {
@@ -40,6 +14,7 @@ export class StateApplier {
   #running: Promise<void> | undefined;
   #cancelRetry: Cancel | undefined;
   #failures = 0;
+  #fault: string | undefined;
   #stopped = false;
 
   constructor(run: (input: string) => Promise<void>, context: Pick<Context, "clock" | "log">) {
@@ -52,18 +27,24 @@ export class StateApplier {
     return this.#applied === this.#wanted;
   }
 
+  /** Why the latest run that has ended failed, if it did. */
+  get fault(): string | undefined {
+    return this.#fault;
+  }
+
   set(input: string): void {
     if (this.#stopped || input === this.#wanted) return;
-    [this.#wanted, this.#failures] = [input, 0];
+    this.#wanted = input;
+    this.#failures = 0;
     this.#next();
   }
 
-  /** Gives a last state one try, after the run that is under way. */
-  async stop(input: string): Promise<void> {
+  /** Gives a last state one try, after the run that is under way. By default that is the newest. */
+  async stop(input: string | undefined = this.#wanted): Promise<void> {
     this.#stopped = true;
     this.#cancelRetry?.();
     await this.#running;
-    if (input !== this.#applied) await this.#apply(input);
+    if (input !== undefined && input !== this.#applied) await this.#apply(input);
   }
 
   #next(): void {
@@ -87,8 +68,10 @@ export class StateApplier {
     try {
       await this.#run(input);
       this.#applied = input;
+      this.#fault = undefined;
     } catch (error) {
-      this.#context.log.warn(`the --exec command failed: ${messageOf(error)}`);
+      this.#fault = `the --exec command failed: ${messageOf(error)}`;
+      this.#context.log.warn(this.#fault);
     }
   }
 }

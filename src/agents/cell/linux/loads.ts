@@ -1,0 +1,155 @@
+// A cell's own traffic in each direction, from its interfaces' counters.
+import { AIR, CORE, ETHERNET_BYTES, overheadBytes } from "../../../dataplane/layout.ts";
+import { type BothWays, bothWays, DIRECTIONS, type Direction } from "../../../model/direction.ts";
+import { planBps, sum } from "../../../model/plan.ts";
+import type { HostState } from "./host-state.ts";
+import { interfaceNamed, type NetworkInterface } from "./interface.ts";
+import { LoadMeter } from "./load-meter.ts";
+import { RateWindow } from "./rate-window.ts";
+
+export type LoadBps = Partial<BothWays>;
+
+export interface Loads {
+  readonly sampleEveryMs: number;
+  /** A direction is absent until it has been measured. */
+  readonly bps: LoadBps;
+  /** Call whenever either changes. */
+  note(state: HostState, cableWorks: boolean): void;
+  sample(nowMs: number): void;
+}
+
+export interface Ports {
+  readonly cable: NetworkInterface;
+  /** Faces the users, and carries the cell's own traffic and no other. */
+  readonly access: NetworkInterface | undefined;
+}
+
+/** Traffic up leaves by the cable and the tunnels, and enters by the access side. */
+const OUTWARD = { up: "tx", down: "rx" } as const;
+const INWARD = { up: "rx", down: "tx" } as const;
+
+function ownBytes({ cable, access }: Ports, direction: Direction): number | undefined {
+  return access ? access.count(`${INWARD[direction]}_bytes`) : cable.count(`${OUTWARD[direction]}_bytes`);
+}
+
+/** Where the user's command moves the packets, so that only the admissions say how much of the cable's is others'. */
+export class EstimatedLoads implements Loads {
+  readonly sampleEveryMs = 1000;
+  readonly #ports: Ports;
+  readonly #meters = bothWays(() => new LoadMeter());
+
+  constructor(ports: Ports) {
+    this.#ports = ports;
+  }
+
+  get bps(): LoadBps {
+    return bothWays((direction) => this.#meters[direction].loadBps);
+  }
+
+  note({ duty, admissions }: HostState, cableWorks: boolean): void {
+    const offCable = duty.onAir || !cableWorks;
+    if (this.#ports.access) {
+      // What users receive during a cut is what gets through, and not what they want.
+      this.#meters.down.note(offCable, 0);
+      return;
+    }
+    for (const direction of DIRECTIONS) {
+      this.#meters[direction].note(offCable, sum([...admissions.values()].map((each) => each.admittedBps[direction])));
+    }
+  }
+
+  sample(nowMs: number): void {
+    for (const direction of DIRECTIONS) this.#meters[direction].sample(ownBytes(this.#ports, direction), nowMs);
+  }
+}
+
+/** TCP that wants all of a cable keeps it about this full. */
+const FULL = 0.97;
+/** Below this share of the capacity, a few packets more or less would swing every ratio. */
+const NEGLIGIBLE = 1e-3;
+/** Shares of the air's rate. Above the first the users are held back, and below the second they are not. */
+const HELD_BACK = 0.9;
+const AT_EASE = 0.5;
+/** How much more than they get the users are taken to want, while they are held back. */
+const WANTED_MORE = 1.15;
+/** What is kept of the last estimate at each sample. It falls slowly, because TCP pauses after a cut. */
+const KEPT = { atEase: 0.85, between: 0.99 } as const;
+
+/** What users want while they are on the air. TCP sends only what gets through, so a full link hides the demand. */
+export function demandOnAir(lastBps: number, carriedBps: number, limitBps: number): number {
+  if (carriedBps >= HELD_BACK * limitBps) return Math.max(lastBps, WANTED_MORE * carriedBps);
+  return Math.max(carriedBps, lastBps * (carriedBps < AT_EASE * limitBps ? KEPT.atEase : KEPT.between));
+}
+
+export interface ForwardedLoadOptions {
+  /** What follows from the config, which may change. */
+  settings(): { capacityBps: number; scale: number; cableAddress: string; airAddress: string };
+  readonly before: LoadBps;
+  readonly tunnels?: Tunnels;
+}
+
+type Tunnels = Readonly<Record<"air" | "core", NetworkInterface>>;
+
+/** With the headers that the packets have on the link below. */
+function tunnelBytes(tunnel: NetworkInterface, direction: Direction, address: string): number | undefined {
+  const bytes = tunnel.count(`${OUTWARD[direction]}_bytes`);
+  const packets = tunnel.count(`${OUTWARD[direction]}_packets`) ?? 0;
+  return bytes === undefined ? undefined : bytes + packets * (ETHERNET_BYTES + overheadBytes(address));
+}
+
+/** Where the agent moves the packets, so that its tunnels count what it relays and what it has on the air. */
+export class ForwardedLoads implements Loads {
+  readonly sampleEveryMs = 250;
+  readonly #ports: Ports;
+  readonly #settings: ForwardedLoadOptions["settings"];
+  readonly #tunnels: Tunnels;
+  readonly #windows = bothWays(() => ({ own: new RateWindow(), relayed: new RateWindow(), air: new RateWindow() }));
+  readonly #bps: { up?: number; down?: number };
+  /** What the air may carry, while the users are off the cable. */
+  #airLimitBps: BothWays | undefined;
+  /** Until a window has passed since the return to the cable, the cable's counters miss some of the traffic. */
+  #samplesToSkip = 0;
+
+  constructor(ports: Ports, { settings, before, tunnels }: ForwardedLoadOptions) {
+    this.#ports = ports;
+    this.#settings = settings;
+    this.#tunnels = tunnels ?? { air: interfaceNamed(AIR), core: interfaceNamed(CORE) };
+    this.#bps = { ...before };
+  }
+
+  get bps(): LoadBps {
+    return this.#bps;
+  }
+
+  note({ duty }: HostState, cableWorks: boolean): void {
+    const offCable = duty.onAir || !cableWorks;
+    if (this.#airLimitBps && !offCable) this.#samplesToSkip = 4;
+    this.#airLimitBps = offCable ? planBps(duty.plan) : undefined;
+  }
+
+  sample(nowMs: number): void {
+    const { cableAddress, airAddress, capacityBps } = this.#settings();
+    const skip = this.#samplesToSkip-- > 0;
+    for (const direction of DIRECTIONS) {
+      const { own, relayed, air } = this.#windows[direction];
+      own.add(ownBytes(this.#ports, direction), nowMs);
+      relayed.add(tunnelBytes(this.#tunnels.core, direction, cableAddress), nowMs);
+      air.add(tunnelBytes(this.#tunnels.air, direction, airAddress), nowMs);
+      const bps = skip ? undefined : this.#estimate(direction);
+      if (bps === undefined) continue;
+      const rounded = bps < NEGLIGIBLE * capacityBps ? 0 : Math.round(bps);
+      this.#bps[direction] = bps > FULL * capacityBps ? capacityBps : rounded;
+    }
+  }
+
+  #estimate(direction: Direction): number | undefined {
+    const { scale } = this.#settings();
+    const { own, relayed, air } = this.#windows[direction];
+    const { access } = this.#ports;
+    if (own.bps === undefined) return undefined;
+    if (this.#airLimitBps === undefined) return (own.bps - (access ? 0 : (relayed.bps ?? 0))) / scale;
+    const demandBps = demandOnAir(this.#bps[direction] ?? 0, (air.bps ?? 0) / scale, this.#airLimitBps[direction]);
+    // Users who do not slow down show their whole demand on the access side.
+    return access ? Math.max(demandBps, own.bps / scale) : demandBps;
+  }
+}
