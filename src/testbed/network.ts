@@ -11,7 +11,7 @@ import { Host } from "./host.ts";
 /** Room for a tunnel's headers around a full-size packet, as transport networks have. */
 const LINK_MTU = 1600;
 const CABLE_QUEUE_MS = 30;
-const PACKET_BYTES = LINK_MTU + 14;
+export const PACKET_BYTES = LINK_MTU + 14;
 const CABLES = "netdev cables";
 
 /** Without the last words, TCP would hand the kernel up to 64 kB as one packet, which no wire would carry as one. */
@@ -34,7 +34,10 @@ function cablePort({ index }: Site): string {
   return `cable-${index}`;
 }
 
-/** One direction of a cable. Like a transport network's, it sends control traffic first, and lower-effort traffic last. */
+/**
+ * One direction of a cable. Like a transport network's, it sends lower-effort traffic last. The bus is not scaled down
+ * as users' traffic is, so it passes unshaped and takes no more of the cable than it would at full speed.
+ */
 function cableQueues(device: string, rateBps: number): string[] {
   const bytesIn = (ms: number): number => Math.max(4 * PACKET_BYTES, Math.round((rateBps * ms) / 8000));
   const ceiling = `ceil ${rateBps}bit cburst ${bytesIn(10)} quantum ${PACKET_BYTES}`;
@@ -44,13 +47,12 @@ function cableQueues(device: string, rateBps: number): string[] {
   ];
   const filter = `filter add dev ${device} parent 1: protocol ip prio 1 u32 match ip`;
   return [
-    `qdisc add dev ${device} root handle 1: htb default 3`,
+    `qdisc add dev ${device} root handle 1: htb default 2`,
     `class add dev ${device} parent 1: classid 1:1 htb rate ${rateBps}bit burst ${bytesIn(10)} ${ceiling}`,
     ...queue(2, 0),
     ...queue(3, 1),
-    ...queue(4, 2),
-    `${filter} tos 0x${RELAYED_TOS.toString(16)} 0xfc flowid 1:4`,
-    `${filter} src ${CABLE_NETWORK} match ip dst ${CABLE_NETWORK} flowid 1:2`,
+    `${filter} tos 0x${RELAYED_TOS.toString(16)} 0xfc flowid 1:3`,
+    `${filter} src ${CABLE_NETWORK} match ip dst ${CABLE_NETWORK} flowid 1:0`,
   ];
 }
 
