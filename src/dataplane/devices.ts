@@ -14,7 +14,9 @@ interface Link {
   readonly ifname: string;
   readonly flags: readonly string[];
   readonly mtu: number;
-  readonly linkinfo: { readonly info_data: { readonly port: number; readonly local?: string; readonly local6?: string } };
+  readonly linkinfo: {
+    readonly info_data: { readonly port: number; readonly local?: string; readonly local6?: string };
+  };
 }
 
 async function ownLinks(ip: Batch): Promise<Link[]> {

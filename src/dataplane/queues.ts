@@ -26,7 +26,7 @@ export function classOf({ id }: Queue): string {
 
 /** Packets that no class claims pass unshaped. `overhead` is added to each packet's length. */
 export function rootCommand(device: string, overhead: number): string {
-  return `qdisc replace dev ${device} root handle ${ROOT} stab overhead ${overhead} htb`;
+  return `qdisc replace dev ${device} root handle ${ROOT}${overhead > 0 ? ` stab overhead ${overhead}` : ""} htb`;
 }
 
 /** The `tc` commands that make a queue, or change its rate. `packetBytes` is the largest packet, headers and all. */

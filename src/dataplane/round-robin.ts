@@ -9,7 +9,9 @@ const GOOD_ENOUGH = 0.99;
  * would finish it soonest, which spreads a path's turns evenly. The cycle is the shortest that is good enough.
  */
 export function weightedRoundRobin<Key>(ratesBps: ReadonlyMap<Key, number>): Key[] {
-  const paths = [...ratesBps].filter(([, rateBps]) => rateBps > 0).map(([key, rateBps]) => ({ key, rateBps, turns: 0 }));
+  const paths = [...ratesBps]
+    .filter(([, rateBps]) => rateBps > 0)
+    .map(([key, rateBps]) => ({ key, rateBps, turns: 0 }));
   const totalBps = sum(paths.map(({ rateBps }) => rateBps));
   const cycle: Key[] = [];
   let best = { length: 0, fill: 0 };

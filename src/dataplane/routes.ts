@@ -82,7 +82,9 @@ async function reconcileTables({ ip, nextHop }: Family, paths: readonly Path[], 
     const mtu = metrics?.[0]?.mtu;
     return `default via ${gateway} dev ${dev} table ${table}${mtu ? ` mtu lock ${mtu}` : ""}`;
   });
-  const routes = paths.map((path) => `default via ${nextHop(path)} dev ${path.device} table ${markOf(path)}${mtuWords}`);
+  const routes = paths.map(
+    (path) => `default via ${nextHop(path)} dev ${path.device} table ${markOf(path)}${mtuWords}`,
+  );
   const wanted = new Map(routes.map((words) => [words, `route replace ${words} onlink protocol ${PROTOCOL}`]));
   await reconcile(ip, "route", { found, wanted });
 }

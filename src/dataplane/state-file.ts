@@ -39,7 +39,8 @@ export class StateFile<State> {
       const { version, state } = JSON.parse(await readFile(this.#path, "utf8"));
       return version === VERSION ? state : undefined;
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== "ENOENT") this.#log.warn(`ignored ${this.#path}: ${messageOf(error)}`);
+      if ((error as NodeJS.ErrnoException).code !== "ENOENT")
+        this.#log.warn(`ignored ${this.#path}: ${messageOf(error)}`);
       return undefined;
     }
   }

@@ -26,6 +26,12 @@ export class BackgroundLoad {
     const host = this.#network.hosts.get(from.name)!;
     const sender = this.#senders.get(from.name) ?? new Traffic(from.address, (...launch) => host.start(...launch));
     this.#senders.set(from.name, sender);
-    await sender.order({ kind: "udp", host: to.address, port: DISCARD_PORT, perSecond: bps / FRAME_BITS, bytes: PAYLOAD_BYTES });
+    await sender.order({
+      kind: "udp",
+      host: to.address,
+      port: DISCARD_PORT,
+      perSecond: bps / FRAME_BITS,
+      bytes: PAYLOAD_BYTES,
+    });
   }
 }

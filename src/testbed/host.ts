@@ -23,7 +23,9 @@ export class Host {
     return new Promise((resolve, reject) => {
       const stdout = (): void => resolve(new Host(holder.pid!));
       const holder = Subprocess.program("unshare", [...namespaces, "sh", "-c", SET_UP, name], { stdout });
-      void holder.closed.then(() => reject(new UnavailableError(`cannot make the host ${name}: ${holder.lastErrorLine}`)));
+      void holder.closed.then(() =>
+        reject(new UnavailableError(`cannot make the host ${name}: ${holder.lastErrorLine}`)),
+      );
     });
   }
 

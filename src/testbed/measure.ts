@@ -78,7 +78,9 @@ export class Meter {
     const before = await this.#count();
     await sleep(overMs);
     const after = await this.#count();
-    return bothWays((way) => (8000 * (after[way].tcpBytes - before[way].tcpBytes)) / (after[way].atMs - before[way].atMs));
+    return bothWays(
+      (way) => (8000 * (after[way].tcpBytes - before[way].tcpBytes)) / (after[way].atMs - before[way].atMs),
+    );
   }
 
   /** The longest time in which no probe arrives, from just before `event` until it resolves. */
@@ -123,7 +125,12 @@ export class Meter {
   async #sendUdp(stream: { perSecond: number; bytes: number }): Promise<void> {
     const ports = await this.#count();
     await eachWay((way) =>
-      this.#senders[way].order({ kind: "udp", host: this.#receivers[way].address, port: ports[way].udpPort, ...stream }),
+      this.#senders[way].order({
+        kind: "udp",
+        host: this.#receivers[way].address,
+        port: ports[way].udpPort,
+        ...stream,
+      }),
     );
   }
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { printable } from "../support/text.ts";
 import type { Subprocess } from "../support/subprocess.ts";
+import { printable } from "../support/text.ts";
 import type { Host } from "./host.ts";
 
 const RESTART_MS = 500;

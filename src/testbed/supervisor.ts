@@ -60,7 +60,9 @@ function startCore({ network }: Hardware, httpPort: number): Service[] {
 
 async function startAir(context: Context, bus: Bus, hardware: Hardware): Promise<Simulator> {
   const links = await AirLinks.build(hardware.network, hardware.sites);
-  const simulator = new Simulator(context, bus, { createCell: (cell, _, world) => new RealCell(cell, world, hardware) });
+  const simulator = new Simulator(context, bus, {
+    createCell: (cell, _, world) => new RealCell(cell, world, hardware),
+  });
   await new Air(context, simulator, links).listen(folder.radioSocket);
   await serveSimulator(context, simulator);
   context.bus.subscribe(topics.status, "*", (status, cell) => void statuses.set(cell, status));
@@ -71,7 +73,9 @@ async function allArmed({ clock, config }: Context): Promise<void> {
   const deadlineMs = clock.now() + ARMED_WITHIN_MS;
   const cells = [...config.cells.values()].filter(({ neighbours }) => neighbours.length > 0);
   for (;;) {
-    const waiting = cells.map(({ id }) => id).filter((id) => !(statuses.get(id)?.armed && statuses.get(id)?.link === "up"));
+    const waiting = cells
+      .map(({ id }) => id)
+      .filter((id) => !(statuses.get(id)?.armed && statuses.get(id)?.link === "up"));
     if (waiting.length === 0) return;
     if (clock.now() > deadlineMs) {
       const fault = statuses.get(waiting[0]!)?.fault ?? "the machine may be too small for this network";
@@ -94,7 +98,8 @@ function operationsOn({ network }: Hardware, simulator: Simulator): Operations {
       throw new InputError(`the testbed has no host ${quoted(name)}. It has ${someOf(network.hosts.keys())}.`);
     },
     async apply(fault) {
-      const cell = simulator.surfaces.has(fault.target) && fault.kind.startsWith("ris_") ? undefined : cellNamed(fault.target);
+      const cell =
+        simulator.surfaces.has(fault.target) && fault.kind.startsWith("ris_") ? undefined : cellNamed(fault.target);
       simulator.apply(fault);
       await cell?.settled;
     },
@@ -120,7 +125,9 @@ function describe(config: Config, sites: readonly Site[], httpPort: number): Des
 }
 
 function failureOf(services: readonly Service[]): Promise<never> {
-  return Promise.race(services.map(({ failed }) => failed)).then((cause) => Promise.reject(new UnavailableError(cause)));
+  return Promise.race(services.map(({ failed }) => failed)).then((cause) =>
+    Promise.reject(new UnavailableError(cause)),
+  );
 }
 
 async function bringUp(listener: Server): Promise<Description> {

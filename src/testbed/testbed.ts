@@ -132,7 +132,18 @@ export class Testbed {
     const holder = `/proc/${this.#runningPid()}/root/proc/${await ask(this.#folder.controlSocket, "pidOf", host)}/ns`;
     const user = isRoot() ? [] : [`--user=${holder}/user`, "--preserve-credentials"];
     const namespaces = [`--net=${holder}/net`, `--mount=${holder}/mnt`, `--uts=${holder}/uts`, `--pid=${holder}/pid`];
-    return ["nsenter", ...user, ...namespaces, "env", `--chdir=${process.cwd()}`, "setpriv", "--pdeathsig", "TERM", "--", ...command];
+    return [
+      "nsenter",
+      ...user,
+      ...namespaces,
+      "env",
+      `--chdir=${process.cwd()}`,
+      "setpriv",
+      "--pdeathsig",
+      "TERM",
+      "--",
+      ...command,
+    ];
   }
 
   async apply(fault: Fault): Promise<void> {

@@ -29,7 +29,8 @@ udp.on("message", () => {
 });
 
 function noteGap(): void {
-  if (lastArrivalMs !== undefined) counts.longestGapMs = Math.max(counts.longestGapMs, performance.now() - lastArrivalMs);
+  if (lastArrivalMs !== undefined)
+    counts.longestGapMs = Math.max(counts.longestGapMs, performance.now() - lastArrivalMs);
 }
 
 function sendTcp(host: string, port: number): void {

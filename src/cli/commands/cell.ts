@@ -16,7 +16,9 @@ type Flags = SystemFlags & AirFlags & ForwardFlags & Omit<HostCell, "cell" | "ai
 function keepAliveAddress(text: string): Address {
   const address = parseAddress(text);
   if (!address?.port || !isIP(address.host) || isLoopback(address.host)) {
-    throw new InvalidArgumentError("Give the IP address and a TCP port of a host beyond the cable, such as 192.0.2.1:9.");
+    throw new InvalidArgumentError(
+      "Give the IP address and a TCP port of a host beyond the cable, such as 192.0.2.1:9.",
+    );
   }
   return address;
 }

@@ -43,7 +43,9 @@ function silentOption(): Option {
 function summary({ hosts, scale, config, dashboard }: Description): string {
   const width = Math.max(...Object.keys(hosts).map(({ length }) => length));
   return [
-    ...Object.entries(hosts).map(([name, { address, address6 }]) => `${name.padEnd(width)}  ${address.padEnd(12)} ${address6}`),
+    ...Object.entries(hosts).map(
+      ([name, { address, address6 }]) => `${name.padEnd(width)}  ${address.padEnd(12)} ${address6}`,
+    ),
     `\nEvery cell is armed. Real rates are ${scale} of the config's.`,
     `Config:    ${config}`,
     `Dashboard: ${dashboard}`,
@@ -104,16 +106,27 @@ export const command: Command = new Command("testbed")
       .action(exec),
   )
   .addCommand(
-    subcommand("cut", "pull a cell's cable").argument("<cell>", "the cell's name").addOption(silentOption()).action(cut),
+    subcommand("cut", "pull a cell's cable")
+      .argument("<cell>", "the cell's name")
+      .addOption(silentOption())
+      .action(cut),
   )
   .addCommand(subcommand("repair", "repair a cell's cable").argument("<cell>", "the cell's name").action(repair))
   .addCommand(subcommand("down", "stop the hosts, and remove all that the testbed has made").action(down))
   .addCommand(
-    withNetworkOptions(subcommand("demo", "pull a cable under TCP traffic, and print what the receivers measured", "demo"))
+    withNetworkOptions(
+      subcommand("demo", "pull a cable under TCP traffic, and print what the receivers measured", "demo"),
+    )
       .addOption(silentOption())
       .action(demo),
   )
   .addHelpText(
     "after",
-    examples("testbed demo", "testbed up", "testbed exec user-0 -- ping 192.0.2.1", "testbed cut cell-0", "testbed down"),
+    examples(
+      "testbed demo",
+      "testbed up",
+      "testbed exec user-0 -- ping 192.0.2.1",
+      "testbed cut cell-0",
+      "testbed down",
+    ),
   );

@@ -14,7 +14,11 @@ export class Arrivals {
   /** `headerBytes` is what each packet has on the air besides what was counted. */
   add(counts: ReadonlyMap<string, Count>, headerBytes: number, nowMs: number): void {
     for (const [cell, { packets, bytes }] of counts) {
-      const sender = this.#senders.get(cell) ?? { window: new RateWindow(), packets, lastAtMs: Number.NEGATIVE_INFINITY };
+      const sender = this.#senders.get(cell) ?? {
+        window: new RateWindow(),
+        packets,
+        lastAtMs: Number.NEGATIVE_INFINITY,
+      };
       this.#senders.set(cell, sender);
       sender.window.add(bytes + packets * headerBytes, nowMs);
       if (packets > sender.packets) sender.lastAtMs = nowMs;

@@ -99,7 +99,8 @@ export class CsiFolder {
     const problem = await readProblem(path);
     if ((await found(path))?.stamp !== stamp) throw new InputError(`${path} changed while it was read.`);
     const { placeSinceMs } = this.#soundedFor!;
-    if (writtenAtMs < placeSinceMs) throw new InputError(`${path} is from before the cell or its RIS moved. Sound again.`);
+    if (writtenAtMs < placeSinceMs)
+      throw new InputError(`${path} is from before the cell or its RIS moved. Sound again.`);
     const neighbours = this.#neighboursOf(problem, path, writtenAtMs);
 
     // A time in the future, from another host's clock, must not shut out the files that follow.
@@ -127,7 +128,9 @@ export class CsiFolder {
     const misnamed = neighbours.find((name) => !NAME.test(name));
     if (misnamed !== undefined) throw new InputError(`${path} names ${quoted(misnamed)}, which cannot be a cell.`);
     if (neighbourNames && !neighbourNames.some((name) => reachOf(cell).includes(name))) {
-      throw new InputError(`${path} names ${someOf(neighbours)}, and this cell's neighbours are ${someOf(cell.neighbours)}.`);
+      throw new InputError(
+        `${path} names ${someOf(neighbours)}, and this cell's neighbours are ${someOf(cell.neighbours)}.`,
+      );
     }
     return neighbours;
   }

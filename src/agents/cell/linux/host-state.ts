@@ -30,7 +30,11 @@ function version1(cell: string, { duty: { onAir, plan }, admissions }: HostState
 }
 
 function slotToJson({ direction, share, streams }: Slot): object {
-  const helpers = streams.map(({ cell, rateBps, precoder }) => ({ cell, rate_bps: rateBps, precoder: pairUp(precoder) }));
+  const helpers = streams.map(({ cell, rateBps, precoder }) => ({
+    cell,
+    rate_bps: rateBps,
+    precoder: pairUp(precoder),
+  }));
   return { direction, share, helpers };
 }
 

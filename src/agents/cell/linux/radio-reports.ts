@@ -75,7 +75,8 @@ export class RadioReports {
         const candidates = [this.#links.peek(`${sender} ${slot}`), this.#links.peek(`${sender} undefined`)];
         const line = candidates.find((each) => isCurrent(each, plan.id, nowMs));
         if (line === undefined) continue;
-        const supportedBps = line.rate_bps ?? (bandwidthHz / plan.band.count) * Math.log2(1 + 10 ** (line.sinr_db! / 10));
+        const supportedBps =
+          line.rate_bps ?? (bandwidthHz / plan.band.count) * Math.log2(1 + 10 ** (line.sinr_db! / 10));
         measured.push({ slot, helper, supportedBps });
       }
     }

@@ -101,7 +101,11 @@ export async function startHostCell(context: Context, options: HostCell): Promis
   if (saved) equipment.inherit({ duty: saved.duty, admissions: new Map(saved.admissions) });
   await forwarder?.dataplane.reconcile();
   const { config } = context;
-  agent = new CellAgent({ config, cell: config.cells.get(cell)!, clock, cable: bus, air, equipment }, bootId, saved?.held);
+  agent = new CellAgent(
+    { config, cell: config.cells.get(cell)!, clock, cable: bus, air, equipment },
+    bootId,
+    saved?.held,
+  );
   followCable(context, agent, cable, () => loads.note(equipment.state, cableWorks()));
   equipment.takeOver();
   followLoads(context, agent, cell, loads);

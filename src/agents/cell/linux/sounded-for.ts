@@ -24,7 +24,11 @@ export class SoundedFor {
   readonly #context: Pick<Context, "clock" | "log" | "config">;
   #record: z.infer<typeof record> | undefined;
 
-  static async open(path: string, cell: string, context: Pick<Context, "clock" | "log" | "config">): Promise<SoundedFor> {
+  static async open(
+    path: string,
+    cell: string,
+    context: Pick<Context, "clock" | "log" | "config">,
+  ): Promise<SoundedFor> {
     const soundedFor = new SoundedFor(path, cell, context);
     const json = await readFile(path, "utf8")
       .then(JSON.parse)
@@ -61,7 +65,9 @@ export class SoundedFor {
     if (neighbours === before?.neighbours && place === before.place) return;
     this.#record = { neighbours, place };
     await writeWhole(this.#path, `${JSON.stringify(this.#record)}\n`).catch((error) =>
-      log.warn(`a restart with another config would not notice that the CSI files are for this one: ${messageOf(error)}`),
+      log.warn(
+        `a restart with another config would not notice that the CSI files are for this one: ${messageOf(error)}`,
+      ),
     );
   }
 }

@@ -62,6 +62,7 @@ export class Splitter {
         this.#relayed.set(RELAY_FLOWS[direction](cutCell), { split: new Map([[cutCell, admittedBps[direction]]]) });
       }
     }
-    for (const [flow, { untilMs }] of this.#relayed) if (untilMs !== undefined && untilMs <= nowMs) this.#relayed.delete(flow);
+    for (const [flow, { untilMs }] of this.#relayed)
+      if (untilMs !== undefined && untilMs <= nowMs) this.#relayed.delete(flow);
   }
 }
