@@ -10,10 +10,13 @@ RELEASE := dd944b17b8d0084bcfc2e10d69fa41fbc40eaeab
 BIN := node_modules/.bin
 SOURCES := $(shell find src proto -type f -not -path "*/generated/*") tsconfig.json
 
-.PHONY: demo build test test-system lint breaking release bench image nats-server test-tools clean
+.PHONY: demo testbed build test test-system lint breaking release bench image nats-server test-tools clean
 
 demo: build nats-server
 	@node dist/cli/main.js demo $(ARGS)
+
+testbed: build nats-server
+	@node dist/cli/main.js testbed demo $(ARGS)
 
 build: dist/.built
 
