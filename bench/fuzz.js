@@ -1,12 +1,15 @@
 // Seeded damage to what our own parsers read. The tests do a little of this; here it is done at length, and timed.
 import { readFileSync } from "node:fs";
 import { setImmediate } from "node:timers/promises";
+import { parseBytes } from "../dist/cli/e2/bytes.js";
 import { decodeNpy, encodeNpy } from "../dist/files/npy.js";
 import { damaged, startingAt } from "../dist/files/numeric-array.js";
 import { decodeProblem } from "../dist/files/problem-file.js";
 import { decodePacket, encodePacket } from "../dist/gateway/bfd/packet.js";
 import { decodeIndication } from "../dist/gateway/e2/indication.js";
+import { parseJson } from "../dist/gateway/json.js";
 import { encodeFrame, Framer } from "../dist/gateway/rmr/frame.js";
+import { pythonLiteralToJson } from "../dist/gateway/ves/python-literal.js";
 import { InputError } from "../dist/support/errors.js";
 import { Random } from "../dist/support/random.js";
 import { report } from "./support/system.js";
@@ -32,6 +35,14 @@ const packet = {
 const PARSERS = {
   PER: [indications, decodeIndication],
   RMR: [[encodeFrame({ type: 12_050, payload: indications[0] })], (bytes) => [...new Framer().push(bytes)]],
+  "Pasted bytes": [
+    ["offset-dump", "python-bytes", "decimal-bytes"].map((name) => fixture(`cli/e2/fixtures/${name}.txt`)),
+    (bytes) => parseBytes(bytes.toString()),
+  ],
+  "VES in Python's notation": [
+    [fixture("gateway/fixtures/ves-python-repr.txt")],
+    (bytes) => parseJson(pythonLiteralToJson(bytes.toString()), "the body"),
+  ],
   BFD: [[encodePacket(packet)], decodePacket],
   ".npz": [problems("plain.npz", "compressed.npz", "zip64.npz", "streamed.npz"), decodeProblem],
   // Inside an archive, the checksum would stop all damage before it got this far.
