@@ -21,6 +21,73 @@ tests:
           - exp_labels: { severity: critical, cell: b }
             exp_annotations: { summary: b is granted 60% of its demand }
 
+  - name: a drain is no cut
+    interval: 1m
+    input_series:
+      - { series: 'backhaul_survivability_ratio{cell="a"}', values: 1x5 }
+      - { series: 'backhaul_cell_drained{cell="a"}', values: 1x5 }
+    alert_rule_test:
+      - { eval_time: 1m, alertname: BackhaulCellCut }
+
+  - name: what is delivered is held against what is granted, where it is measured
+    interval: 1m
+    input_series:
+      - { series: 'backhaul_survivability_ratio{cell="faded"}', values: 0.74x5 }
+      - { series: 'backhaul_delivered_ratio{cell="faded"}', values: 0.2x5 }
+      - { series: 'backhaul_survivability_ratio{cell="good"}', values: 0.74x5 }
+      - { series: 'backhaul_delivered_ratio{cell="good"}', values: 0.73x5 }
+      - { series: 'backhaul_recovery_verified{cell="good"}', values: 1x5 }
+      - { series: 'backhaul_survivability_ratio{cell="blind"}', values: 1x5 }
+      - { series: 'backhaul_recovery_verified{cell="blind"}', values: 0x5 }
+    alert_rule_test:
+      - eval_time: 2m
+        alertname: BackhaulDeliveryShort
+        exp_alerts:
+          - exp_labels: { severity: critical, cell: faded }
+            exp_annotations: { summary: "faded delivers 20% of its demand, and is granted 74%" }
+      - eval_time: 2m
+        alertname: BackhaulRecoveryUnverified
+        exp_alerts:
+          - exp_labels: { severity: warning, cell: blind }
+            exp_annotations: { summary: No receiver measures what blind delivers }
+
+  - name: a failed drill alerts until one passes, and so does a wrong read-back that lasts
+    interval: 1m
+    input_series:
+      - { series: 'backhaul_drill_passed{cell="a"}', values: 1 0 0 1 }
+      - { series: 'backhaul_ris_readback_differs{ris="r"}', values: 0 1 1 1 }
+    alert_rule_test:
+      - { eval_time: 1m, alertname: BackhaulRisReadbackDiffers }
+      - eval_time: 1m
+        alertname: BackhaulDrillFailed
+        exp_alerts:
+          - exp_labels: { severity: warning, cell: a }
+            exp_annotations: { summary: The standby plan of a failed its last drill }
+      - { eval_time: 3m, alertname: BackhaulDrillFailed }
+      - eval_time: 3m
+        alertname: BackhaulRisReadbackDiffers
+        exp_alerts:
+          - exp_labels: { severity: warning, ris: r }
+            exp_annotations: { summary: r shows something other than it was told }
+
+  - name: a config that is refused, needs a restart or has reached only some processes
+    interval: 1m
+    input_series:
+      - { series: 'backhaul_config_refused{job="refused"}', values: 1x7 }
+      - { series: 'backhaul_config_restart_needed{job="waiting"}', values: 1x7 }
+      - { series: 'backhaul_config_info{job="split", instance="0", digest="a"}', values: 1x7 }
+      - { series: 'backhaul_config_info{job="split", instance="1", digest="b"}', values: 1x7 }
+      - { series: 'backhaul_config_info{job="whole", instance="0", digest="a"}', values: 1x7 }
+      - { series: 'backhaul_config_info{job="whole", instance="1", digest="a"}', values: 1x7 }
+    alert_rule_test:
+      - eval_time: 6m
+        alertname: BackhaulConfigNotInEffect
+        exp_alerts:
+          - exp_labels: { severity: warning, job: refused }
+            exp_annotations: &config { summary: Not every process runs the latest config }
+          - { exp_labels: { severity: warning, job: waiting }, exp_annotations: *config }
+          - { exp_labels: { severity: warning, job: split }, exp_annotations: *config }
+
   - name: one slow recovery among quick ones is seen, and then forgotten
     interval: 1m
     input_series:

@@ -4,7 +4,9 @@ groups:
   - name: ris-backhaul
     rules:
       - alert: BackhaulCellCut
-        expr: count by (namespace, job, cell) (backhaul_survivability_ratio)
+        expr: |
+          count by (namespace, job, cell) (backhaul_survivability_ratio)
+            unless max by (namespace, job, cell) (backhaul_cell_drained) == 1
         labels: { severity: warning }
         annotations:
           summary: "The cable of {{ $labels.cell }} is cut"
@@ -15,6 +17,31 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "{{ $labels.cell }} is granted {{ $value | humanizePercentage }} of its demand"
+
+      - alert: BackhaulDeliveryShort
+        # Below the grant, because a grant that is short has the alert above.
+        expr: |
+          max by (namespace, job, cell) (backhaul_delivered_ratio)
+            < 0.9 * max by (namespace, job, cell) (backhaul_survivability_ratio)
+        for: 30s
+        labels: { severity: critical }
+        annotations:
+          summary: >-
+            {{ $labels.cell }} delivers {{ $value | humanizePercentage }} of its demand, and is granted
+            {{ printf "max(backhaul_survivability_ratio{namespace=%q, job=%q, cell=%q})" $labels.namespace $labels.job $labels.cell | query | first | value | humanizePercentage }}
+
+      - alert: BackhaulRecoveryUnverified
+        expr: max by (namespace, job, cell) (backhaul_recovery_verified) == 0
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "No receiver measures what {{ $labels.cell }} delivers"
+
+      - alert: BackhaulDrillFailed
+        expr: max by (namespace, job, cell) (backhaul_drill_passed) == 0
+        labels: { severity: warning }
+        annotations:
+          summary: "The standby plan of {{ $labels.cell }} failed its last drill"
 
       - alert: BackhaulRecoverySlow
         expr: |
@@ -55,6 +82,23 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "No actuator reaches {{ $labels.ris }}"
+
+      - alert: BackhaulRisReadbackDiffers
+        expr: max by (namespace, job, ris) (backhaul_ris_readback_differs) == 1
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.ris }} shows something other than it was told"
+
+      - alert: BackhaulConfigNotInEffect
+        expr: |
+          max by (namespace, job) (backhaul_config_refused) == 1
+            or max by (namespace, job) (backhaul_config_restart_needed) == 1
+            or count by (namespace, job) (count by (namespace, job, digest) (backhaul_config_info)) > 1
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: Not every process runs the latest config
 
       - alert: BackhaulNoLeader
         # Counted over every process, so that it also fires when no coordinator is left to say 0.
