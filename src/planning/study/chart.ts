@@ -8,7 +8,8 @@ export type Panel = Extract<TopLevelSpec, { layer: unknown }>;
 
 export interface Figure {
   readonly title: string;
-  readonly subtitle: string;
+  /** One line, or several. */
+  readonly subtitle: string | string[];
   /** Each row has a panel for each preset. */
   readonly rows: readonly ((preset: PresetName) => Panel)[];
 }
@@ -20,6 +21,13 @@ export const PRESET_TITLES: Readonly<Record<PresetName, string>> = {
 
 /** Okabe and Ito's colours, which colour-blind readers can tell apart. */
 export const COLOURS = { blue: "#0072b2", red: "#d55e00", green: "#009e73", grey: "#777777" } as const;
+
+/** For pairs of curves: a dark colour with the RIS, and a light one of the same hue without. */
+export const COLOUR_PAIRS = [
+  [COLOURS.blue, "#56b4e9"],
+  [COLOURS.red, "#e69f00"],
+  [COLOURS.green, "#7cc47f"],
+] as const;
 
 const STYLE: Config = {
   font: "Helvetica, Arial, sans-serif",

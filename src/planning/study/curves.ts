@@ -1,7 +1,7 @@
-// The figures that show means over draws: the paper's Figures 4 and 5, and the sweeps.
+// The figures that show means over draws: the paper's Figures 4 and 5, schedules, and the sweeps.
 import type { PresetName } from "../../radio/environment.ts";
-import type { Figure, Panel } from "./chart.ts";
-import { HEADLINE_ETA, type Labels, type Sweep } from "./experiments.ts";
+import { COLOUR_PAIRS, COLOURS, type Figure, type Panel } from "./chart.ts";
+import { HEADLINE_ETA, type Labels, SCHEDULE_ANTENNAS, type Sweep } from "./experiments.ts";
 import type { Method, Row } from "./measure.ts";
 import type { Estimate } from "./statistics.ts";
 
@@ -12,14 +12,17 @@ interface Measure {
   readonly max?: number;
 }
 
-const MEASURES: readonly Measure[] = [
-  { title: "(a) Resolvable R (Gbit/s)", of: (row) => row.resolvableBps, unit: 1e9 },
-  { title: "(b) Survivability ψ (%)", of: (row) => row.survivability, unit: 0.01, max: 100 },
-];
+const RESOLVABLE: Measure = { title: "(a) Resolvable R (Gbit/s)", of: (row) => row.resolvableBps, unit: 1e9 };
+const SURVIVABILITY: Measure = {
+  title: "(b) Survivability ψ (%)",
+  of: (row) => row.survivability,
+  unit: 0.01,
+  max: 100,
+};
 
 interface Axes extends Pick<Sweep, "column" | "axis" | "scale"> {
-  /** The label that colours tell apart, and the legend's title for it. */
-  readonly series?: readonly [label: string, title: string];
+  /** Names the pair of curves, with and without the RIS, that a row belongs to. Absent where there is only one pair. */
+  readonly series?: (labels: Labels) => string;
 }
 
 const ETA_AXIS = { column: "eta", axis: "Traffic intensity η", scale: "linear" } as const;
@@ -29,14 +32,44 @@ function pointOf(row: Row, { of, unit, max = Number.POSITIVE_INFINITY }: Measure
   const reach = Number.isFinite(ci95) ? ci95 : 0;
   return {
     ...row.labels,
-    surface: row.labels.ris ? "with RIS" : "without RIS",
     mean: mean / unit,
     low: Math.max(0, (mean - reach) / unit),
     high: Math.min(max, (mean + reach) / unit),
   };
 }
 
+function curveName(series: string | undefined, ris: boolean): string {
+  const surface = ris ? "with RIS" : "without RIS";
+  return series ? `${series}, ${surface}` : surface;
+}
+
+/** Every curve has a colour of its own, so that each confidence band shows whose it is. */
+function curveStyles(pairs: readonly (string | undefined)[]): {
+  names: string[];
+  colours: string[];
+  dashes: number[][];
+} {
+  return {
+    names: pairs.flatMap((series) => [curveName(series, true), curveName(series, false)]),
+    colours: pairs.length > 1 ? COLOUR_PAIRS.slice(0, pairs.length).flat() : [COLOURS.blue, COLOURS.red],
+    dashes: pairs.flatMap(() => [
+      [1, 0],
+      [5, 3],
+    ]),
+  };
+}
+
 function panel(rows: readonly Row[], measure: Measure, { column, axis, scale, series }: Axes): Panel {
+  const { names, colours, dashes } = curveStyles([...new Set(rows.map(({ labels }) => series?.(labels)))]);
+  const curveOf = ({ labels }: Row): string => curveName(series?.(labels), labels.ris === true);
+  const curve = { field: "curve", type: "nominal", title: null } as const;
+  const legend = {
+    symbolType: "stroke",
+    symbolOpacity: 1,
+    symbolSize: 400,
+    columns: names.length / 2,
+    direction: "vertical" as const,
+  };
   const ticks = [...new Set(rows.map(({ labels }) => labels[column] as number))];
   const y = {
     type: "quantitative",
@@ -44,7 +77,7 @@ function panel(rows: readonly Row[], measure: Measure, { column, axis, scale, se
     scale: measure.max ? { domain: [0, measure.max] as number[] } : {},
   } as const;
   return {
-    data: { values: rows.map((row) => pointOf(row, measure)) },
+    data: { values: rows.map((row) => ({ ...pointOf(row, measure), curve: curveOf(row) })) },
     encoding: {
       x:
         scale === "point"
@@ -63,17 +96,19 @@ function panel(rows: readonly Row[], measure: Measure, { column, axis, scale, se
               axis: { values: ticks },
               scale: { type: scale, nice: false },
             },
-      ...(series && { color: { field: series[0], title: series[1], type: "nominal", legend: { symbolOpacity: 1 } } }),
-      detail: { field: "surface" },
+      color: { ...curve, scale: { domain: names, range: colours }, legend },
     },
     layer: [
       {
-        mark: { type: "area", opacity: 0.18 },
+        mark: { type: "area", opacity: 0.15 },
         encoding: { y: { ...y, field: "low", stack: null }, y2: { field: "high" } },
       },
       {
         mark: "line",
-        encoding: { y: { ...y, field: "mean" }, strokeDash: { field: "surface", title: "Surface", type: "nominal" } },
+        encoding: {
+          y: { ...y, field: "mean" },
+          strokeDash: { ...curve, scale: { domain: names, range: dashes }, legend },
+        },
       },
       { mark: { type: "circle", size: 22, opacity: 1 }, encoding: { y: { ...y, field: "mean" } } },
     ],
@@ -90,13 +125,19 @@ function curves(title: string, setting: string, rows: readonly Row[], axes: Axes
   return {
     title,
     subtitle: `${setting}. ${describeMethod(method)}`,
-    rows: MEASURES.map((measure) => (preset) => panel(rowsOf(preset), measure, axes)),
+    rows: [RESOLVABLE, SURVIVABILITY].map((measure) => (preset) => panel(rowsOf(preset), measure, axes)),
   };
 }
 
 export function trafficFigure(rows: readonly Row[], method: Method): Figure {
   const shown = rows.filter(({ labels }) => labels.antennas === 4);
-  return curves("Figure 4: Traffic pattern", "N = 4", shown, { ...ETA_AXIS, series: ["traffic", "Traffic"] }, method);
+  return curves(
+    "Figure 4: Traffic pattern",
+    "N = 4",
+    shown,
+    { ...ETA_AXIS, series: ({ traffic }) => `${traffic}` },
+    method,
+  );
 }
 
 export function antennasFigure(rows: readonly Row[], method: Method): Figure {
@@ -105,9 +146,24 @@ export function antennasFigure(rows: readonly Row[], method: Method): Figure {
     "Figure 5: Number of antennas",
     "Uniform traffic",
     shown,
-    { ...ETA_AXIS, series: ["antennas", "Antennas, N"] },
+    { ...ETA_AXIS, series: ({ antennas }) => `N = ${antennas}` },
     method,
   );
+}
+
+export function schedulesFigure(rows: readonly Row[], method: Method): Figure {
+  const axes: Axes = { ...ETA_AXIS, series: ({ slots }) => (slots === "one" ? "one slot (the paper)" : "schedule") };
+  return {
+    title: "Schedules beside the paper's one slot",
+    subtitle: [
+      "Uniform traffic, all of it up. Schedules are this project's own, always from its solver, with no guard time.",
+      describeMethod(method),
+    ],
+    rows: SCHEDULE_ANTENNAS.map((antennas) => (preset) => {
+      const shown = rows.filter(({ labels }) => labels.preset === preset && labels.antennas === antennas);
+      return panel(shown, { ...SURVIVABILITY, title: `N = ${antennas}: survivability ψ (%)` }, axes);
+    }),
+  };
 }
 
 export function sweepFigure(sweep: Sweep, rows: readonly Row[], method: Method): Figure {

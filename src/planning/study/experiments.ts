@@ -1,4 +1,4 @@
-// What the study measures: the points of the paper's Figures 4 and 5, and four sweeps beyond them.
+// What the study measures: the points of the paper's Figures 4 and 5, and beyond them schedules and four sweeps.
 import { evenStates } from "../../model/complex.ts";
 import { type Environment, PRESET_NAMES, PRESETS, type PresetName } from "../../radio/environment.ts";
 import type { Scenario } from "../../radio/generate.ts";
@@ -44,13 +44,42 @@ function setupOf(preset: PresetName, scenario: Scenario, ris: boolean, csiError 
   return { scenario: { environment, traffic }, ris, csiError };
 }
 
+function loadSetup(preset: PresetName, traffic: TrafficName, antennas: number, ris: boolean, eta: number): Setup {
+  return setupOf(
+    preset,
+    { environment: { ...PRESETS[preset], antennas }, traffic: TRAFFIC_PATTERNS[traffic](eta) },
+    ris,
+  );
+}
+
 export function loadCases(): Case[] {
   return PRESET_NAMES.flatMap((preset) =>
     CURVES.flatMap(([traffic, antennas]) =>
       [false, true].flatMap((ris) =>
-        ETAS.map((eta) => {
-          const scenario = { environment: { ...PRESETS[preset], antennas }, traffic: TRAFFIC_PATTERNS[traffic](eta) };
-          return { labels: { preset, traffic, antennas, ris, eta }, setup: setupOf(preset, scenario, ris) };
+        ETAS.map((eta) => ({
+          labels: { preset, traffic, antennas, ris, eta },
+          setup: loadSetup(preset, traffic, antennas, ris, eta),
+        })),
+      ),
+    ),
+  );
+}
+
+/** Figure 5's, and the one chain that many mmWave radios have. */
+export const SCHEDULE_ANTENNAS = [1, 2, 4, 6];
+
+/** The points of Figure 5, each with one slot and with a schedule. */
+export function scheduleCases(): Case[] {
+  return PRESET_NAMES.flatMap((preset) =>
+    SCHEDULE_ANTENNAS.flatMap((antennas) =>
+      [false, true].flatMap((ris) =>
+        ETAS.flatMap((eta) => {
+          const labels = { preset, antennas, ris, eta };
+          const setup = loadSetup(preset, "uniform", antennas, ris, eta);
+          return [
+            { labels: { ...labels, slots: "one" }, setup },
+            { labels: { ...labels, slots: "schedule" }, setup: { ...setup, schedule: true } },
+          ];
         }),
       ),
     ),

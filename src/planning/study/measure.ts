@@ -23,7 +23,7 @@ export async function measure(tables: readonly (readonly Case[])[], method: Meth
   const { algorithm, draws, seed } = method;
   const keyOf = ({ setup }: Case): string => JSON.stringify(setup);
   const setups = new Map(tables.flat().map((point) => [keyOf(point), point.setup]));
-  // Draw by draw, so that cheap and dear trials mix and the time left can be foretold.
+  // Draw by draw, so that quick and slow trials mix and the progress bar can estimate the time left.
   const trials = Array.from({ length: draws }, (_, draw) =>
     Array.from(setups.values(), (setup) => ({ ...setup, algorithm, seed: seed + draw })),
   );
@@ -42,12 +42,12 @@ export async function measure(tables: readonly (readonly Case[])[], method: Meth
   return tables.map((cases) => cases.map(rowOf));
 }
 
-/** `ci95` belongs to `survivability`, so 1 says that nothing is known. */
-export function toCsv(rows: readonly Row[]): string {
-  const heading = [...Object.keys(rows[0]!.labels), "resolvable_bps", "survivability", "ci95"];
+/** `ci95` belongs to `survivability`, and is 1 where one draw gives no interval. */
+export function toCsv(rows: readonly Row[], { withRate = true } = {}): string {
+  const heading = [...Object.keys(rows[0]!.labels), ...(withRate ? ["resolvable_bps"] : []), "survivability", "ci95"];
   const lines = rows.map(({ labels, resolvableBps, survivability }) => [
     ...Object.values(labels),
-    Math.round(resolvableBps.mean),
+    ...(withRate ? [Math.round(resolvableBps.mean)] : []),
     survivability.mean.toFixed(4),
     Math.min(1, survivability.ci95).toFixed(4),
   ]);

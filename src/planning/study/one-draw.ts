@@ -1,4 +1,5 @@
 // The figures that show a single draw: the paper's Figures 2 and 3.
+import { sum } from "../../model/plan.ts";
 import { PRESET_NAMES, type PresetName } from "../../radio/environment.ts";
 import { drawSite, generateProblem } from "../../radio/generate.ts";
 import type { Iteration } from "../../solver/paper/algorithm.ts";
@@ -70,11 +71,18 @@ interface Marker {
   readonly label: readonly string[];
 }
 
-function snapshot(preset: PresetName, { algorithm, seed }: Method): Marker[] {
+interface Snapshot {
+  readonly markers: readonly Marker[];
+  /** What the helpers' shares add up to, beside the demand. */
+  readonly summary: string[];
+}
+
+function snapshot(preset: PresetName, { algorithm, seed }: Method): Snapshot {
   const scenario = headlineScenario(preset);
   const { cell, ris, neighbours, loads } = drawSite(scenario, seed);
-  const { helpers } = ALGORITHMS[algorithm](generateProblem(scenario, seed));
+  const { helpers, survivability } = ALGORITHMS[algorithm](generateProblem(scenario, seed));
   const percent = (share: number): string => `${Math.round(100 * share)}%`;
+  const shareOf = (rateBps: number): number => rateBps / scenario.environment.capacityBps;
   const markers = neighbours.map((place, index): Marker => {
     const helper = helpers.find((candidate) => candidate.cell === index);
     const local = `Local ${percent(loads[index]!)}`;
@@ -82,17 +90,24 @@ function snapshot(preset: PresetName, { algorithm, seed }: Method): Marker[] {
     return {
       ...place,
       kind: "Helper",
-      label: [local, `Redistributed ${percent(helper.rateBps / scenario.environment.capacityBps)}`],
+      label: [local, `Redistributed ${percent(shareOf(helper.rateBps))}`],
     };
   });
-  return [
-    ...markers,
-    { ...cell, kind: "Cut cell", label: [`Local ${percent(HEADLINE_ETA)}`] },
-    { ...ris, kind: "RIS", label: [] },
-  ];
+  return {
+    markers: [
+      ...markers,
+      { ...cell, kind: "Cut cell", label: [`Local ${percent(HEADLINE_ETA)}`] },
+      { ...ris, kind: "RIS", label: [] },
+    ],
+    summary: [
+      `The helpers can take ${sum(helpers.map(({ rateBps }) => Math.round(100 * shareOf(rateBps))))}% in all.`,
+      `The cut cell needs ${percent(HEADLINE_ETA)}.`,
+      `Its survivability is ${percent(survivability)}.`,
+    ],
+  };
 }
 
-function mapPanel(markers: readonly Marker[]): Panel {
+function mapPanel({ markers, summary }: Snapshot): Panel {
   const kind = { field: "kind", type: "nominal", title: null } as const;
   return {
     // One pixel is one metre, both ways.
@@ -120,6 +135,10 @@ function mapPanel(markers: readonly Marker[]): Panel {
         },
       },
       { mark: { type: "text", baseline: "top", dy: 11, fontSize: 11 }, encoding: { text: { field: "label" } } },
+      {
+        data: { values: [{ xM: -80, yM: 205 }] },
+        mark: { type: "text", align: "left", baseline: "top", fontSize: 12, text: summary },
+      },
     ],
   };
 }
@@ -127,7 +146,10 @@ function mapPanel(markers: readonly Marker[]): Panel {
 export function snapshotFigure(method: Method): Figure {
   return {
     title: "Figure 3: Network snapshot",
-    subtitle: `N = 4, hotspot at η = ${HEADLINE_ETA}. One draw (seed ${method.seed}). Traffic is a share of a cable's capacity.`,
+    subtitle: [
+      `N = 4, hotspot at η = ${HEADLINE_ETA}. One draw (seed ${method.seed}). Each figure is a share of that cell's own cable.`,
+      '"Redistributed" is the most that a helper can take, whatever the demand, so these can add up to over 100%.',
+    ],
     rows: [(preset) => mapPanel(snapshot(preset, method))],
   };
 }

@@ -8,6 +8,14 @@ export interface Section {
   readonly title: string;
   readonly note: string;
   readonly csv?: string;
+  /** Shown below the figure. */
+  readonly table?: Table;
+}
+
+export interface Table {
+  readonly caption: string;
+  readonly columns: readonly string[];
+  readonly rows: readonly (readonly string[])[];
 }
 
 export const HEADLINE_COLUMNS = ["", "without RIS", "with RIS"] as const;
@@ -20,13 +28,23 @@ img { max-width: 100%; }
 figure { margin: 2.5rem 0; }
 figcaption { padding: 0 12px; color: #555; }
 table { border-collapse: collapse; }
+.table { overflow-x: auto; }
 caption { text-align: left; font-weight: 600; white-space: nowrap; }
 th, td { padding: 0.3rem 1.5rem 0.3rem 0; border-bottom: 1px solid #ddd; text-align: left; }
 `;
 
-function figure({ name, title, note, csv }: Section): string {
+function tableRow(tag: string, cells: readonly string[]): string {
+  return `<tr>${cells.map((cell) => `<${tag}>${cell}</${tag}>`).join("")}</tr>`;
+}
+
+function tableHtml({ caption, columns, rows }: Table): string {
+  const lines = [tableRow("th", columns), ...rows.map((cells) => tableRow("td", cells))];
+  return `<div class="table"><table>\n<caption>${caption}</caption>\n${lines.join("\n")}\n</table></div>`;
+}
+
+function figure({ name, title, note, csv, table }: Section): string {
   const links = [`${name}.svg`, ...(csv ? [csv] : [])].map((file) => `<a href="${file}">${file}</a>`);
-  return `<figure><img src="${name}.svg" alt="${title}"><figcaption>${note} ${links.join(", ")}</figcaption></figure>`;
+  return `<figure><img src="${name}.svg" alt="${title}"><figcaption>${note} ${links.join(", ")}</figcaption></figure>${table ? tableHtml(table) : ""}`;
 }
 
 export function page(
@@ -35,8 +53,6 @@ export function page(
   paper: readonly Section[],
   beyond: readonly Section[],
 ): string {
-  const row = (tag: string, cells: readonly string[]): string =>
-    `<tr>${cells.map((cell) => `<${tag}>${cell}</${tag}>`).join("")}</tr>`;
   const { extraLossDb, risDistanceM } = PRESETS.blocked;
   return `<!doctype html>
 <html lang="en">
@@ -50,10 +66,7 @@ export function page(
 <p>The <b>paper</b> preset is Table I as printed. With it the direct links alone carry the whole demand at the paper's
 headline load, so it does not give the paper's numbers. The <b>blocked</b> preset adds ${extraLossDb} dB of loss between
 cells and puts the RIS ${risDistanceM} m away. Those two values were fitted to the headline: it is a fit, not a reproduction.</p>
-<table>
-<caption>${HEADLINE_TITLE}</caption>
-${[row("th", HEADLINE_COLUMNS), ...headline.map((cells) => row("td", cells))].join("\n")}
-</table>
+${tableHtml({ caption: HEADLINE_TITLE, columns: HEADLINE_COLUMNS, rows: headline })}
 <h2>The paper's figures</h2>
 ${paper.map(figure).join("\n")}
 <h2>Beyond the paper</h2>

@@ -1,10 +1,11 @@
 import { PRESET_NAMES } from "../../radio/environment.ts";
+import { percent } from "../../support/text.ts";
 import { type Figure, PRESET_TITLES, toSvg } from "./chart.ts";
-import { antennasFigure, describeMethod, sweepFigure, trafficFigure } from "./curves.ts";
-import { HEADLINE_ETA, loadCases, SWEEPS, sweepCases } from "./experiments.ts";
+import { antennasFigure, describeMethod, schedulesFigure, sweepFigure, trafficFigure } from "./curves.ts";
+import { HEADLINE_ETA, loadCases, SCHEDULE_ANTENNAS, SWEEPS, scheduleCases, sweepCases } from "./experiments.ts";
 import { type Method, measure, type Row, type RunTrials, toCsv } from "./measure.ts";
 import { convergenceFigure, snapshotFigure } from "./one-draw.ts";
-import { page, type Section } from "./page.ts";
+import { page, type Section, type Table } from "./page.ts";
 
 export interface Study {
   /** Contents by file name. */
@@ -15,10 +16,15 @@ export interface Study {
 
 type Drawn = Figure & Section;
 
+/** The loads that the table of schedules shows. schedules.csv has them all. */
+const TABLE_ETAS = [0.6, 0.8, 0.9];
+
+function cell({ survivability: { mean, ci95 } }: Row): string {
+  return `${percent(mean)}${ci95 <= 1 ? ` ± ${(100 * ci95).toFixed(1)}` : ""}`;
+}
+
 function headlineOf(rows: readonly Row[]): string[][] {
   const shown = rows.filter(({ labels }) => labels.traffic === "hotspot" && labels.eta === HEADLINE_ETA);
-  const cell = ({ survivability: { mean, ci95 } }: Row): string =>
-    `${(100 * mean).toFixed(1)}%${ci95 <= 1 ? ` ± ${(100 * ci95).toFixed(1)}` : ""}`;
   return [
     ["The paper's text", "58%", "72%"],
     ...PRESET_NAMES.map((preset) => [
@@ -38,7 +44,9 @@ function paperFigures(rows: readonly Row[], method: Method): Drawn[] {
     {
       ...snapshotFigure(method),
       name: "figure-3-snapshot",
-      note: "A helper needs both a good channel and spare, so the helpers need not be the nearest cells.",
+      note:
+        "A helper needs both a good channel and spare, so the helpers need not be the nearest cells. " +
+        "The paper maximizes what the helpers can take, whatever the demand. So their shares, each of its own cable, can add up to several times what the cut cell has to send.",
     },
     {
       ...trafficFigure(rows, method),
@@ -57,15 +65,50 @@ function paperFigures(rows: readonly Row[], method: Method): Drawn[] {
   ];
 }
 
+function scheduleTable(rows: readonly Row[]): Table {
+  const lines = PRESET_NAMES.flatMap((preset) =>
+    SCHEDULE_ANTENNAS.flatMap((antennas) =>
+      TABLE_ETAS.map((eta) => {
+        const own = rows.filter(
+          ({ labels }) => labels.preset === preset && labels.antennas === antennas && labels.eta === eta,
+        );
+        return [preset, `${antennas}`, `${eta}`, ...own.map(cell)];
+      }),
+    ),
+  );
+  return {
+    caption: "Survivability under uniform traffic",
+    columns: ["Preset", "N", "η", "One slot, no RIS", "Schedule, no RIS", "One slot, RIS", "Schedule, RIS"],
+    rows: lines,
+  };
+}
+
+function schedulesSection(rows: readonly Row[], method: Method): Drawn {
+  return {
+    ...schedulesFigure(rows, method),
+    name: "schedules",
+    note:
+      "The paper sends to at most N helpers at once. A schedule takes turns among sets of helpers under one pattern, " +
+      "so it reaches the spare of every cable. Where the curves coincide, turns add nothing.",
+    csv: "schedules.csv",
+    table: scheduleTable(rows),
+  };
+}
+
 export async function runStudy(method: Method, run: RunTrials): Promise<Study> {
-  const [loadRows = [], ...sweepRows] = await measure([loadCases(), ...SWEEPS.map(sweepCases)], method, run);
-  const files = new Map([["results.csv", toCsv(loadRows)]]);
+  const tables = [loadCases(), scheduleCases(), ...SWEEPS.map(sweepCases)];
+  const [loadRows = [], scheduleRows = [], ...sweepRows] = await measure(tables, method, run);
+  const files = new Map([
+    ["results.csv", toCsv(loadRows)],
+    ["schedules.csv", toCsv(scheduleRows, { withRate: false })],
+  ]);
   const paper = paperFigures(loadRows, method);
-  const beyond = SWEEPS.map((sweep, index): Drawn => {
+  const sweeps = SWEEPS.map((sweep, index): Drawn => {
     const name = `sweep-${sweep.name}`;
     files.set(`${name}.csv`, toCsv(sweepRows[index]!));
     return { ...sweepFigure(sweep, sweepRows[index]!, method), name, note: sweep.note, csv: `${name}.csv` };
   });
+  const beyond = [schedulesSection(scheduleRows, method), ...sweeps];
   for (const figure of [...paper, ...beyond]) files.set(`${figure.name}.svg`, await toSvg(figure));
   const headline = headlineOf(loadRows);
   files.set("index.html", page(describeMethod(method), headline, paper, beyond));
