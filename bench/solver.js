@@ -5,13 +5,13 @@ import { PRESETS } from "../dist/radio/environment.js";
 import { generateProblem } from "../dist/radio/generate.js";
 import { hotspot, uniform } from "../dist/radio/traffic.js";
 import { bestFirst } from "../dist/solver/candidate.js";
-import { openOn } from "../dist/solver/initial-points.js";
+import { initialPointOn } from "../dist/solver/initial-points.js";
 import { reserveKernel } from "../dist/solver/kernel.js";
 import { roundToPattern } from "../dist/solver/patterns.js";
 import { planOf } from "../dist/solver/plans.js";
 import { refinePlan } from "../dist/solver/search.js";
 import { solve } from "../dist/solver/solve.js";
-import { improve, polish, race } from "../dist/solver/successive-halving.js";
+import { improve, polish, successiveHalving } from "../dist/solver/successive-halving.js";
 import { Workspace } from "../dist/solver/workspace.js";
 import { Random } from "../dist/support/random.js";
 import { check, FIRST_SEED, mean, meanOf, printHead, printRow, printTitle, timed } from "./support/solver-report.js";
@@ -57,10 +57,10 @@ function longSearchBps(problem, withRis) {
     );
     const surface = space.aim(chosen.map((link) => ({ link, strength: random.uniform() })));
     const turnRad = random.normal();
-    return race(
+    return successiveHalving(
       space,
       [
-        openOn(
+        initialPointOn(
           space,
           surface.map((angle) => angle + turnRad),
           chosen,

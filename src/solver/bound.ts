@@ -8,28 +8,30 @@ export interface Link {
 
 const BISECTIONS = 20;
 
-/** What the `streams` most profitable links make, and the power that they buy, when power has this price. */
-function trade(links: readonly Link[], streams: number, price: number): { profit: number; power: number } {
+/** The Lagrangian's maximum at this price of power, over the best `streams` links, and the power that reaches it. */
+function maximizeAtPrice(links: readonly Link[], streams: number, price: number): { value: number; power: number } {
   const offers = links.map(({ gain, spare, weight }) => {
     const power = gain > 0 ? Math.max(0, Math.min(1, weight / price - 1 / gain, Math.expm1(spare) / gain)) : 0;
-    return { profit: weight * Math.log1p(gain * power) - price * power, power };
+    return { value: weight * Math.log1p(gain * power) - price * power, power };
   });
-  if (offers.length > streams) offers.sort((a, b) => b.profit - a.profit).length = streams;
-  return offers.reduce((a, b) => ({ profit: a.profit + b.profit, power: a.power + b.power }), { profit: 0, power: 0 });
+  if (offers.length > streams) offers.sort((a, b) => b.value - a.value).length = streams;
+  return offers.reduce((a, b) => ({ value: a.value + b.value, power: a.power + b.power }), { value: 0, power: 0 });
 }
 
 /**
- * No `streams` of the links can carry more than this between them, even if none disturbs another. By weak duality, any
- * price of power gives a bound, price + profit. Bisection looks for the lowest.
+ * No `streams` of the links can carry more than this between them, even with no interference. By weak duality, any
+ * price of power gives a bound, price + value. Bisection looks for the lowest.
  */
 export function waterFillingBound(links: readonly Link[], streams: number): number {
-  const free = trade(links, streams, 0);
-  if (free.power <= 1) return free.profit;
-  let [low, high, bound] = [0, free.profit, free.profit];
+  const free = maximizeAtPrice(links, streams, 0);
+  if (free.power <= 1) return free.value;
+  let low = 0;
+  let high = free.value;
+  let bound = free.value;
   for (let round = 0; round < BISECTIONS; round++) {
     const price = (low + high) / 2;
-    const { profit, power } = trade(links, streams, price);
-    bound = Math.min(bound, price + profit);
+    const { value, power } = maximizeAtPrice(links, streams, price);
+    bound = Math.min(bound, price + value);
     if (power > 1) low = price;
     else high = price;
   }

@@ -29,7 +29,7 @@ export class EffectiveChannels {
         reflection[placeInRow(m) + 4] = state[1];
       }
     }
-    run.light();
+    run.applyReflection();
     this.#held = surface;
     this.#formed.clear();
   }

@@ -1,7 +1,7 @@
 // On a RIS of a few elements each switch is a large step, so gradients mislead. Patterns are tried outright.
 import type { Random } from "../support/random.ts";
 import { bestFirst, better, type Candidate, type Valued } from "./candidate.ts";
-import { openOn } from "./initial-points.ts";
+import { initialPointOn } from "./initial-points.ts";
 import { improve, isOver, polish } from "./successive-halving.ts";
 import type { Climb, Workspace } from "./workspace.ts";
 
@@ -11,7 +11,7 @@ const MAX_PATTERNS = 2 ** 24;
 const MAX_LISTED = 2 ** 12;
 const SAMPLE = 256;
 const SHORTLIST = 64;
-const FINALISTS = 6;
+const MAX_SWITCHED = 6;
 
 const REFIT: Climb = { softness: 0.02, maxSteps: 8, tolerance: 1e-5 };
 
@@ -52,12 +52,12 @@ export function searchFewPatterns(space: Workspace, states: number, rounded: Can
   const screened = [rounded];
   for (const pattern of patternsToScreen(space.elements, states, MAX_LISTED, random)) {
     if (isOver(space, screened.at(-1)!)) return bestFirst(screened)[0]!;
-    screened.push(openOn(space, pattern));
+    screened.push(initialPointOn(space, pattern));
   }
   const shortlist = bestFirst(screened).slice(0, SHORTLIST);
   return bestFirst(shortlist.map((candidate) => polish(space, improve(space, candidate))))
-    .slice(0, FINALISTS)
-    .map((finalist) => switchSingly(space, states, finalist, (candidate) => space.climb(candidate, REFIT)))
-    .map((finalist) => polish(space, improve(space, finalist)))
+    .slice(0, MAX_SWITCHED)
+    .map((candidate) => switchSingly(space, states, candidate, (candidate) => space.climb(candidate, REFIT)))
+    .map((candidate) => polish(space, improve(space, candidate)))
     .reduce(better);
 }

@@ -35,8 +35,8 @@ export interface Routines {
   measureEffective(cell: number): number;
   /** Sets `reflection` from the angles of `point`. */
   turnToPoint(): void;
-  /** Takes up `reflection`, so that `reflectTo` can form each neighbour's H + GΦG̃. */
-  light(): void;
+  /** Forms ΦG̃ from `reflection`, so that `reflectTo` can form each neighbour's H + GΦG̃. */
+  applyReflection(): void;
   reflectTo(cell: number): void;
   clearField(): void;
   /** Sets `field` to the last climb's gradient by φ, less one stream's part unless that is −1. Returns its norm. */
@@ -111,7 +111,8 @@ export function placeInRow(element: number): number {
 }
 
 export function readRow(row: Float32Array, elements: number): ComplexArray {
-  const [re, im] = [new Float32Array(elements), new Float32Array(elements)];
+  const re = new Float32Array(elements);
+  const im = new Float32Array(elements);
   for (let m = 0; m < elements; m++) {
     re[m] = row[placeInRow(m)]!;
     im[m] = row[placeInRow(m) + 4]!;

@@ -28,10 +28,12 @@ interface Switch {
 function findSwitches({ re, im }: ComplexArray, states: readonly Complex[], pattern: Uint8Array): Switch[] {
   const switches: Switch[] = [];
   for (let element = 0; element < pattern.length; element++) {
-    const [x, y] = [re[element]!, -im[element]!];
+    const x = re[element]!;
+    const y = -im[element]!;
     const state = furthestState(states, x, y);
     if (state === pattern[element]) continue;
-    const [to, from] = [states[state]!, states[pattern[element]!]!];
+    const to = states[state]!;
+    const from = states[pattern[element]!]!;
     switches.push({ element, state, gain: x * (to[0] - from[0]) + y * (to[1] - from[1]) });
   }
   return switches.sort((a, b) => b.gain - a.gain);

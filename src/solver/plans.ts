@@ -6,8 +6,8 @@ import { type Candidate, prune, type Stream, type Surface } from "./candidate.ts
 import type { Workspace } from "./workspace.ts";
 
 const TURN_RAD = 2 * Math.PI;
-/** A stream that carries less than this share of the whole is what is left of one that the climb gave up. */
-export const DUST = 1e-5;
+/** A stream that carries less than this share of the whole was given up by the climb, and is left out. */
+export const NEGLIGIBLE_SHARE = 1e-5;
 /** Keeps the power within its budget after rounding. */
 export const POWER_SHARE = 1 - 1e-12;
 
@@ -31,7 +31,7 @@ export function emptyPlan(space: Workspace): Plan {
 
 /** The candidate on full power, with the rates that the float64 check finds, in the order of its cells. */
 export function planOf(problem: Problem, space: Workspace, candidate: Candidate): Plan {
-  const { streams, surface } = prune(candidate, space.links, DUST);
+  const { streams, surface } = prune(candidate, space.links, NEGLIGIBLE_SHARE);
   const scale = Math.sqrt((POWER_SHARE * problem.powerW) / (powerOf(streams) || 1));
   const unrated = streams.map(({ link, precoder }): Helper => {
     const pair = (_: unknown, t: number): Complex => [scale * precoder[2 * t]!, scale * precoder[2 * t + 1]!];

@@ -3,15 +3,16 @@ import type { Complex } from "../model/complex.ts";
 import type { Random } from "../support/random.ts";
 import { better, type Candidate, ENOUGH } from "./candidate.ts";
 import { hasFewPatterns, searchFewPatterns } from "./few-elements.ts";
-import { aimedOpening, openOn, randomOpening, sharedOpening, swaps, targets } from "./initial-points.ts";
+import { aimedPoint, initialPointOn, randomPoint, sharedPoint, swaps, targets } from "./initial-points.ts";
 import { refinePattern, roundToPattern } from "./patterns.ts";
-import { improve, isOver, leaders, polish, race } from "./successive-halving.ts";
+import { bestDistinct, improve, isOver, polish, successiveHalving } from "./successive-halving.ts";
 import type { Climb, Workspace } from "./workspace.ts";
 
-const OPENING_ENTRANTS = [8, 5, 3];
-/** Without a RIS there are no beams to tell openings apart, so this many sets of helpers are drawn. */
-const RANDOM_OPENINGS = 4;
-/** A finalist this far from the winner is a different kind of plan, which swaps from the winner would not reach. */
+/** How many initial points each round of successive halving keeps. */
+const INITIAL_KEPT = [8, 5, 3];
+/** Without a RIS there are no beams to tell initial points apart, so this many sets of helpers are drawn. */
+const RANDOM_POINTS = 4;
+/** A candidate this far from the best is a different kind of plan, which swaps from the best would not reach. */
 const OTHER_KIND = 0.3;
 
 const REFIT: Climb = { precodersOnly: true, softness: 0.02, maxSteps: 8, tolerance: 1e-4 };
@@ -20,31 +21,31 @@ const WARM_POLISH: readonly Climb[] = [{ softness: 0.01, maxSteps: 25, tolerance
 /** An earlier plan is stale if it leaves this share of its value to be gained, or sends this much beyond the spares. */
 const STALE_SHARE = 0.05;
 /** A swap must beat an earlier plan by this factor to be worth a search from cold. */
-const RIVAL_MARGIN = 1.003;
+const SWAP_MARGIN = 1.003;
 
-/** Lazy, so that a search which is over stops making them. */
-function* openings(space: Workspace, random: Random): Generator<Candidate> {
-  const shared = sharedOpening(space);
+/** A generator, so that no more are made once one meets the bound or the deadline passes. */
+function* initialPoints(space: Workspace, random: Random): Generator<Candidate> {
+  const shared = sharedPoint(space);
   yield shared;
   if (space.elements > 0) {
-    for (const link of targets(space)) yield aimedOpening(space, link);
+    for (const link of targets(space)) yield aimedPoint(space, link);
   } else {
-    yield openOn(space, shared.surface);
-    for (let drawn = 0; drawn < RANDOM_OPENINGS; drawn++) yield randomOpening(space, shared.surface, random);
+    yield initialPointOn(space, shared.surface);
+    for (let drawn = 0; drawn < RANDOM_POINTS; drawn++) yield randomPoint(space, shared.surface, random);
   }
 }
 
 /** The best that the search finds with every element free to move round the states' ellipse. */
 function searchAngles(space: Workspace, random: Random): Candidate {
   const pool: Candidate[] = [];
-  for (const opening of openings(space, random)) {
-    pool.push(opening);
-    if (isOver(space, opening)) break;
+  for (const point of initialPoints(space, random)) {
+    pool.push(point);
+    if (isOver(space, point)) break;
   }
-  const finalists = race(space, pool, OPENING_ENTRANTS);
+  const survivors = successiveHalving(space, pool, INITIAL_KEPT);
   // With two streams a swap replaces half the plan and seldom survives, but climbs are cheap.
-  const [winner, ...others] = leaders(space, finalists, space.maxStreams > 2 ? 2 : 3, OTHER_KIND);
-  let best = improve(space, winner!);
+  const [first, ...others] = bestDistinct(space, survivors, space.maxStreams > 2 ? 2 : 3, OTHER_KIND);
+  let best = improve(space, first!);
   for (const other of others) if (!isOver(space, best)) best = better(best, improve(space, other));
   return polish(space, best);
 }
@@ -72,9 +73,9 @@ function surplus({ links }: Workspace, { streams }: Candidate): number {
   return Math.min(sum(1), sum(-1));
 }
 
-function hasRival(space: Workspace, candidate: Candidate): boolean {
-  const rivals = swaps(space, candidate, { movingRis: space.elements > 0 });
-  return race(space, rivals, [1]).some(({ value }) => value > RIVAL_MARGIN * candidate.value);
+function hasBetterSwap(space: Workspace, candidate: Candidate): boolean {
+  const swapped = swaps(space, candidate, { movingRis: space.elements > 0 });
+  return successiveHalving(space, swapped, [1]).some(({ value }) => value > SWAP_MARGIN * candidate.value);
 }
 
 /** Follows an earlier plan to its new peak. Searches from cold too if that plan proves stale, or a swap beats it. */
@@ -87,5 +88,5 @@ export function searchWarm(space: Workspace, start: Candidate, random: Random): 
   if (isOver(space, followed)) return followed;
   const isStale = Math.max(followed.value - earlier.value, surplus(space, earlier)) >= STALE_SHARE * earlier.value;
   const isTiny = states && hasFewPatterns(elements, states.length);
-  return isStale || isTiny || hasRival(space, followed) ? better(followed, searchCold(space, random)) : followed;
+  return isStale || isTiny || hasBetterSwap(space, followed) ? better(followed, searchCold(space, random)) : followed;
 }

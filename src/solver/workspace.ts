@@ -8,14 +8,14 @@ import { type Kernel, readRow } from "./kernel.ts";
 import { type LoadedLink, load } from "./load.ts";
 
 export interface Climb {
-  /** The width of the bend that stands in for each cap, as a share of the spare. */
+  /** Each cap is smoothed into a soft minimum. This is the width of its bend, as a share of the spare. */
   readonly softness: number;
   readonly maxSteps: number;
   /** Steps that add less than this share of the value end the climb. */
   readonly tolerance: number;
   /** How hard weak streams are kept alive, as a share of the value. */
   readonly barrier?: number;
-  /** Bends each cap by its stream's multiplier, which puts the rate on the cap. It misleads far from a peak. */
+  /** Shifts each soft minimum by its cap's Lagrange multiplier, so that the peak lies on the cap. Only for use near a peak. */
   readonly settled?: boolean;
   /** Holds the surface still, as a pattern of states always is. */
   readonly precodersOnly?: boolean;
@@ -68,8 +68,8 @@ export class Workspace {
   }
 
   /**
-   * For each change, angles that serve the streams of the candidate last climbed, except the one at `without` unless that
-   * is −1, and a new beam. At strength 1 the beam counts as much as all the streams did.
+   * For each change, angles that serve a new beam and the streams of the candidate last climbed. The stream at `without`
+   * is left out, or none at −1. At strength 1 the beam counts as much as all the streams did.
    */
   reaim(changes: readonly { without: number; beam: Beam }[]): Float32Array[] {
     const size = this.kernel.run.findField(-1) * Math.sqrt(this.elements);

@@ -9,7 +9,7 @@ test.each([2, 3, 4])("%d bits stand as a circle, smaller by what rounding costs 
   for (const axis of [a, b]) expect(Math.hypot(...axis)).toBeCloseTo(Math.sin(halfStepRad) / halfStepRad, 2);
 });
 
-test("two states stand as a thin ellipse along the line between them", () => {
+test("two states stand as a dropIdleStreams ellipse along the line between them", () => {
   const [centre, a, b] = fitEllipse([polar(1, 0), polar(1, Math.PI / 2)]);
   expect(centre).toEqual([expect.closeTo(0.5), expect.closeTo(0.5)]);
   expect(a).toEqual([expect.closeTo(0.5, 1), expect.closeTo(-0.5, 1)]);

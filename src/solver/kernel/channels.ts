@@ -25,12 +25,12 @@ export class Channels {
   eigen: Eigensolver;
 
   /** ΦG̃, transposed. */
-  private lit: Row;
+  private reflectedFeed: Row;
   /** Laid out as `direct`: a schedule's objective changes by Re Σ gradient · d effective. */
   private gradient: Complexes;
   private received: Row;
   private sent: Row;
-  /** The precoder that lights the RIS most, and each neighbour's conjugate combiner that hears it best. */
+  /** The precoder that sends the RIS the most power, and each neighbour's conjugate combiner that hears it best. */
   private feed: Complexes;
   private pickups: Complexes;
   private scratch: Complexes;
@@ -47,7 +47,7 @@ export class Channels {
     this.effective = new StaticArray<v128>(neighbours * rx * tx);
     this.surface = new Surface(rowBytes);
     this.eigen = new Eigensolver(max(rx, tx));
-    this.lit = allocate(tx * rowBytes);
+    this.reflectedFeed = allocate(tx * rowBytes);
     this.gradient = new StaticArray<v128>(neighbours * rx * tx);
     this.received = allocate(rowBytes);
     this.sent = allocate(rowBytes);
@@ -56,11 +56,11 @@ export class Channels {
     this.scratch = new StaticArray<v128>(rx);
   }
 
-  /** Takes up the surface's reflection, for `reflectTo`. */
-  light(): void {
+  /** Forms ΦG̃ from the surface's reflection, for `reflectTo`. */
+  applyReflection(): void {
     const bytes = this.rowBytes;
     for (let t = 0; t < this.tx; t++) {
-      multiply(this.lit + t * bytes, this.cellToRis + t * bytes, this.surface.reflection, bytes, false);
+      multiply(this.reflectedFeed + t * bytes, this.cellToRis + t * bytes, this.surface.reflection, bytes, false);
     }
   }
 
@@ -71,8 +71,9 @@ export class Channels {
     for (let row = cell * this.rx; row < (cell + 1) * this.rx; row++) {
       const path = this.risToCell + row * bytes;
       for (let t = 0; t < tx; t++) this.effective[row * tx + t] = this.direct[row * tx + t];
-      for (let t = 0; t + 1 < tx; t += 2) addTwoDots(this.effective, row * tx + t, path, this.lit + t * bytes, bytes);
-      if (tx % 2 === 1) addDot(this.effective, row * tx + tx - 1, path, this.lit + (tx - 1) * bytes, bytes);
+      for (let t = 0; t + 1 < tx; t += 2)
+        addTwoDots(this.effective, row * tx + t, path, this.reflectedFeed + t * bytes, bytes);
+      if (tx % 2 === 1) addDot(this.effective, row * tx + tx - 1, path, this.reflectedFeed + (tx - 1) * bytes, bytes);
     }
   }
 

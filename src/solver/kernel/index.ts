@@ -94,8 +94,8 @@ export function turnToPoint(): void {
   channels.surface.turnTo(point);
 }
 
-export function light(): void {
-  channels.light();
+export function applyReflection(): void {
+  channels.applyReflection();
 }
 
 export function reflectTo(cell: i32): void {

@@ -55,7 +55,7 @@ export class PlanObjective extends Objective {
     const channels = this.channels;
     if (withAngles) {
       channels.surface.turnTo(point);
-      channels.light();
+      channels.applyReflection();
       for (let k = 0; k < this.streams.count; k++) channels.reflectTo(this.streams.cells[k]);
     }
     const length = this.streams.read(point + this.angleBytes);

@@ -117,7 +117,7 @@ export class ScheduleObjective extends Objective {
   private reflect(point: Point): void {
     this.markUsed();
     this.channels.surface.turnTo(point);
-    this.channels.light();
+    this.channels.applyReflection();
     for (let cell = 0; cell < this.channels.neighbours; cell++) if (this.used[cell]) this.channels.reflectTo(cell);
   }
 

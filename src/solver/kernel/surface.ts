@@ -41,7 +41,7 @@ export class Surface {
   ellipse: Complexes = new StaticArray<v128>(3);
   /** φ */
   reflection: Row;
-  /** The objective changes by Re Σ field · dφ. */
+  /** The objective's gradient by φ: it changes by Re Σ field · dφ. */
   field: Row;
   /** cos θ + i sin θ */
   private phasors: Row;

@@ -21,9 +21,9 @@ const MAX_WORK = MAX_STREAMS ** 4 * 4096;
 export interface PaperOptions {
   /** False drops the reflected path, and P2 with it. */
   readonly ris?: boolean;
-  /** Of the first pattern. */
+  /** Draws the first pattern. */
   readonly seed?: number;
-  /** E */
+  /** How many iterations to run: the paper's E. */
   readonly iterations?: number;
   readonly onIteration?: (iteration: Iteration) => void;
 }

@@ -33,7 +33,10 @@ function gram(rows: readonly Float64Array[]): Matrix {
     for (let left = 0; left <= top; left += 2) {
       const bottom = Math.min(top + 1, rows.length - 1);
       const right = Math.min(left + 1, rows.length - 1);
-      const [a, b, c, d] = [rows[top]!, rows[bottom]!, rows[left]!, rows[right]!];
+      const a = rows[top]!;
+      const b = rows[bottom]!;
+      const c = rows[left]!;
+      const d = rows[right]!;
       let ac = 0;
       let ad = 0;
       let bc = 0;

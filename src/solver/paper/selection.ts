@@ -21,7 +21,8 @@ function solveFor(helpers: readonly Receiver[]): Node {
 
 /** The most that one more helper could add if nothing interfered and each unit of power cost `price`. */
 function surplus({ weight, capNats, auxiliary, hears }: Receiver, price: number): number {
-  const [base, rise] = [1 - energy(auxiliary), 2 * Math.sqrt(energy(hears))];
+  const base = 1 - energy(auxiliary);
+  const rise = 2 * Math.sqrt(energy(hears));
   if (rise === 0) return 0;
   const uncapped = (Math.sqrt(base ** 2 + (2 * weight * rise ** 2) / price) - base) / (2 * rise);
   const amplitude = Math.min(1, uncapped, (Math.exp(capNats) - base) / rise);
@@ -39,7 +40,8 @@ function bound({ value, pull }: Node, candidates: readonly Receiver[], room: num
     const surpluses = candidates.map((candidate) => surplus(candidate, price)).sort((a, b) => b - a);
     return surpluses.slice(0, room).reduce((sum, more) => sum + more, value - pull + pull ** 2 / (4 * price) + price);
   };
-  let [low, high] = [-25, 10];
+  let low = -25;
+  let high = 10;
   while (high - low > 1e-3) {
     const middle = (low + high) / 2;
     if (at(middle) < at(middle + 1e-4)) high = middle;

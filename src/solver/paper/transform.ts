@@ -32,7 +32,8 @@ function scaled({ re, im }: ComplexArray, reFactor: number, imFactor: number): C
 
 /** The product of two matrices that share a side of length `inner`. */
 function multiply(left: ComplexArray, right: ComplexArray, inner: number): ComplexArray {
-  const [rows, columns] = [left.re.length / inner, right.re.length / inner];
+  const rows = left.re.length / inner;
+  const columns = right.re.length / inner;
   const { re, im } = zeros(rows * columns);
   for (let row = 0; row < rows; row++) {
     for (let k = 0; k < inner; k++) {
@@ -100,7 +101,7 @@ function realPart([factorRe, factorIm]: Complex, { offset, slope: { re, im } }: 
   return { offset: factorRe * offset[0] - factorIm * offset[1], slope };
 }
 
-/** Undoes that storage. */
+/** Reads complex unknowns back from their real and imaginary parts in turn. */
 export function toComplex(x: Float64Array): ComplexArray {
   return { re: x.filter((_, index) => index % 2 === 0), im: x.filter((_, index) => index % 2 === 1) };
 }

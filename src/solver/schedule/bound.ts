@@ -65,6 +65,6 @@ export function sharedLevelBound(levels: readonly Capacity[]): number {
     if (first(share) < second(1 - share)) low = share;
     else high = share;
   }
-  // Below `high` the first direction is the limit, and above `low` the second. They cross in between.
-  return SLACK * Math.min(Math.max(first(high), second(1 - low)), first(1), second(1));
+  // The first level rises with the share and the second falls, so the smaller peaks where they cross, within the bracket.
+  return SLACK * Math.min(first(high), second(1 - low));
 }

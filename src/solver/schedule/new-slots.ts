@@ -47,11 +47,11 @@ export function firstSlots(work: ScheduleWorkspace, surface: Surface): ScheduleC
   const slots: CandidateSlot[] = [];
   for (const direction of goal.directions) {
     const spares = goal.spares[direction];
-    const promise = ({ link, rate }: SlotStream): number => Math.min(rate, spares[link]!);
-    const streams = loneStreams(work, surface, direction).sort((a, b) => promise(b) - promise(a));
+    const potential = ({ link, rate }: SlotStream): number => Math.min(rate, spares[link]!);
+    const streams = loneStreams(work, surface, direction).sort((a, b) => potential(b) - potential(a));
     // At these prices no stream of a group is left idle.
     const even = spares.map(() => 0);
-    for (const stream of streams) even[stream.link] = promise(stream) / stream.rate;
+    for (const stream of streams) even[stream.link] = potential(stream) / stream.rate;
     slots.push(...streams.map((stream) => slotOf(direction, [stream])));
     for (let first = 0; first + 1 < streams.length && space.maxStreams > 1; first += space.maxStreams) {
       const group = slotOf(direction, streams.slice(first, first + space.maxStreams));

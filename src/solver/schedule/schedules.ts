@@ -13,7 +13,7 @@ import {
   withinSpares,
 } from "../../radio/problem.ts";
 import { slotRatesBps } from "../../radio/rates.ts";
-import { DUST, POWER_SHARE, settingOf, surfaceOf } from "../plans.ts";
+import { NEGLIGIBLE_SHARE, POWER_SHARE, settingOf, surfaceOf } from "../plans.ts";
 import type { Workspace } from "../workspace.ts";
 import type { CandidateSlot, ScheduleCandidate, SlotStream } from "./candidate.ts";
 import type { SlotLimits } from "./goal.ts";
@@ -34,7 +34,7 @@ function budgetedPower(direction: Direction, streams: readonly SlotStream[]): nu
 /** The slot on full power, in the order of its cells. Its rates are still to be found. */
 function slotOf(problem: Problem, { links }: Workspace, { direction, share, streams }: CandidateSlot): Slot {
   const totalRate = streams.reduce((sum, { rate }) => sum + rate, 0);
-  const kept = streams.filter(({ rate }) => rate >= DUST * totalRate);
+  const kept = streams.filter(({ rate }) => rate >= NEGLIGIBLE_SHARE * totalRate);
   const scale = Math.sqrt((POWER_SHARE * problem.powerW) / (budgetedPower(direction, kept) || 1));
   const helpers = kept.map(({ link, precoder }) => ({
     cell: links[link]!.cell,

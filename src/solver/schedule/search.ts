@@ -33,13 +33,13 @@ const MAX_LISTED = 256;
 /** A start that gains this share on the way to its own peak is far from good, and other peaks may well be higher. */
 const STALE_GAIN = 0.03;
 
-/** Lazy, so that a search which is over stops making them. */
+/** The RIS split among the links, then aimed at each. A generator, so that no more are made once the search is over. */
 function* initialSurfaces({ space, goal }: ScheduleWorkspace): Generator<Surface> {
-  const promise = (link: number): number => {
+  const potential = (link: number): number => {
     const spare = Math.max(goal.spares.up[link]!, goal.spares.down[link]!);
     return Math.min(spare, Math.log1p(space.links[link]!.reflectedGain));
   };
-  const links = [...space.links.keys()].sort((a, b) => promise(b) - promise(a)).slice(0, MAX_AIMED);
+  const links = [...space.links.keys()].sort((a, b) => potential(b) - potential(a)).slice(0, MAX_AIMED);
   yield space.aim(links.map((link) => ({ link, strength: 1 })));
   if (space.elements > 0) for (const link of links) yield space.aim([{ link, strength: 1 }]);
 }
@@ -133,15 +133,15 @@ function searchFewPatterns(
   const { space } = work;
   const screened = screen(work, patternsToScreen(space.elements, states, MAX_LISTED, random));
   return [rounded, ...successiveHalving(work, screened, random)]
-    .map((finalist) => switchSingly(space, states, finalist, (candidate) => work.climb(candidate, REFIT)))
-    .map((finalist) => polish(work, finalist, 2, random))
+    .map((candidate) => switchSingly(space, states, candidate, (candidate) => work.climb(candidate, REFIT)))
+    .map((candidate) => polish(work, candidate, 2, random))
     .reduce(better);
 }
 
 export function searchCold(work: ScheduleWorkspace, random: Random): ScheduleCandidate {
   const { space } = work;
-  const [winner] = successiveHalving(work, screen(work, initialSurfaces(work)), random);
-  const relaxed = finish(work, winner!, random);
+  const [best] = successiveHalving(work, screen(work, initialSurfaces(work)), random);
+  const relaxed = finish(work, best!, random);
   if (!space.states) return relaxed;
   const rounded = refine(work, roundToPattern(space, space.states, relaxed), 2, random);
   const isTiny = hasFewPatterns(space.elements, space.states.length);

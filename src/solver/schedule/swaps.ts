@@ -34,9 +34,9 @@ function* joins(
 ): Generator<Slots> {
   const slot = slots[index]!;
   const spares = work.goal.spares[slot.direction];
-  const promise = ({ link, rate }: SlotStream): number =>
+  const potential = ({ link, rate }: SlotStream): number =>
     prices[slot.direction][link]! * Math.min(slot.share * rate, spares[link]!);
-  const newcomers = lone.filter(({ link }) => !holds(slot, link)).sort((a, b) => promise(b) - promise(a));
+  const newcomers = lone.filter(({ link }) => !holds(slot, link)).sort((a, b) => potential(b) - potential(a));
   const carried = (place: number): number =>
     Math.min(slot.share * slot.streams[place]!.rate, spares[slot.streams[place]!.link]!);
   const places =

@@ -11,7 +11,7 @@ import type { Goal } from "./goal.ts";
 import { bestShares } from "./shares.ts";
 
 export interface ScheduleClimb {
-  /** The width of the bend that stands in for each cap, as a share of the spare. */
+  /** Each cap is smoothed into a soft minimum. This is the width of its bend, as a share of the spare. */
   readonly softness: number;
   readonly maxSteps: number;
   /** Steps that add less than this share of the value end the climb. */

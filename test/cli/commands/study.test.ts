@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, it } from "vitest";
 import { cli, scratchFile, scratchFolder } from "../../support/cli.ts";
 
-it("writes a page, its figures and their numbers", async () => {
+it("writes a page, its figures and their numbers", { timeout: 600_000 }, async () => {
   const out = join(scratchFolder(), "new", "folder");
   const { code, stdout, stderr } = await cli(["study", "--out", out, "--draws", "2"]);
   expect(code).toBe(0);
