@@ -89,8 +89,10 @@ function startOfSlot(
 ): CandidateSlot | undefined {
   if (!goal.directions.includes(direction)) return undefined;
   const streams = space.links.flatMap(({ cell }, link): SlotStream[] => {
-    const precoder = helpers.find((helper) => helper.cell === cell)?.precoder.flat();
-    return precoder && goal.spares[direction][link]! > 0 ? [{ link, precoder, rate: 0 }] : [];
+    const helper = helpers.find((other) => other.cell === cell);
+    if (!helper || goal.spares[direction][link] === 0) return [];
+    const rate = (helper.rateBps * Math.LN2) / problem.bandwidthHz;
+    return [{ link, precoder: helper.precoder.flat(), rate: Number.isFinite(rate) ? Math.max(0, rate) : 0 }];
   });
   const antennas = direction === "up" ? problem.channels.txAntennas : problem.channels.rxAntennas;
   const shaped =
@@ -101,10 +103,15 @@ function startOfSlot(
   return { direction, share: share > 0 ? Math.min(1, share) : 0.01, streams: scaled };
 }
 
-/** An earlier schedule as a start. Undefined if its pattern does not fit, or it has no slot for a direction with demand. */
+/**
+ * An earlier schedule as a start, with the value that the rates it states would have now. Undefined if its pattern does
+ * not fit, or it has no slot for a direction with demand.
+ */
 export function startOf(problem: Problem, work: ScheduleWorkspace, earlier: Schedule): ScheduleCandidate | undefined {
   const surface = surfaceOf(work.space, earlier.ris);
   const slots = earlier.slots.slice(0, LIMITS.slots).flatMap((slot) => startOfSlot(problem, work, slot) ?? []);
   const whole = work.goal.directions.every((direction) => slots.some((slot) => slot.direction === direction));
-  return surface && whole ? work.candidateOf(surface, slots) : undefined;
+  if (!(surface && whole)) return undefined;
+  const start = work.candidateOf(surface, slots);
+  return { ...start, value: work.withBestShares(start).value };
 }

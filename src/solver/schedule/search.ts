@@ -30,8 +30,11 @@ const MIN_POLISH_GAIN = 5e-4;
 const MAX_AIMED = 12;
 /** With more patterns than this, a sample of them is screened. */
 const MAX_LISTED = 256;
-/** A start that gains this share on the way to its own peak is far from good, and other peaks may well be higher. */
-const STALE_GAIN = 0.03;
+/** A start is stale if it has lost this share, or gains it on the way to its peak. Other peaks may then well be higher. */
+const STALE_SHARE = 0.03;
+/** A warm start is held against this many fresh ones, which must beat it by this share to be worth a search from cold. */
+const CHECKED_STARTS = 3;
+const START_MARGIN = 0.003;
 
 /** The RIS split among the links, then aimed at each. A generator, so that no more are made once the search is over. */
 function* initialSurfaces({ space, goal }: ScheduleWorkspace): Generator<Surface> {
@@ -148,12 +151,35 @@ export function searchCold(work: ScheduleWorkspace, random: Random): ScheduleCan
   return isTiny && !work.isOver(rounded) ? searchFewPatterns(work, space.states.length, rounded, random) : rounded;
 }
 
-/** Follows a schedule to its peak in this problem, and searches from cold too if that was a long way. */
-export function searchWarm(work: ScheduleWorkspace, start: ScheduleCandidate, random: Random): ScheduleCandidate {
+/** Follows a start to its peak. It is stale if that was a long way, or if its rates no longer hold. */
+function follow(
+  work: ScheduleWorkspace,
+  start: ScheduleCandidate,
+  random: Random,
+): { peak: ScheduleCandidate; isStale: boolean } {
   const earlier = work.climb(start, { ...REFIT, maxSteps: 0, precodersOnly: true });
-  if (work.isOver(earlier)) return earlier;
+  if (work.isOver(earlier)) return { peak: earlier, isStale: false };
   const priced = work.climb(earlier, { ...SCREEN, softness: POLISH.softness });
-  const followed = better(earlier, refine(work, priced, 1, random));
-  const isStale = followed.value >= (1 + STALE_GAIN) * earlier.value;
-  return isStale && !work.isOver(followed) ? better(followed, searchCold(work, random)) : followed;
+  const peak = better(earlier, refine(work, priced, 1, random));
+  return { peak, isStale: Math.max(peak.value, start.value) >= (1 + STALE_SHARE) * earlier.value };
+}
+
+/** Whether the first steps of a search from cold are already better than `peak`. */
+function hasBetterStart(work: ScheduleWorkspace, peak: ScheduleCandidate, random: Random): boolean {
+  const starts = screen(work, initialSurfaces(work)).slice(0, CHECKED_STARTS);
+  const [best] = bestFirst(starts.map((start) => advance(work, start, ROUNDS[0]!, random)));
+  return advance(work, best!, ROUNDS[1]!, random).value > (1 + START_MARGIN) * peak.value;
+}
+
+/** From this problem's single plan, whose search has tried the other patterns. If turns gain little there, that is all. */
+export function searchFromPlan(work: ScheduleWorkspace, plan: ScheduleCandidate, random: Random): ScheduleCandidate {
+  const { peak, isStale } = follow(work, plan, random);
+  return isStale && !work.isOver(peak) ? better(peak, searchCold(work, random)) : peak;
+}
+
+/** From a schedule for an earlier problem. Searches from cold too if it proves stale, or a fresh start beats it. */
+export function searchWarm(work: ScheduleWorkspace, start: ScheduleCandidate, random: Random): ScheduleCandidate {
+  const { peak, isStale } = follow(work, start, random);
+  if (work.isOver(peak)) return peak;
+  return isStale || hasBetterStart(work, peak, random) ? better(peak, searchCold(work, random)) : peak;
 }

@@ -17,7 +17,7 @@ import { findPlan, type SolveOptions, timer } from "../solve.ts";
 import { Workspace } from "../workspace.ts";
 import { goalOf, type SlotLimits } from "./goal.ts";
 import { scheduleOf, scheduleOfPlan, startOf } from "./schedules.ts";
-import { searchCold, searchWarm } from "./search.ts";
+import { searchCold, searchFromPlan, searchWarm } from "./search.ts";
 import { ScheduleWorkspace } from "./workspace.ts";
 
 export interface ScheduleOptions extends Omit<SolveOptions, "warmStart"> {
@@ -57,12 +57,13 @@ interface Task {
   readonly seed: number;
 }
 
-function search({ problem, work, seed }: Task, earlier: Schedule | undefined): Schedule {
+/** From `earlier` if it fits the problem, and else from cold. */
+function search({ problem, work, seed }: Task, earlier: Schedule | undefined, searchFrom = searchWarm): Schedule {
   const { space, goal } = work;
   if (goal.directions.length === 0) return scheduleOfPlan(emptyPlan(space));
   const random = new Random(seed, "schedule");
   const start = earlier && startOf(problem, work, earlier);
-  return scheduleOf(problem, space, start ? searchWarm(work, start, random) : searchCold(work, random), goal);
+  return scheduleOf(problem, space, start ? searchFrom(work, start, random) : searchCold(work, random), goal);
 }
 
 function levelOf(problem: Problem, schedule: Schedule): number {
@@ -92,7 +93,7 @@ function searchUplink(task: Task, warmStart: Schedule | undefined): Schedule {
   const single = scheduleOfPlan(findPlan(problem, space, { seed, warmStart: planIn(warmStart) }));
   if (followed) return betterOf(problem, single, followed);
   if (goal.maxSlots === 1 || isEnough(single)) return single;
-  return betterOf(problem, single, search(task, single));
+  return betterOf(problem, single, search(task, single, searchFromPlan));
 }
 
 /**

@@ -173,6 +173,18 @@ test.each([
   expect(levels[0]).toBeLessThan(0.98 * levels[5]);
 });
 
+test("a warm start finds the other pattern that far more spare calls for", () => {
+  const problem = draw(
+    2,
+    { extraLossDb: 22, risDistanceM: 15 },
+    { traffic: hotspot(0.8), downEta: 0.8, states: evenStates(2) },
+  );
+  const spareBps = problem.spareBps.map((spare) => 2 * spare);
+  const later = { ...problem, spareBps, downSpareBps: spareBps };
+  const warm = solveChecked(later, { warmStart: solveSchedule(problem) });
+  expect(warm.survivability).toBeGreaterThan(0.99 * solveSchedule(later).survivability);
+});
+
 describe.each([
   ["up", twoChains],
   ["both ways", bothWays],
@@ -186,7 +198,7 @@ describe.each([
     const cold = solveSchedule(later);
     const coldClimbs = climbs.length;
     expect(solveChecked(later, { warmStart: earlier }).survivability).toBeGreaterThan(0.995 * cold.survivability);
-    expect(climbs.length - coldClimbs).toBeLessThan(coldClimbs / 4);
+    expect(climbs.length - coldClimbs).toBeLessThan(coldClimbs / 2);
   });
 
   test("is not misled by other channels", () => {
