@@ -19,7 +19,9 @@ function runWithProgress(trials: readonly Trial[]): Promise<Outcome[]> {
 }
 
 export const command: Command = new Command("study")
-  .description("redraw the paper's Figures 2–5 for both presets, put schedules beside them, and sweep what the paper holds fixed")
+  .description(
+    "redraw the paper's Figures 2–5 for both presets, put schedules beside them, and sweep what the paper holds fixed",
+  )
   .requiredOption("--out <folder>", "where to write index.html, the SVG figures and the CSV files")
   .option("--draws <count>", "random problems for each point", integerIn(1, 1000), DEFAULT_DRAWS)
   .addOption(algorithmOption())
