@@ -35,12 +35,21 @@ function misuse(
   return undefined;
 }
 
+/** The first signal lets the runner undo its changes. A second one ends the process as usual. */
+function interruption(): AbortSignal {
+  const controller = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => controller.abort());
+  return controller.signal;
+}
+
 async function campaignOf(files: readonly string[], flags: Flags): Promise<AsyncGenerator<Report>> {
   const complaint = misuse(files, flags);
   if (complaint !== undefined) throw new InputError(complaint);
   const log = createLog(flags.logLevel);
   if (flags.random) return runRandom(flags.seed ?? 1, flags.count ?? 1, flags.bus, log);
-  return flags.attach ? runAttached(files, await configOf(flags), log) : runFiles(files, flags.bus, log);
+  return flags.attach
+    ? runAttached(files, await configOf(flags), log, interruption())
+    : runFiles(files, flags.bus, log);
 }
 
 export const command: Command = new Command("chaos")
@@ -49,7 +58,7 @@ export const command: Command = new Command("chaos")
   .option("--json", "print one JSON object, with every timeline")
   .option("--junit <file>", "write a JUnit XML report too")
   .addOption(busOption("run in real time over this bus, and not in virtual time", ["embedded"]))
-  .option("--attach", "drive a system that already runs beside `simulate`")
+  .option("--attach", "drive a system that already runs beside `simulate`, and undo the changes at the end")
   .addOption(configOption())
   .addOption(clusterOption())
   .addOption(

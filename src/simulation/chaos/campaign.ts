@@ -3,6 +3,7 @@ import type { Logger } from "pino";
 import { newBootId } from "../../app/process.ts";
 import type { Config } from "../../config/config.ts";
 import { writeWhole } from "../../files/write.ts";
+import { messageOf } from "../../support/errors.ts";
 import { chooseBus } from "../bus-choice.ts";
 import { realRuntime, virtualRuntime } from "../rig/runtime.ts";
 import { randomSchedule, scenarioOf, scheduleYaml, shrink } from "./random.ts";
@@ -35,12 +36,25 @@ export async function* runFiles(
   for (const [file, scenario] of await readAll(files)) yield { file, ...(await runOwn(scenario, bus, log)) };
 }
 
-export async function* runAttached(files: readonly string[], config: Config, log: Logger): AsyncGenerator<Report> {
+/** Each scenario's changes are undone when it ends, however it ends, and the next one waits for that to take effect. */
+export async function* runAttached(
+  files: readonly string[],
+  config: Config,
+  log: Logger,
+  signal?: AbortSignal,
+): AsyncGenerator<Report> {
   await readAll(files, {});
-  const stage = await attachedStage(config, log);
+  const stage = await attachedStage(config, log, signal);
   try {
-    for (const [file, scenario] of await readAll(files, stage)) yield { file, ...(await runScenario(scenario, stage)) };
+    let undone = false;
+    for (const [file, scenario] of await readAll(files, stage)) {
+      if (undone) await runScenario({ ...scenario, cues: [] }, stage);
+      const result = await runScenario(scenario, stage);
+      undone = await stage.undo();
+      yield { file, ...result };
+    }
   } finally {
+    await stage.undo().catch((error) => log.error(`could not undo the scenario: ${messageOf(error)}`));
     await stage.stop();
   }
 }

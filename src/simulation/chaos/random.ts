@@ -1,4 +1,4 @@
-// Made-up schedules. Each is a few episodes of trouble, then a calm in which every cut cell must deliver its grant.
+// Made-up schedules. Each is a few episodes of trouble, then a calm in which every cut cell is held to the best.
 import { Document, visit } from "yaml";
 import { CORE_ROLES } from "../../app/roles.ts";
 import { Random } from "../../support/random.ts";
@@ -19,6 +19,8 @@ export interface Schedule {
 const TROUBLE_MS = 4000;
 /** For leaders to be elected and plans to be solved again. */
 const CALM_MS = 5000;
+/** Noisy CSI rightly costs a share. Among others, the best also ignores what a cell must leave to them of the air. */
+const SHARE_OF_BEST = { alone: 0.75, amongOthers: 0.3 };
 const TIMERS = { heartbeat_ms: 20, wait_to_restore_ms: 200, repeat_ms: 250 };
 
 export function randomSchedule(seed: number): Schedule {
@@ -52,6 +54,18 @@ export function randomSchedule(seed: number): Schedule {
     () => spell("crash", "restart", cell()),
     () => once({ load: cell(), to_bps: between(0, 10) * 1e8 }),
     () => once({ load: cell(), to_bps: between(8, 10) * 1e8 }),
+    () => once({ down_load: cell(), to_bps: between(0, 10) * 1e8 }),
+    () => spell("fade", "clear", cell(), { by_db: between(1, 40) / 2 }),
+    () => once({ fade: cell(), by_db: between(1, 12) / 2 }),
+    () => once({ block: cell(), helper: cell(), by_db: between(3, 30) }),
+    () => {
+      const [fromMs, toMs] = span();
+      const storm = [...new Set(Array.from({ length: between(4, cells) }, () => `cell-${random.below(cells)}`))];
+      return [
+        { atMs: fromMs, cut: storm },
+        { atMs: toMs, repair: storm },
+      ];
+    },
     () => once({ csi_noisy: cell(), error: between(1, 15) / 100 }),
     () => spell("csi_old", "csi_good", cell(), { age: `${between(1, 600)}min` }),
     () => spell("csi_missing", "csi_good", cell()),
@@ -72,18 +86,27 @@ export function randomSchedule(seed: number): Schedule {
     },
   ];
 
-  // These cuts last through the calm. They are cut once more when it begins, in case a trouble has repaired them.
-  const longCuts = [...new Set(Array.from({ length: between(1, 3) }, cell))].map(
-    (id): Episode => [
+  const lastingCuts = [...new Set(Array.from({ length: between(1, 3) }, cell))];
+  const favoured = cell();
+  // These are cut once more when the calm begins, in case a trouble has repaired them.
+  const longCuts = lastingCuts.map((id): Episode => {
+    const alone = lastingCuts.length === 1;
+    const outranked = id !== favoured && lastingCuts.includes(favoured);
+    const expect = {
+      cell: id,
+      // A cell of higher priority may rightly leave nothing to grant.
+      ...(!outranked && { delivers_grant: true }),
+      share_of_best_at_least: SHARE_OF_BEST[alone ? "alone" : "amongOthers"],
+      reported_within: 0.03,
+    };
+    return [
       { atMs: between(0, TROUBLE_MS), [cutKind()]: id },
+      ...(random.below(3) === 0 ? [{ atMs: between(0, TROUBLE_MS), down_load: id, to_bps: between(1, 8) * 1e8 }] : []),
       { atMs: TROUBLE_MS + 1, cut: id },
-      {
-        atMs: TROUBLE_MS + CALM_MS - 1000,
-        expect: { cell: id, delivers_grant: true, within: "500ms", throughout: "400ms" },
-      },
+      { atMs: TROUBLE_MS + CALM_MS - 1000, expect: { ...expect, within: "500ms", throughout: "400ms" } },
       { atMs: TROUBLE_MS + CALM_MS, repair: id },
-    ],
-  );
+    ];
+  });
   const preset = random.pick(["blocked", "blocked", "paper"]);
   return {
     name: `random schedule ${seed}`,
@@ -94,7 +117,7 @@ export function randomSchedule(seed: number): Schedule {
       seed,
       elements: 192,
       traffic: random.pick(["hotspot", "uniform"]),
-      priorities: { [cell()]: 1 },
+      priorities: { [favoured]: 1 },
     },
     episodes: [...longCuts, ...Array.from({ length: between(2, 8) }, () => random.pick(conditions)())],
   };

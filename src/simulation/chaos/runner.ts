@@ -1,6 +1,9 @@
+import { operate } from "../../bus/operate.ts";
+import { messageOf } from "../../support/errors.ts";
 import { someOf } from "../../support/text.ts";
 import type { Truth } from "../simulator/truth.ts";
 import { Trial } from "./expectation.ts";
+import { RestWatch } from "./rest.ts";
 import type { Cue, Scenario } from "./scenario.ts";
 import type { Stage } from "./stage.ts";
 import { type Entry, Timeline } from "./timeline.ts";
@@ -19,66 +22,67 @@ export interface Result {
   readonly timeline: readonly Entry[];
 }
 
-/** How often the truth is looked at, while an expectation is on trial and otherwise. */
-const POLL_MS = { trial: 5, idle: 50 };
+/** How often the truth is looked at. A mean takes a period that divides no usual heartbeat, so that it sees all phases. */
+const POLL_MS = { mean: 3, trial: 5, idle: 50 };
 const ARMING_MS = { base: 30_000, eachCell: 200 };
+/** Times are sums of floats, and a wait for less than this would never move the clock. */
+const LEAST_WAIT_MS = 1e-6;
 
 export async function runScenario(scenario: Scenario, stage: Stage): Promise<Result> {
   const timeline = new Timeline(stage.context);
+  const rest = new RestWatch(stage.context);
   try {
-    const run = new Run(stage, timeline);
+    const run = new Run(stage, timeline, rest);
     const failure = (await run.arm()) ?? (await run.play(scenario.cues)) ?? (await run.restore());
     if (failure) timeline.note("check", `FAILED: ${failure.message}`);
     return { name: scenario.name, failure, durationMs: timeline.nowMs, timeline: timeline.entries };
   } finally {
     timeline.close();
+    rest.close();
   }
 }
 
 class Run {
   readonly #stage: Stage;
   readonly #timeline: Timeline;
+  readonly #rest: RestWatch;
   readonly #trials = new Map<Trial, Cue>();
+  #openOperations = 0;
+  #failedOperation: Failure | undefined;
 
-  constructor(stage: Stage, timeline: Timeline) {
+  constructor(stage: Stage, timeline: Timeline, rest: RestWatch) {
     this.#stage = stage;
     this.#timeline = timeline;
+    this.#rest = rest;
   }
 
   async arm(): Promise<Failure | undefined> {
     const { clock, config } = this.#stage.context;
-    const waiting = (): string[] => [...config.cells.keys()].filter((cell) => !this.#timeline.armed.has(cell));
     const limitMs = ARMING_MS.base + ARMING_MS.eachCell * config.cells.size;
-    // A cell with no neighbours has no plan to be armed with.
-    for (
-      const endMs = clock.now() + limitMs;
-      config.cells.size > 1 && waiting().length > 0;
-      await this.#stage.wait(POLL_MS.idle)
-    ) {
-      if (clock.now() > endMs)
-        return { kind: "invariant", message: `not armed after ${limitMs / 1000} s: ${someOf(waiting())}` };
+    const endMs = clock.now() + limitMs;
+    // A lone cell has no plan to be armed with.
+    let waiting = config.cells.size > 1 ? [...config.cells.keys()] : [];
+    while (waiting.length > 0) {
+      if (clock.now() > endMs) {
+        return { kind: "invariant", message: `not armed after ${limitMs / 1000} s: ${someOf(waiting)}` };
+      }
+      await this.#stage.wait(POLL_MS.idle);
+      this.#rest.input();
+      waiting = waiting.filter((cell) => !this.#timeline.statusOf(cell)?.armed);
     }
     this.#timeline.start();
     return undefined;
   }
 
   async play(cues: readonly Cue[]): Promise<Failure | undefined> {
+    let lastEndMs = 0;
     for (const cue of cues) {
-      const failure = await this.#watchUntil(() => cue.atMs);
+      const failure = (await this.#watchUntil(() => cue.atMs)) ?? (await this.#begin(cue));
       if (failure) return failure;
-      if (cue.kind === "expect") {
-        this.#trials.set(new Trial(cue.expectation, this.#timeline.nowMs), cue);
-        const verdict = await this.#look();
-        if (verdict) return verdict;
-      } else {
-        const remark = await this.#stage.perform(cue);
-        this.#timeline.note("step", remark === undefined ? cue.text : `${cue.text} (${remark})`);
-      }
+      lastEndMs = Math.max(lastEndMs, cue.atMs + lastingMs(cue));
     }
-    const lastEndMs = cues.reduce((latest, cue) => Math.max(latest, cue.atMs + ("forMs" in cue ? cue.forMs : 0)), 0);
-    return (
-      (await this.#watchUntil(() => (this.#trials.size > 0 ? Number.POSITIVE_INFINITY : lastEndMs))) ?? this.#look()
-    );
+    const busy = (): boolean => this.#trials.size + this.#openOperations > 0;
+    return (await this.#watchUntil(() => (busy() ? Number.POSITIVE_INFINITY : lastEndMs))) ?? this.#look();
   }
 
   /** After the last repair, every cell must return to its cable and every working RIS to its day job. */
@@ -98,12 +102,36 @@ class Run {
     }
   }
 
+  async #begin(cue: Cue): Promise<Failure | undefined> {
+    if (cue.kind === "expect") {
+      this.#trials.set(new Trial(cue.expectation, this.#timeline.nowMs), cue);
+      return this.#look();
+    }
+    this.#rest.input(lastingMs(cue));
+    const remark = await this.#stage.perform(cue);
+    this.#timeline.note("step", remark === undefined ? cue.text : `${cue.text} (${remark})`);
+    if (cue.kind === "operate") void this.#operate(cue);
+    return undefined;
+  }
+
+  /** Later steps go on meanwhile. */
+  async #operate({ cell, request, succeeds, line }: Extract<Cue, { kind: "operate" }>): Promise<void> {
+    this.#openOperations++;
+    const failure = await operate(this.#stage.context, cell, request).then((result) => result.failure, messageOf);
+    this.#openOperations--;
+    this.#rest.input();
+    const message = `the ${request.kind} of ${cell} ${failure === "" ? "has succeeded" : `has failed: ${failure}`}`;
+    this.#timeline.note("system", message);
+    if (succeeds === (failure !== "")) this.#failedOperation ??= { kind: "expectation", message, line };
+  }
+
   async #watchUntil(endMs: () => number): Promise<Failure | undefined> {
-    // Times are sums of floats, and a wait for less than this would never move the clock.
-    for (const crumbMs = 1e-6; this.#timeline.nowMs < endMs() - crumbMs; ) {
-      const nextMs = Math.min(endMs(), ...[...this.#trials.keys()].map(({ dueAtMs }) => dueAtMs));
-      const pollMs = POLL_MS[this.#trials.size > 0 ? "trial" : "idle"];
-      await this.#stage.wait(Math.max(crumbMs, Math.min(pollMs, nextMs - this.#timeline.nowMs)));
+    while (this.#timeline.nowMs < endMs() - LEAST_WAIT_MS) {
+      const trials = [...this.#trials.keys()];
+      const nextMs = Math.min(endMs(), ...trials.map(({ dueAtMs }) => dueAtMs));
+      const takesMean = trials.some(({ expectation }) => expectation.over !== undefined);
+      const pollMs = POLL_MS[takesMean ? "mean" : trials.length > 0 ? "trial" : "idle"];
+      await this.#stage.wait(Math.max(LEAST_WAIT_MS, Math.min(pollMs, nextMs - this.#timeline.nowMs)));
       const failure = await this.#look();
       if (failure) return failure;
     }
@@ -111,16 +139,19 @@ class Run {
   }
 
   async #look(): Promise<Failure | undefined> {
-    const truth = await this.#stage.truth([
-      ...new Set([...this.#trials.keys()].map(({ expectation }) => expectation.cell)),
-    ]);
-    const violation = this.#violation(truth);
-    if (violation) return violation;
+    const trials = [...this.#trials.keys()];
+    const cellsOf = (some: readonly Trial[]): string[] => [...new Set(some.map(({ expectation }) => expectation.cell))];
+    // The truth is that of the moment when it is asked for, although a solve for the best may hold up the answer.
+    const { nowMs } = this.#timeline;
+    const statuses = new Map(cellsOf(trials).map((cell) => [cell, this.#timeline.statusOf(cell)]));
+    const truth = await this.#stage.truth(cellsOf(trials), cellsOf(trials.filter(({ wantsBest }) => wantsBest)));
+    const failure = this.#violation(truth) ?? this.#failedOperation;
+    if (failure) return failure;
     for (const [trial, { line, text }] of this.#trials) {
-      const verdict = trial.judge(
-        truth.cells.find(({ cell }) => cell === trial.expectation.cell)!,
-        this.#timeline.nowMs,
-      );
+      const { cell } = trial.expectation;
+      const seen = truth.cells.find((each) => each.cell === cell);
+      if (seen === undefined) return { kind: "expectation", message: `the simulator no longer has ${cell}`, line };
+      const verdict = trial.judge({ ...seen, status: statuses.get(cell) }, nowMs);
       if (verdict === "open") continue;
       if (verdict !== "passed") return { kind: "expectation", message: verdict.failed, line };
       this.#trials.delete(trial);
@@ -129,7 +160,12 @@ class Run {
     return undefined;
   }
 
-  #violation({ violations }: Truth): Failure | undefined {
-    return violations[0] && { kind: "invariant", message: violations[0].message };
+  #violation({ violations, restless }: Truth): Failure | undefined {
+    const message = violations[0]?.message ?? (restless ? undefined : this.#rest.breach);
+    return message === undefined ? undefined : { kind: "invariant", message };
   }
+}
+
+function lastingMs(cue: Cue): number {
+  return (cue.kind === "operate" ? cue.request.forMs : "forMs" in cue ? cue.forMs : 0) ?? 0;
 }

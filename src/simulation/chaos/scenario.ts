@@ -1,12 +1,15 @@
+import { dirname, resolve } from "node:path";
 import { z } from "zod";
 import type { Config } from "../../config/config.ts";
 import { resolveConfig } from "../../config/load.ts";
 import { CONFIG_VERSION } from "../../config/schema.ts";
 import { sitesNamedBy } from "../../config/sites.ts";
 import type { Sites } from "../../files/sites/sites.ts";
+import { readTrace, type TracePoint } from "../../files/trace.ts";
 import { type LineOf, readYaml } from "../../files/yaml.ts";
+import { InputError } from "../../support/errors.ts";
 import { check, KeyError } from "../../support/schema-issue.ts";
-import { MAX_SCENARIO_MS, type Names, type StepSchema, stepSchemas, type TimedDeed } from "./steps.ts";
+import { MAX_SCENARIO_MS, type Names, type StepSchema, stepSchemas, type TimedDeed, type Traces } from "./steps.ts";
 
 const MAX_DEEDS = 100_000;
 
@@ -42,6 +45,7 @@ const outline = z.strictObject({
       eta: anything,
       switch_ms: anything,
       csi_error: anything,
+      fading: anything,
       cells: anything,
       sites: anything,
       surfaces: anything,
@@ -114,11 +118,23 @@ function deedsOf(
   }
   if (second !== undefined) throw new KeyError([], `has both ${kind} and ${second}. Give each a step of its own`);
   const deeds = check(schemas[kind]!, step);
-  if (attached && !["fault", "expect", "flood"].includes(deeds[0]!.kind)) {
+  if (attached && deeds.some((deed) => !["fault", "expect", "flood", "operate"].includes(deed.kind))) {
     throw new KeyError([kind], "acts on processes that the runner has started, and so cannot be used with --attach");
   }
-  if (deeds.at(-1)!.atMs > MAX_SCENARIO_MS) throw new KeyError([], "ends after the limit of one hour");
+  if (deeds.some(({ atMs }) => atMs > MAX_SCENARIO_MS)) {
+    throw new KeyError([], `ends after the limit of one hour${"trace" in step ? ". Give it a higher speed_up" : ""}`);
+  }
   return deeds;
+}
+
+/** The words for one deed of a step that comes to several. */
+function textOfPart(deed: TimedDeed): string | undefined {
+  if (deed.kind === "operate") return `${deed.request.kind} ${deed.cell}`;
+  if (deed.kind === "kill") return `kill ${deed.process}`;
+  if (deed.kind !== "fault") return undefined;
+  const { kind, target, helper, amount = 0 } = deed.fault;
+  if (kind === "load" || kind === "down_load") return `${kind} ${target}, to_bps ${Math.round(amount)}`;
+  return helper === undefined ? `${kind} ${target}` : `${kind} ${target}, helper ${helper}`;
 }
 
 /** Throws a `KeyError`. */
@@ -128,11 +144,12 @@ export function interpretScenario(
   fallbackName: string,
   attached?: Attached,
   sites?: Sites,
+  traces: Traces = new Map(),
 ): Scenario {
   const file = check(outline, value);
   const config = configOf(file, sites);
   const own = { cells: new Set(config.cells.keys()), surfaces: new Set(config.surfaces.keys()) };
-  const schemas = stepSchemas(attached ? attached.names : own);
+  const schemas = stepSchemas(attached ? attached.names : own, traces);
   const cues: Cue[] = [];
   for (const [index, step] of file.steps.entries()) {
     const deeds = relocated(
@@ -142,7 +159,7 @@ export function interpretScenario(
     const { at: _, ...rest } = step;
     const line = lineOf(["steps", index]);
     for (const deed of deeds) {
-      const text = deeds.length > 1 && deed.kind === "fault" ? `${deed.fault.kind} ${deed.fault.target}` : textOf(rest);
+      const text = (deeds.length > 1 ? textOfPart(deed) : undefined) ?? textOf(rest);
       cues.push({ ...deed, line, text });
     }
     if (cues.length > MAX_DEEDS) throw new KeyError(["steps", index], `takes the scenario past ${MAX_DEEDS} faults`);
@@ -150,9 +167,26 @@ export function interpretScenario(
   return { name: file.name ?? fallbackName, config, cues: cues.sort((a, b) => a.atMs - b.atMs) };
 }
 
+/** Reads the files that the steps name. Checking the steps is left to their schemas. */
+async function tracesNamedBy(steps: unknown, besidePath: string): Promise<Traces> {
+  const traces = new Map<string, TracePoint[]>();
+  for (const [index, step] of Array.isArray(steps) ? steps.entries() : []) {
+    const file = keys.safeParse(step).data?.trace;
+    if (typeof file !== "string" || traces.has(file)) continue;
+    try {
+      traces.set(file, await readTrace(resolve(dirname(besidePath), file)));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw new KeyError(["steps", index, "trace"], `cannot be used: ${error.message.replace(/\.$/, "")}`);
+    }
+  }
+  return traces;
+}
+
 export function readScenario(path: string, attached?: Attached): Promise<Scenario> {
   return readYaml(path, async (value, lineOf) => {
-    const sites = await sitesNamedBy(keys.safeParse(value).data?.network, path);
-    return interpretScenario(value, lineOf, path, attached, sites);
+    const { network, steps } = keys.safeParse(value).data ?? {};
+    const sites = await sitesNamedBy(network, path);
+    return interpretScenario(value, lineOf, path, attached, sites, await tracesNamedBy(steps, path));
   });
 }

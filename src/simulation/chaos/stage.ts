@@ -4,17 +4,27 @@ import type { Role } from "../../app/roles.ts";
 import { askSimulator, sendFault } from "../../bus/ask-simulator.ts";
 import type { Bus } from "../../bus/bus.ts";
 import type { Context } from "../../bus/context.ts";
+import { operate } from "../../bus/operate.ts";
 import { subjectOf } from "../../bus/topics.ts";
 import type { Config } from "../../config/config.ts";
 import { parseConfig } from "../../config/load.ts";
 import { CONFIG_VERSION } from "../../config/schema.ts";
 import { delay, every } from "../../support/clock.ts";
+import { UnavailableError } from "../../support/errors.ts";
 import { Rig } from "../rig/rig.ts";
 import type { Runtime } from "../rig/runtime.ts";
 import { Best } from "../simulator/best.ts";
 import type { Violation } from "../simulator/invariant-checker.ts";
-import { type Truth, type TruthRequest, truthOf, truthRequestTopic, truthTopic } from "../simulator/truth.ts";
+import {
+  type CellTruth,
+  type Truth,
+  type TruthRequest,
+  truthOf,
+  truthRequestTopic,
+  truthTopic,
+} from "../simulator/truth.ts";
 import { type Deed, type Names, PROCESS_NAMES, REPLICAS } from "./steps.ts";
+import { UndoLog } from "./undo.ts";
 
 export type Act = Exclude<Deed, { kind: "expect" }>;
 
@@ -23,7 +33,7 @@ export interface Stage {
   /** For watching the bus. */
   readonly context: Context;
   wait(ms: number): Promise<void>;
-  /** May return a remark for the timeline. */
+  /** May return a remark for the timeline. The runner sends a drain or a drill itself, and only tells the stage. */
   perform(act: Act): Promise<string | undefined>;
   /** `bestOf` are those of the cells whose best survivability is wanted too. */
   truth(cells: readonly string[], bestOf?: readonly string[]): Promise<Truth>;
@@ -86,7 +96,8 @@ export async function ownStage(config: Config, runtime: Runtime, log: Logger): P
 
   function outage(part: "bus" | "store", forMs: number): void {
     const endsAtMs = Math.max(outagesEndAtMs[part], context.clock.now() + forMs);
-    [rig.outage[part], outagesEndAtMs[part]] = [true, endsAtMs];
+    rig.outage[part] = true;
+    outagesEndAtMs[part] = endsAtMs;
     context.clock.after(endsAtMs - context.clock.now(), () => {
       if (outagesEndAtMs[part] === endsAtMs) rig.outage[part] = false;
     });
@@ -106,14 +117,20 @@ export async function ownStage(config: Config, runtime: Runtime, log: Logger): P
       else if (act.kind === "outage") outage(act.part, act.forMs);
       // In virtual time the store answers only as time passes, so this cannot be waited for.
       else if (act.kind === "wipe") void rig.wipeStore();
-      else return disturb(act);
+      else if (act.kind !== "operate") return disturb(act);
       return undefined;
     },
   };
 }
 
+export interface AttachedStage extends Stage {
+  readonly names: Names;
+  /** Ends every fault and drain that has been left standing, and says whether there was any. */
+  undo(): Promise<boolean>;
+}
+
 /** A system that is already running beside `simulate`. Of the config, only the bus and the cluster are used. */
-export async function attachedStage(config: Config, log: Logger): Promise<Stage & { readonly names: Names }> {
+export async function attachedStage(config: Config, log: Logger, signal?: AbortSignal): Promise<AttachedStage> {
   const bus = await connectBus(config, log);
   const asker = realHost(config, bus, log);
   const ask = (request: TruthRequest): Promise<Truth> =>
@@ -127,10 +144,25 @@ export async function attachedStage(config: Config, log: Logger): Promise<Stage 
   const { context } = watcher;
   // What the simulator found before a scenario is not that scenario's doing.
   let reported = violations.at(-1)?.serial ?? 0;
+  const undoLog = new UndoLog();
+  const drained = new Set<string>();
+  const truthOfCell = async (cell: string): Promise<CellTruth | undefined> =>
+    (await ask({ cells: [cell], names: false, bestOf: [] })).cells[0];
   return {
     context,
     names: { cells: new Set(cellNames), surfaces: new Set(risNames) },
-    wait: (ms) => delay(context.clock, ms),
+    async wait(ms) {
+      if (signal?.aborted) throw new UnavailableError("the scenario was stopped before its end.");
+      await delay(context.clock, ms);
+    },
+    async undo() {
+      const cures = undoLog.take();
+      const undrains = [...drained];
+      drained.clear();
+      for (const cure of cures) await sendFault(context, cure);
+      await Promise.all(undrains.map((cell) => operate(context, cell, { kind: "undrain" })));
+      return cures.length + undrains.length > 0;
+    },
     async truth(wanted, bestOf = []) {
       const truth = await ask({ cells: wanted, names: false, bestOf });
       const fresh = truth.violations.filter(({ serial }) => serial > reported);
@@ -139,9 +171,13 @@ export async function attachedStage(config: Config, log: Logger): Promise<Stage 
     },
     stop: () => asker.stop().then(() => watcher.stop()),
     async perform(act) {
-      if (act.kind === "fault") await sendFault(context, act.fault);
-      else if (act.kind === "flood") flood(context, bus, act);
-      else throw new Error(`an attached system cannot ${act.kind}`);
+      if (act.kind === "fault") {
+        await undoLog.note(act.fault, truthOfCell);
+        await sendFault(context, act.fault);
+      } else if (act.kind === "flood") flood(context, bus, act);
+      else if (act.kind !== "operate") throw new Error(`an attached system cannot ${act.kind}`);
+      else if (act.request.kind === "drain") drained.add(act.cell);
+      else if (act.request.kind === "undrain") drained.delete(act.cell);
       return undefined;
     },
   };

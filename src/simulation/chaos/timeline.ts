@@ -1,8 +1,8 @@
 import type { Context } from "../../bus/context.ts";
+import type { CellStatus } from "../../bus/messages/status.ts";
 import { topics } from "../../bus/topics.ts";
-import type { Incident } from "../../model/incident.ts";
-import { totalBps } from "../../model/plan.ts";
-import { survivability } from "../../radio/problem.ts";
+import { staleMs } from "../../config/config.ts";
+import { deliveredShare, grantedShare, type Incident } from "../../model/incident.ts";
 import type { Cancel } from "../../support/clock.ts";
 
 export interface Entry {
@@ -14,18 +14,25 @@ export interface Entry {
 
 const MAX_ENTRIES = 10_000;
 
-function describe({ cell, stage, helpers, demandBps, ris, repairedAtMs }: Incident): string {
+const percent = (share: number): string => `${(100 * share).toFixed(0)}%`;
+
+function describe(incident: Incident): string {
+  const { cell, stage, helpers, ris, repairedAtMs } = incident;
   if (stage !== "recovering" && stage !== "recovered") return `${cell} ${stage}`;
-  const percent = (100 * survivability(totalBps(helpers), demandBps)).toFixed(0);
   const through = [...helpers.map(({ helper }) => helper), ...(ris ? [ris] : [])].join(", ") || "nobody";
-  return `${cell} ${stage}: granted ${percent}% through ${through}${repairedAtMs ? "; waits to restore" : ""}`;
+  const delivered = deliveredShare(incident);
+  const parts = [
+    `granted ${percent(grantedShare(incident))} through ${through}`,
+    ...(delivered === undefined ? [] : [`delivers ${percent(delivered)}`]),
+    ...(repairedAtMs ? ["waits to restore"] : []),
+  ];
+  return `${cell} ${stage}: ${parts.join("; ")}`;
 }
 
 /** What happened in one run: the runner's own notes, and what the leader says on the bus. */
 export class Timeline {
   readonly entries: Entry[] = [];
-  /** The cells whose plans are ready. */
-  readonly armed = new Set<string>();
+  readonly #statuses = new Map<string, { readonly status: CellStatus; readonly atMs: number }>();
   readonly #context: Context;
   readonly #cancels: Cancel[];
   readonly #lastSaid = new Map<string, string>();
@@ -34,9 +41,9 @@ export class Timeline {
   constructor(context: Context) {
     this.#context = context;
     this.#cancels = [
-      context.bus.subscribe(topics.status, "*", ({ armed, incident }, cell) => {
-        if (armed) this.armed.add(cell);
-        if (incident) this.#heard(cell, describe(incident));
+      context.bus.subscribe(topics.status, "*", (status, cell) => {
+        this.#statuses.set(cell, { status, atMs: context.clock.now() });
+        if (status.incident) this.#heard(cell, describe(status.incident));
       }),
       context.bus.subscribe(topics.leader, "*", ({ epoch }, id) =>
         this.#heard(` ${id}`, `a leader has epoch ${epoch.counter}`),
@@ -46,6 +53,13 @@ export class Timeline {
 
   get nowMs(): number {
     return this.#context.clock.now() - (this.#startedAtMs ?? this.#context.clock.now());
+  }
+
+  /** What the leader last said of a cell, unless that has gone stale. */
+  statusOf(cell: string): CellStatus | undefined {
+    const { clock, config } = this.#context;
+    const known = this.#statuses.get(cell);
+    return known && clock.now() - known.atMs <= staleMs(config.timers) ? known.status : undefined;
   }
 
   start(): void {

@@ -9,6 +9,7 @@ import { demandOf } from "../../model/incident.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { MAX_DAMPING } from "../../roles/detector/detector.ts";
 import type { Best } from "./best.ts";
+import { SimulatedCell } from "./simulated-cell.ts";
 import type { Simulator } from "./simulator.ts";
 
 const names = listOf(name, 2 * LIMITS.cells);
@@ -36,7 +37,7 @@ const truth = z.object({
   cellNames: names,
   risNames: names,
   restoreLimitMs: ms,
-  fading: z.boolean(),
+  restless: z.boolean(),
 });
 export type Truth = z.infer<typeof truth>;
 
@@ -84,7 +85,7 @@ export async function truthOf(simulator: Simulator, best: Best, request: TruthRe
     risNames: request.names ? [...simulator.surfaces.keys()] : [],
     restoreLimitMs:
       MAX_DAMPING * timers.waitToRestoreMs + timers.unreachableMs + 2 * timers.leaseMs + 10 * timers.repeatMs,
-    fading: model.fading !== undefined,
+    restless: model.fading !== undefined || cells.some(([, cell]) => !(cell instanceof SimulatedCell)),
     cells: await Promise.all(asked.map(withBest)),
   };
 }
