@@ -9,7 +9,7 @@ const FILL = 0.84;
 const MIN_ASPECT = 1.1;
 const MAX_ASPECT = 1.6;
 /** Badges are kept apart at each of these widths of the map, in pixels. */
-const WIDTHS = [288, 343, 400, 480, 600, 760, 960, 1184];
+const WIDTHS = [288, 343, 400, 480, 600, 760, 960, 1248];
 const BEARINGS = 12;
 
 export const BADGE_RADIUS = 11;

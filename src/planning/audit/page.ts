@@ -8,17 +8,19 @@ import { positionHeading, positionText, remedyText, summaryOf } from "./words.ts
 
 /** On a narrow screen each row becomes a card, and each of its cells shows its column's heading. */
 const STYLE = `
-body { max-width: 74rem; margin: 1.5rem auto; padding: 0 1rem; font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff; overflow-wrap: anywhere; }
+body { max-width: 78rem; margin: 1.5rem auto; padding: 0 1rem; font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff; overflow-wrap: anywhere; }
 h1 { margin: 0; font-size: clamp(1.3rem, 5vw, 2rem); line-height: 1.2; }
-table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
+table { width: 100%; border-collapse: collapse; font-size: 0.875rem; font-variant-numeric: tabular-nums; }
 tr { border-bottom: 1px solid #dde2e9; scroll-margin-top: 30vh; }
 tr:target { background: #fff3cf; }
 th, td { padding: 0.25rem 0.5rem; text-align: left; vertical-align: top; }
 thead th { position: sticky; top: 0; background: #fff; overflow-wrap: normal; vertical-align: bottom; }
 th a { color: #175a96; }
+tbody th { min-width: 8rem; }
+.words { min-width: 9rem; }
 .figure { white-space: nowrap; }
 tbody td:first-child { border-left: 6px solid var(--colour); }
-@media (max-width: 62rem) {
+@media (max-width: 72rem) {
   thead, td:empty { display: none; }
   tbody tr { display: flex; flex-wrap: wrap; gap: 0 1rem; padding: 0.5rem 0 0.5rem 0.6rem; border-left: 6px solid var(--colour); }
   th, td, tbody td:first-child { padding: 0; border: 0; }
