@@ -1,4 +1,4 @@
-// A device profile, version 1: what a surface is made of, and what was measured of it. docs/controllers.md has the keys.
+// A device profile, version 1: what a surface is made of, and what was measured of it. examples/ris/profile.yaml has the keys.
 import { z } from "zod";
 import { type Complex, polar } from "../model/complex.ts";
 import { LIMITS } from "../model/limits.ts";

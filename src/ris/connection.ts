@@ -6,6 +6,8 @@ import type { Address } from "../support/address.ts";
 const PROBE_TIMEOUT_MS = 500;
 /** Time for a new channel to finish its handshakes before it is judged. */
 const MIN_CHANNEL_AGE_MS = 2000;
+/** One late answer is more likely a busy host or a slow board, and a new channel would only add its handshakes. */
+const SILENT_AFTER_CALLS = 2;
 
 function acceptsConnections(address: Address): Promise<boolean> {
   return new Promise((resolve) => {
@@ -31,7 +33,8 @@ export class ControllerConnection {
   readonly #open: () => Client;
   #channel: Client;
   #openedAtMs = performance.now();
-  #silent = false;
+  /** Calls in a row that got no answer. */
+  #unanswered = 0;
   #probing = false;
 
   constructor(address: Address, open: () => Client) {
@@ -48,13 +51,18 @@ export class ControllerConnection {
   callEnded(channel: Client, error: ServiceError | null): void {
     if (channel !== this.#channel) return;
     const state = channel.getChannel().getConnectivityState(false);
-    this.#silent = error !== null && (error.code === status.DEADLINE_EXCEEDED || state !== connectivityState.READY);
+    const answered = !error || (error.code !== status.DEADLINE_EXCEEDED && state === connectivityState.READY);
+    this.#unanswered = answered ? 0 : this.#unanswered + 1;
     const settled = performance.now() - this.#openedAtMs >= MIN_CHANNEL_AGE_MS;
     if (this.#silent && settled && !this.#probing) void this.#replaceIfReachable();
   }
 
   close(): void {
     this.#channel.close();
+  }
+
+  get #silent(): boolean {
+    return this.#unanswered >= SILENT_AFTER_CALLS;
   }
 
   get #closed(): boolean {

@@ -32,7 +32,7 @@ async function setFrom(path: string, surface: Surface): Promise<void> {
 export const set: Command = withControllerOptions(
   new Command("set")
     .description("set a surface's day pattern, and fail unless the board confirms it")
-    .requiredOption("--pattern <file>", "a plan from `solve --out`, or rows of digits"),
+    .requiredOption("--pattern <file>", "a plan from `solve --out`, rows of digits, or hex"),
 )
   .addHelpText("after", examples("ris set --controller 127.0.0.1:50051 --pattern examples/ris/stripes.txt"))
   .action((flags: ControllerFlags & { pattern: string }) =>
