@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { topics } from "../../src/bus/topics.ts";
+import { streamsOf, totalBps } from "../../src/model/plan.ts";
 import { GrpcRisClient } from "../../src/ris/client.ts";
 import { Controller } from "../../src/ris/controller.ts";
 import { servePanel } from "../../src/ris/serve-panel.ts";
@@ -90,9 +91,8 @@ async function plannedFor(keys) {
     solved = message;
   });
   expect(await rig.until(() => solved?.plans.length === 2, 5000)).toBe(true);
-  const bps = ({ helpers }) => helpers.reduce((sum, { rateBps }) => sum + rateBps, 0);
   const [direct, ris] = solved.plans;
-  return { pattern: ris.pattern, gain: bps(ris) / bps(direct) };
+  return { pattern: ris.pattern, gain: totalBps(streamsOf(ris)) / totalBps(streamsOf(direct)) };
 }
 
 test("the solver plans for the profile's states and dead elements", async () => {

@@ -53,7 +53,7 @@ test("readings of power alone give a problem with one antenna at each end, whose
   const changes = { elements: 24, neighbours: 2, antennas: 1, risDistanceM: 1, extraLossDb: 30 };
   const truth = { ...drawn(1, changes), spareBps: [1e9, 1e9], powerW: 2, states };
   await writeProblem(join(folder, "truth.npz"), truth);
-  const measure = `"${process.execPath}" "${EXAMPLE}" "${join(folder, "truth.npz")}" --power-only`;
+  const measure = `"${process.execPath}" --random-seed=1 "${EXAMPLE}" "${join(folder, "truth.npz")}" --power-only`;
   const flags = ["--power-only", "--power-w", "2", "--keep-running", "--json"];
   const { code, stdout } = await cli([...sound, "--measure", measure, ...flags]);
 

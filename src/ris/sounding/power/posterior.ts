@@ -131,7 +131,7 @@ export class Posterior {
     const cost = (point: Float64Array, gradient: Float64Array): number => {
       const model = coordinates.modelAt(point);
       const { squares, slopes } = this.#residuals(model);
-      coordinates.fillGradient(gradient, model, matrix.adjointTimes(slopes), sum([...slopes.re]));
+      coordinates.fillGradient(gradient, model, matrix.adjointTimes(slopes), sum(slopes.re));
       for (let at = 0; at < 2 * matrix.columns; at++) gradient[at]! += priorWeight * point[at]!;
       return (squares + priorWeight * energy(coordinates.scatterAt(point))) / 2;
     };
