@@ -24,7 +24,7 @@ type Doubles = (typeof DOUBLES)[number];
 type Singles = (typeof SINGLES)[number];
 
 /** The functions of kernel/index.ts. */
-export interface Routines {
+interface Routines {
   reserve(neighbours: number, rx: number, tx: number, elements: number): void;
   setNoise(noise: number): void;
   /** ‖G̃‖, ‖G‖ and ‖H‖, each from above. */

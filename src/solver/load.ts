@@ -15,7 +15,7 @@ export interface LoadedLink extends Link {
   readonly cascade: number;
 }
 
-export interface Loaded {
+interface Loaded {
   readonly kernel: Kernel;
   /** Weighted so that the bound is 1. None if nothing can be carried. */
   readonly links: readonly LoadedLink[];

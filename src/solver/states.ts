@@ -2,7 +2,7 @@
 import { type Complex, polar } from "../model/complex.ts";
 
 /** The curve centre + a·cos θ + b·sin θ. `a` is the longer axis, and `b` lies a quarter turn on from it. */
-export type Ellipse = readonly [centre: Complex, a: Complex, b: Complex];
+type Ellipse = readonly [centre: Complex, a: Complex, b: Complex];
 
 const UNIT_CIRCLE: Ellipse = [
   [0, 0],

@@ -7,7 +7,7 @@ import { type Method, measure, type Row, type RunTrials, toCsv } from "./measure
 import { convergenceFigure, snapshotFigure } from "./one-draw.ts";
 import { page, type Section, type Table } from "./page.ts";
 
-export interface Study {
+interface Study {
   /** Contents by file name. */
   readonly files: ReadonlyMap<string, string>;
   /** The paper's headline beside ours, as the rows of a table under `HEADLINE_COLUMNS`. */
