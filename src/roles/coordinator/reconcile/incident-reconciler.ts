@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import type { Basis } from "../../../bus/messages/recovery.ts";
 import type { Incident } from "../../../model/incident.ts";
 import type { Grant } from "../../../model/plan.ts";
 import type { Grants } from "../allocation/grants.ts";
@@ -100,8 +101,16 @@ export class IncidentReconciler {
     const passed = this.#passedOf(view.cell.id);
     if (!grant || !view.standby || isDeepStrictEqual(grant, passed.grant)) return [];
     passed.grant = grant;
-    const { basis } = view.standby;
+    const basis = this.#withPresentSpare(view, view.standby.basis);
     return [{ kind: "decision", incident, basis, grant, pattern: running?.pattern ?? basis.pattern }];
+  }
+
+  /** A grant follows the spare as it is now, which may have changed since the plans were solved. */
+  #withPresentSpare(view: CellView, basis: Basis): Basis {
+    const helpers = basis.neighbours?.length ? basis.neighbours : view.helpers;
+    const spares = helpers.map((helper) => this.#grants.unclaimedSpareBps(view, helper));
+    const goal = basis.goal && { ...basis.goal, downSpareBps: spares.map(({ down }) => down) };
+    return { ...basis, neighbours: helpers, spareBps: spares.map(({ up }) => up), goal };
   }
 
   #passedOf(cell: string): Passed {
