@@ -232,3 +232,10 @@ testInChromium("the page follows a config that gains and loses cells", async () 
   }
   await textOf(page.locator("h1")).toBe("Every cable is up");
 });
+
+testInChromium("the page works from an address that has a password in it", async () => {
+  const { page, faults } = await standInPage();
+  await page.goto(page.url().replace("//", "//operator:secret@"));
+  await rowButton(page, "Cut the cable of cell-1").click();
+  await expect.poll(() => faults).toEqual(["cut cell-1"]);
+});

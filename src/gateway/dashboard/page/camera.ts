@@ -1,8 +1,7 @@
 // Panning and zooming. Panning goes past Preact, and so costs no render.
 import { select } from "d3-selection";
 import { type D3ZoomEvent, zoom, zoomIdentity, zoomTransform } from "d3-zoom";
-import { type Frame, type Lens, markRadiusPx, NEAR_SCALE, SPACING, type Spot } from "./frame.ts";
-import { MARK_RADIUS } from "./marks.tsx";
+import { type Frame, type Lens, NEAR_SCALE, SPACING, type Spot } from "./frame.ts";
 import { isStacked } from "./screen.ts";
 
 /** Room for the labels of the outermost cells. */
@@ -42,7 +41,6 @@ export function cameraOn(svg: SVGSVGElement, frame: Frame, onChange: (lens: Lens
     if (transform.k === lens.scale && sizePx === lens.sizePx) return;
     lens = { scale: transform.k, sizePx };
     svg.style.setProperty("--pixel", `${1 / transform.k}px`);
-    svg.style.setProperty("--mark", String(markRadiusPx(transform.k) / MARK_RADIUS / transform.k));
     onChange(lens);
   }
 

@@ -1,19 +1,27 @@
 import type { JSX } from "preact";
 import { LIMIT_MEANINGS } from "../../../radio/limit.ts";
 import { Disclosure } from "./disclosure.tsx";
-import { CellShape, SurfaceShape } from "./marks.tsx";
+import { type CellLook, CellShape, SURFACE_SHAPE } from "./marks.tsx";
 import { isStacked } from "./screen.ts";
+
+function cell(look: CellLook, ratio = 1): JSX.Element {
+  return (
+    <g class={`mark ${look}`}>
+      <CellShape look={look} ratio={ratio} />
+    </g>
+  );
+}
 
 /** Functions, because one vnode cannot be mounted a second time. */
 const ENTRIES: Readonly<Record<string, () => JSX.Element>> = {
-  "all would survive a cut": () => <CellShape look="whole" ratio={1} />,
-  "75% or more": () => <CellShape look="most" ratio={0.85} />,
-  "50% or more": () => <CellShape look="half" ratio={0.6} />,
-  "less than 50%": () => <CellShape look="little" ratio={0.3} />,
-  "cut, or unreachable": () => <CellShape look="cut" ratio={0} />,
-  silent: () => <CellShape look="silent" ratio={0} />,
-  "drained, or about to return": () => <CellShape look="drained" ratio={0} />,
-  "RIS, filled while held": () => <SurfaceShape look="idle" />,
+  "all would survive a cut": () => cell("whole"),
+  "75% or more": () => cell("most", 0.85),
+  "50% or more": () => cell("half", 0.6),
+  "less than 50%": () => cell("little", 0.3),
+  "cut, or unreachable": () => cell("cut"),
+  silent: () => cell("silent"),
+  "drained, or about to return": () => cell("drained"),
+  "RIS, filled while held": () => <path class="mark surface" d={SURFACE_SHAPE} />,
   "air link, with granted Mbit/s": () => <path class="direct" d="M-11,0h22" />,
   "path by way of the RIS": () => <path class="reflected" d="M-11,0h22" />,
 };

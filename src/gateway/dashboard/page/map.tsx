@@ -7,7 +7,7 @@ import type { Controls } from "./controls.tsx";
 import { type Frame, frameOf, type Lens, NEAR_SCALE, type Spot } from "./frame.ts";
 import { Labels } from "./labels.tsx";
 import { Legend } from "./legend.tsx";
-import { CellMark, type Detour, Streams, SurfaceMark } from "./marks.tsx";
+import { CellMark, type Detour, markSize, Streams, SurfaceMark } from "./marks.tsx";
 
 /** A tap selects the nearest cell within this distance, since a finger is wider than a mark. */
 const REACH_PX = 28;
@@ -66,6 +66,12 @@ export function NetworkMap({ cluster, controls }: { cluster: Cluster; controls: 
     camera.current!.panBy(...pan);
   }
 
+  const { selected } = controls;
+  const labels = useMemo(
+    () => lens && <Labels cells={cells} detours={detours} selected={selected} frame={frame} lens={lens} />,
+    [cells, detours, selected, frame, lens],
+  );
+  const size = markSize(lens?.scale ?? 1);
   const troubled = cells.filter((cell) => (isDown(cell) && !cell.repaired) || isSilent(cell));
   return (
     <section class="map" aria-label="Map">
@@ -78,7 +84,7 @@ export function NetworkMap({ cluster, controls }: { cluster: Cluster; controls: 
           onClick={onClick}
           onKeyDown={onKeyDown}
         >
-          <g>
+          <g style={{ "--mark": size }}>
             {troubled.map(({ id }) => (
               <path key={id} class="halo" d={`M${frame.cells.get(id)}h0.01`} />
             ))}
@@ -87,12 +93,17 @@ export function NetworkMap({ cluster, controls }: { cluster: Cluster; controls: 
               <Streams key={`from ${detour.cell}`} detour={detour} frame={frame} />
             ))}
             {surfaces.map((surface) => (
-              <SurfaceMark key={`ris ${surface.id}`} surface={surface} spot={frame.surfaces.get(surface.id)!} />
+              <SurfaceMark
+                key={`ris ${surface.id}`}
+                surface={surface}
+                spot={frame.surfaces.get(surface.id)!}
+                size={size}
+              />
             ))}
             {cells.map((cell) => (
-              <CellMark key={`cell ${cell.id}`} cell={cell} spot={frame.cells.get(cell.id)!} />
+              <CellMark key={`cell ${cell.id}`} cell={cell} spot={frame.cells.get(cell.id)!} size={size} />
             ))}
-            {lens && <Labels cells={cells} detours={detours} selected={controls.selected} frame={frame} lens={lens} />}
+            {labels}
           </g>
         </svg>
         <div class="buttons">

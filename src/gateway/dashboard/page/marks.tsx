@@ -3,10 +3,14 @@ import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import type { CellView, SurfaceView, Traffic } from "../view.ts";
 import { fallsShort, isDown, isSilent, wordsOf } from "../words.ts";
-import { alongLink, type Frame, type Spot } from "./frame.ts";
+import { alongLink, type Frame, markRadiusPx, type Spot } from "./frame.ts";
 
-/** Marks are drawn at this size, and the camera scales them to suit the zoom. */
-export const MARK_RADIUS = 10;
+const MARK_RADIUS = 10;
+
+/** The factor by which marks are enlarged at this scale of the map. Rounded, so that most zooms leave it as it is. */
+export function markSize(scale: number): number {
+  return Number((markRadiusPx(scale) / MARK_RADIUS / scale).toPrecision(3));
+}
 
 export type CellLook = "whole" | "most" | "half" | "little" | "cut" | "silent" | "drained" | "unknown";
 
@@ -33,52 +37,56 @@ const SIGNS: Partial<Record<CellLook, string>> = {
   drained: "M0,5v-10m-4,4l4,-4l4,4",
 };
 
+/** For one element's attribute. Nested transforms, or those of CSS, double the cost of a pan among 1,000 cells. */
+function placed(spot: Spot, size: number): string {
+  return `translate(${spot}) scale(${size})`;
+}
+
+/** To go inside an element of the classes `mark` and `look`. */
 export function CellShape({ look, ratio }: { look: CellLook; ratio: number }): JSX.Element {
   const sign = SIGNS[look];
   return (
-    <g class={`mark ${look}`}>
-      <circle r={MARK_RADIUS} />
-      <path class="pie" d={pie(sign ? 1 : ratio)} />
-      {sign && <path class="symbol" d={sign} />}
-    </g>
+    <>
+      <circle r={MARK_RADIUS} class={sign || look === "whole" ? "pie" : "plate"} />
+      {sign ? <path class="symbol" d={sign} /> : look !== "whole" && <path class="pie" d={pie(ratio)} />}
+    </>
   );
 }
 
-export function CellMark({ cell, spot }: { cell: CellView; spot: Spot }): JSX.Element {
-  const { state, survives } = wordsOf(cell);
+export function CellMark({ cell, spot, size }: { cell: CellView; spot: Spot; size: number }): JSX.Element {
+  const { state, survives } = useMemo(() => wordsOf(cell), [cell]);
   // The same vnode is not compared again, and most updates change only the age of an input.
   return useMemo(
     () => (
-      <g class="cell" transform={`translate(${spot})`} data-cell={cell.id}>
+      <g class={`cell mark ${lookOf(cell)}`} transform={placed(spot, size)} data-cell={cell.id}>
         <title>{`${cell.id}: ${state}; ${survives} survives by plan`}</title>
         <CellShape look={lookOf(cell)} ratio={cell.survivability ?? 0} />
       </g>
     ),
-    [state, survives, spot],
+    [state, survives, spot, size],
   );
 }
 
-export function SurfaceShape({ look }: { look: "held" | "lost" | "idle" }): JSX.Element {
-  return (
-    <path
-      class={`mark surface ${look}`}
-      d={`M-7,-2.5h14v5h-14z${look === "lost" ? "M-5,-6l10,12m0,-12l-10,12" : ""}`}
-    />
-  );
-}
+export const SURFACE_SHAPE = "M-7,-2.5h14v5h-14z";
+const CROSSED_OUT = "M-5,-6l10,12m0,-12l-10,12";
 
-export function SurfaceMark({ surface, spot }: { surface: SurfaceView; spot: Spot }): JSX.Element {
+export function SurfaceMark({ surface, spot, size }: { surface: SurfaceView; spot: Spot; size: number }): JSX.Element {
   const { id, reachable, held_for } = surface;
-  const state =
-    reachable === false ? "unreachable" : held_for ? `held for ${held_for}` : reachable ? "on its day job" : "unknown";
+  const look = reachable === false ? "lost" : held_for ? "held" : "idle";
+  const state = { lost: "unreachable", held: `held for ${held_for}`, idle: reachable ? "on its day job" : "unknown" }[
+    look
+  ];
   return useMemo(
     () => (
-      <g transform={`translate(${spot})`}>
+      <path
+        class={`mark surface ${look}`}
+        transform={placed(spot, size)}
+        d={SURFACE_SHAPE + (look === "lost" ? CROSSED_OUT : "")}
+      >
         <title>{`${id}: ${state}`}</title>
-        <SurfaceShape look={reachable === false ? "lost" : held_for ? "held" : "idle"} />
-      </g>
+      </path>
     ),
-    [id, state, spot],
+    [id, state, spot, size],
   );
 }
 
