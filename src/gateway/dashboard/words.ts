@@ -167,7 +167,7 @@ function unknownHeadline(unknown: readonly CellView[], { cells, incidents }: Clu
 }
 
 /** No cell is down or silent. `ranked` is weakest first. */
-function calmHeadline(ranked: readonly CellView[]): Headline {
+function calmHeadline(ranked: readonly CellView[], observing: boolean): Headline {
   const drained = ranked.filter(({ drain }) => drain !== null);
   const failed = ranked.filter(({ drill }) => drill?.passed === false);
   const faulty = ranked.filter(({ fault }) => fault !== null);
@@ -186,7 +186,8 @@ function calmHeadline(ranked: readonly CellView[]): Headline {
     faulty.length > 0 && `Faulty: ${faulty.length}.`,
     unarmed > 0 && `Unarmed: ${unarmed}.`,
   );
-  const tone = drained.length + failed.length + faulty.length > 0 ? "warn" : "good";
+  // An observing coordinator arms nobody, so there that is no cause for a warning.
+  const tone = drained.length + failed.length + faulty.length + (observing ? 0 : unarmed) > 0 ? "warn" : "good";
   return { tone, title: drained.length > 0 ? whichAre(drained, "drained") : "Every cable is up", detail };
 }
 
@@ -198,7 +199,7 @@ export function headlineOf(view: ClusterView): Headline {
   const unknown = ranked.filter(({ link }) => link === "unknown");
   if (down.length > 0) return cutHeadline(down, silent);
   if (silent.length > 0) return silenceHeadline(silent);
-  return unknown.length > 0 ? unknownHeadline(unknown, view) : calmHeadline(ranked);
+  return unknown.length > 0 ? unknownHeadline(unknown, view) : calmHeadline(ranked, view.observing);
 }
 
 export function shortfallOf({ stage, limit }: IncidentView): string | undefined {

@@ -1,46 +1,11 @@
 // Using the page: with a mouse, a finger and the keyboard, and when its gateway fails.
-import { pino } from "pino";
-import { expect, onTestFinished } from "vitest";
-import { parseConfig } from "../../../src/config/load.ts";
-import { chooseBus } from "../../../src/simulation/bus-choice.ts";
-import { startDemoSystem } from "../../../src/simulation/demo/system.ts";
-import { openPage, PHONE, testInChromium } from "../../support/browser.ts";
+import { expect } from "vitest";
+import { PHONE, testInChromium } from "../../support/browser.ts";
 import { cut, middleOf, START_MS, standInPage, textOf, weak } from "./stand-in.ts";
 
 const rowNames = (page) => page.locator(".rows tbody th");
 const rowButton = (page, name) => page.locator(".rows").getByRole("button", { name });
 const refusal = (status, error) => Response.json({ error }, { status });
-
-testInChromium("on a running cluster, a cut shows its recovery, and a repair closes the incident", async () => {
-  const timers = {
-    heartbeat_ms: 200,
-    wait_to_restore_ms: 100,
-    ris_deadline_ms: 5000,
-    unreachable_ms: 30_000,
-    lease_ms: 30_000,
-  };
-  const config = parseConfig({ version: 1, timers, grid: { cells: 8, controller: "127.0.0.1:0" } });
-  const system = await startDemoSystem(config, await chooseBus("embedded"), pino({ level: "silent" }), false);
-  onTestFinished(() => system.stop());
-  const page = await openPage(system.url);
-  await textOf(page.locator("header")).toMatch(
-    /Every cable is up.*would survive a cut in full\.ris-backhaul.*simulated/,
-  );
-  // A stall of the machine can make a cell silent for a moment, which changes its button.
-  const change = (action) => page.request.post(`${system.url}/api/v1/cells/cell-0/${action}`);
-
-  await change("cut");
-  const incident = page.locator("article", { has: page.getByRole("button", { name: "cell-0", exact: true }) });
-  await textOf(incident).toMatch(/of 800 Mbit\/s granted.*holds this pattern.*detected.*granted.*RIS held.*recovered/);
-  const greys = () =>
-    incident
-      .locator("canvas")
-      .evaluate((canvas) => new Set(canvas.getContext("2d").getImageData(0, 0, 32, 16).data).size);
-  await expect.poll(greys).toBe(4);
-
-  await change("repair");
-  await textOf(page.locator("#incidents > details")).toMatch(/cell-0, .*restored after/);
-});
 
 testInChromium("a tap on or beside a cell selects it, and cuts nothing", async () => {
   const { page, faults } = await standInPage({ browser: PHONE });

@@ -48,6 +48,14 @@ test("survivability is that of the worse direction, under the better plan", asyn
   expect((await view()).cells[0]).toMatchObject({ survivability: 0.5, survivability_no_ris: 0.25 });
 });
 
+test("an unarmed cell is a warning, unless the coordinator only observes", async () => {
+  const { tell, view } = started();
+  await tell({ "cell-0": { armed: false } });
+  expect(headlineOf(await view())).toMatchObject({ tone: "warn", detail: expect.stringContaining("Unarmed: 1.") });
+  await tell({ "cell-0": { armed: false, observing: true } });
+  expect(headlineOf(await view()).tone).toBe("good");
+});
+
 test("a viewer gets everything once, and then only what visibly changes", async () => {
   const { tell, poll } = started();
   await tell({});
