@@ -78,6 +78,20 @@ test.each([5, 20])(
   },
 );
 
+test("a mirror-like surface whose reflection is in quadrature with the direct path is found", () => {
+  const random = new Random("scatter");
+  const scatter = () => 5e-11 * random.normal();
+  const drawnLab = lab(1, { elements: 256 });
+  const channels = {
+    ...drawnLab.channels,
+    direct: fromPairs([[8e-8, 0]]),
+    risToCell: fromPairs(Array.from({ length: 256 }, () => [scatter(), 3e-10 + scatter()])),
+    cellToRis: fromPairs(Array(256).fill([1, 0])),
+  };
+  const { soundedBps, trueBps } = powerOnlyTrial({ ...drawnLab, channels, spareBps: [1e9] }, 0.5, 1);
+  expect(soundedBps / trueBps).toBeGreaterThan(0.95);
+});
+
 test.each([
   ["a room that changes halfway", (reading, index) => reading + (index > 300 ? 5 : 0)],
   ["a receiver that saturates", (reading, _, typical) => Math.min(reading, typical + 3)],

@@ -12,7 +12,7 @@ import type { Estimate, Method } from "../method.ts";
 import { type CentredStates, centre, quotient } from "./centred-states.ts";
 import { fitLink } from "./fit.ts";
 import { PatternMatrix } from "./pattern-matrix.ts";
-import { type Beam, bestBeam, nullingPatterns, randomPattern } from "./patterns.ts";
+import { type Beam, bestBeam, nullingPatterns, randomPattern, realWaveBeams } from "./patterns.ts";
 import { type Grid, gridOf } from "./plane-wave.ts";
 import type { LinkModel } from "./posterior.ts";
 import { parseReadings, type Readings, wattsOf } from "./readings.ts";
@@ -30,6 +30,8 @@ const RUNNER_UP_SHARE = 0.85;
 const REFIT_SHARE = 0.6;
 /** One chosen pattern in this many is the beam itself, so that the fit is right where a plan will use it. */
 const BEAM_EVERY = 32;
+/** One pattern in this many of the first round looks for a wave that random patterns can miss. */
+const REAL_WAVE_EVERY = 20;
 
 interface Link {
   readonly neighbour: number;
@@ -51,6 +53,7 @@ export class PowerMethod implements Method<Readings> {
   readonly #moving: readonly number[];
   readonly #states: CentredStates;
   readonly #grid: Grid;
+  readonly #realWaveBeams: readonly Pattern[];
   readonly #roundEnds: readonly number[];
   readonly #random = new Random("power-only");
   /** Those of the rounds that have begun, over the moving elements alone. */
@@ -65,14 +68,13 @@ export class PowerMethod implements Method<Readings> {
       throw new InputError(`--power-only takes at most ${MAX_ELEMENTS} elements, and the surface has ${elements}.`);
     }
     if (!(sentW > 0)) throw new InputError("--power-w is 0. Give the power that the cell sends during the readings.");
-    // Throws if the states are all alike.
-    furthestPair(states);
     const columns = surface.columns || 2 ** Math.ceil(Math.log2(elements) / 2);
     this.#surface = surface;
     this.#sentW = sentW;
     this.#moving = movingElements(surface);
     this.#states = centre(states);
     this.#grid = gridOf(this.#moving, elements, columns);
+    this.#realWaveBeams = realWaveBeams(this.#grid, furthestPair(states));
     this.#roundEnds = ROUND_ENDS.map((end) => Math.round(end * Math.max(MIN_ELEMENTS, this.#moving.length)));
     this.count = this.#roundEnds.at(-1)!;
     // The later patterns depend on all of these, so a journal is of no use with others.
@@ -122,7 +124,10 @@ export class PowerMethod implements Method<Readings> {
   #drawFor(start: number, end: number): (turn: number) => Pattern {
     const { centred } = this.#states;
     const drawRandom = (): Pattern => randomPattern(this.#moving.length, centred.length, this.#random);
-    if (start === 0) return drawRandom;
+    if (start === 0) {
+      const beams = this.#realWaveBeams;
+      return (turn) => (turn % REAL_WAVE_EVERY === 0 ? beams[(turn / REAL_WAVE_EVERY) % beams.length]! : drawRandom());
+    }
     const contenders = this.#contenders();
     if (end === this.count) return (turn) => (turn % 2 === 0 ? drawRandom() : contenders[0]!.beam.pattern);
     const nulls = contenders.map(({ model }) => nullingPatterns(model, centred, this.#random));

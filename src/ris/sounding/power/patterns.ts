@@ -2,6 +2,7 @@
 import type { Complex } from "../../../model/complex.ts";
 import type { Pattern } from "../../../model/pattern.ts";
 import type { Random } from "../../../support/random.ts";
+import { type Grid, realWaves } from "./plane-wave.ts";
 import type { LinkModel } from "./posterior.ts";
 
 export interface Beam {
@@ -59,6 +60,13 @@ export function bestBeam(model: LinkModel, states: readonly Complex[]): Beam {
     return { pattern, amplitude: amplitudeUnder(model, states, pattern) };
   });
   return beams.reduce((best, beam) => (beam.amplitude > best.amplitude ? beam : best));
+}
+
+/** The beams for each of the real waves, both ways up. `pair` has two states that lie far apart. */
+export function realWaveBeams(grid: Grid, pair: readonly [number, number]): Pattern[] {
+  return realWaves(grid).flatMap((signs) =>
+    [1, -1].map((way) => Uint8Array.from(signs, (sign) => (sign === way ? pair[0] : pair[1]))),
+  );
 }
 
 export function randomPattern(elements: number, stateCount: number, random: Random): Pattern {

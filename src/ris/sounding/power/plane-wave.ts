@@ -83,3 +83,13 @@ export function strongestWave(cascades: ComplexArray, { columns, rows, x, y }: G
   }
   return strongest;
 }
+
+/**
+ * The four waves that are ±1 at every element: uniform, stripes either way, and a checkerboard. Any other wave turns in
+ * phase across the surface, so half of it shows under a strong direct path. One of these may lie wholly in quadrature.
+ */
+export function realWaves({ columns, rows, x, y }: Grid): Float64Array[] {
+  const signAt = (at: number, perColumn: number, perRow: number): number =>
+    (-1) ** (perColumn * (x[at]! + (columns - 1) / 2) + perRow * (y[at]! + (rows - 1) / 2));
+  return [0, 1].flatMap((perRow) => [0, 1].map((perColumn) => x.map((_, at) => signAt(at, perColumn, perRow))));
+}
