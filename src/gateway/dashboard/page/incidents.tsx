@@ -21,7 +21,7 @@ interface Props {
 }
 
 function detectionText({ detected_at, detected_by }: IncidentView): string {
-  return `Detected on ${dateAndTime(detected_at)}${detected_by ? `: ${detected_by}` : ""}.`;
+  return `Detected on ${dateAndTime(detected_at)}${detected_by ? `, by ${detected_by}` : ""}.`;
 }
 
 function stageText(incident: IncidentView): string {
