@@ -8,7 +8,9 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import { createLog } from "../../dist/app/log.js";
 import { findOnPath, startNatsServer } from "../../dist/app/nats-server.js";
+import { connectBus, realHost } from "../../dist/app/process.js";
 import { parseConfig } from "../../dist/config/load.js";
 
 export const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
@@ -53,6 +55,12 @@ export async function cluster(keys) {
     };
   }
   return { config: parseConfig(input), server, command };
+}
+
+/** A process's context on the cluster's bus, for listening. */
+export async function watchBus(config) {
+  const log = createLog("error");
+  return realHost(config, await connectBus(config, log), log);
 }
 
 export async function until(what, holds, limitMs = 30_000, stepMs = 5) {

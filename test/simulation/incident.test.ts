@@ -115,16 +115,16 @@ test("a lossy two-state surface is steered too", async () => {
 });
 
 test.each([
-  ["no spare anywhere", [800e6, 1e9, 1e9], 0],
-  ["zero demand", [0, 0, 0], 0],
-  ["a single neighbour", [800e6, 950e6], 50e6],
-])("%s is no error", async (_, loads, deliveredBps) => {
+  ["no spare anywhere", [800e6, 1e9, 1e9], 0, "recovering"],
+  ["zero demand", [0, 0, 0], 0, "recovered"],
+  ["a single neighbour", [800e6, 950e6], 50e6, "recovered"],
+])("%s is no error", async (_, loads, deliveredBps, stage) => {
   const cells = loads.map((load_bps, index) => ({ id: `c${index}`, load_bps }));
   const { simulator, fault, wait, until, statuses } = await armedRig({ cells });
   fault("cut", "c0");
   await wait(300);
   expect(simulator.delivery("c0").deliveredBps).toBe(deliveredBps);
-  expect(statuses.get("c0").incident.stage).toBe("recovered");
+  expect(statuses.get("c0").incident.stage).toBe(stage);
   fault("repair", "c0");
   await until(() => simulator.restored("c0") && statuses.get("c0").incident === undefined);
 });

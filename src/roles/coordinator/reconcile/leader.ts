@@ -32,7 +32,7 @@ export class Leader {
   readonly #queue = new WorkQueue();
   /** The cells that are cut, drained or drilled, or on their way back from that. Only these are reconciled. */
   readonly #offCable = new Set<CellView>();
-  /** Cells on their cables that have new standby plans. */
+  /** Cells on their cables whose standby plans or policy have changed. */
   readonly #toArm = new Set<CellView>();
   #turns: { readonly cells: StaggeredSchedule<CellView>; readonly surfaces: StaggeredSchedule<RisView> };
   #ticked = false;
@@ -71,6 +71,8 @@ export class Leader {
   /** Queues the work that a change of the cluster's state calls for. Nothing is decided until `ready`. */
   notice(change: StateChange): void {
     if (change.what === "config") this.#reconfigure();
+    // A helper lends beyond the grants by itself, so it must hear at once how much to keep back.
+    if (change.what === "policy") for (const view of this.#cluster.cells.values()) this.#toArm.add(view);
     if (change.what === "link" && change.view.link?.link === "cut") this.#offCable.add(change.view);
     if (change.what === "plans") {
       this.#solves.answered(change.view);
