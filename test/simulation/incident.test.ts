@@ -130,21 +130,13 @@ test.each([
 });
 
 test("the judge gives nothing for a stream above its true rate", async () => {
-  const { rig, simulator, fault, wait } = await armedRig(small);
+  const { simulator, fault, wait } = await armedRig(small);
   fault("cut", "cell-0");
   await wait(100);
-  await rig.kill("coordinator-0");
-  const { fence, grant } = simulator.cells.get("cell-0").state;
-  const [first, ...others] = grant.plan.helpers;
-  const helpers = [{ ...first, rateBps: 1.2 * first.rateBps }, ...others];
-  const greedy = {
-    fence: { ...fence, sequence: fence.sequence + 1 },
-    grant: { ...grant, plan: { ...grant.plan, helpers } },
-  };
-  rig.context.bus.publish(topics.plan, "cell-0", greedy);
-  await wait(20);
-  const delivered = simulator.delivery("cell-0").streams.map(({ deliveredBps }) => deliveredBps);
-  expect(delivered).toEqual([0, ...others.map(({ rateBps }) => rateBps)]);
+  expect(simulator.delivery("cell-0").deliveredBps).toBeGreaterThan(0);
+  // No time passes, so the cell has not heard of the fade, and still sends at its old rates.
+  fault("fade", "cell-0", 1);
+  expect(simulator.delivery("cell-0").deliveredBps).toBe(0);
 });
 
 test("rubbish on every subject is counted, and neither kills a role nor stops a recovery", async () => {

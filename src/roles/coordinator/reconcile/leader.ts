@@ -102,7 +102,7 @@ export class Leader {
     if (this.#ticked) actions.push(...this.#timers(moment));
     this.#ticked = false;
     const recovering = this.#incidents.all.some(({ recoveredAtMs }) => recoveredAtMs === undefined);
-    return [...actions, ...this.#solves.standbySolves(recovering, nowMs)];
+    return [...actions, ...this.#solves.take(recovering, nowMs)];
   }
 
   #reconcileQueue(moment: Moment): Action[] {
@@ -139,7 +139,7 @@ export class Leader {
     for (const { ris } of views) if (ris) actions.push(...this.#dispatcher.commandRis(ris, "ifNew", nowMs));
     for (const view of views) actions.push(...this.#commandCell(view, "ifNew", nowMs));
     for (const view of views) actions.push(...this.#report(view, queued.get(view)?.cause ?? cause, moment));
-    for (const view of views) actions.push(...this.#solve(view, nowMs));
+    for (const view of views) this.#checkPlans(view);
     for (const view of views) {
       if (claimants.get(view) || this.#incidents.of(view.cell.id) || this.#operations.claimOf(view)) continue;
       this.#offCable.delete(view);
@@ -173,9 +173,9 @@ export class Leader {
   }
 
   /** A drill tries the standby plans as they are. */
-  #solve(view: CellView, nowMs: number): Action[] {
-    const wanted = this.#grants.of(view) && this.#operations.claimOf(view)?.purpose !== "drill";
-    return wanted ? this.#solves.urgentSolve(view, nowMs) : [];
+  #checkPlans(view: CellView): void {
+    if (!this.#grants.of(view)) this.#solves.check(view);
+    else if (this.#operations.claimOf(view)?.purpose !== "drill") this.#solves.checkUrgently(view);
   }
 
   #report(view: CellView, cause: string, moment: Moment): Action[] {
@@ -195,7 +195,7 @@ export class Leader {
     const { nowMs } = moment;
     const actions: Action[] = [];
     for (const view of this.#offCable) actions.push(...this.#dispatcher.retry(view, nowMs));
-    for (const view of this.#solves.due(nowMs)) actions.push(...this.#solve(view, nowMs));
+    for (const view of this.#solves.due(nowMs)) this.#checkPlans(view);
     for (const view of this.#turns.cells.due(nowMs)) actions.push(...this.#turnOf(view, moment));
     for (const ris of this.#turns.surfaces.due(nowMs))
       actions.push(...this.#dispatcher.commandRis(ris, "repeat", nowMs));
@@ -205,12 +205,11 @@ export class Leader {
   #turnOf(view: CellView, moment: Moment): Action[] {
     const { nowMs, wallMs } = moment;
     this.#operations.followPolicy(view, this.#reporter.armed(view, nowMs), wallMs);
-    this.#solves.check(view);
+    this.#checkPlans(view);
     return [
       ...this.#commandCell(view, "repeat", nowMs),
       ...this.#records.repeat(view, this.#cluster.policy.mayBorrow(view.cell.ris), moment),
       ...this.#status(view, this.#incidents.of(view.cell.id), nowMs),
-      ...this.#solve(view, nowMs),
     ];
   }
 

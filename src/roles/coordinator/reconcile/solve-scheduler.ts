@@ -1,5 +1,6 @@
 import type { Basis, SolveRequest } from "../../../bus/messages/recovery.ts";
 import { type Epoch, sameFence } from "../../../model/fence.ts";
+import { offersOf } from "../../../model/plan.ts";
 import type { Grants } from "../allocation/grants.ts";
 import type { CellView } from "../state/cell-view.ts";
 import type { ClusterState } from "../state/cluster-state.ts";
@@ -9,8 +10,11 @@ import { basisOf, type Staleness, stalenessOf } from "./basis.ts";
 /** A standby solve and a search for a pattern may change everything. The other two are the request's `scope`. */
 type Kind = "standby" | "pattern" | "beams" | "rates";
 
-/** Solves under way at once: enough to keep many optimizers busy, and few enough that no urgent one waits behind them. */
-const WINDOW = { standby: 32, pattern: 2 };
+/**
+ * Solves under way at once. The others wait here and not at an optimizer, so that each is asked on the inputs of the
+ * moment at which its turn comes, and the cell that needs one most goes first.
+ */
+const WINDOW = { standby: 32, beams: 3, pattern: 2 };
 /** After this, a request counts as lost with its optimizer. */
 const TIMEOUT_MS: Readonly<Record<Kind, number>> = { standby: 3000, pattern: 1000, beams: 500, rates: 500 };
 /** Standby solves wait for a new cut to be recovered, for at least and at most this long. */
@@ -47,6 +51,7 @@ export class SolveScheduler {
   readonly #grants: Grants;
   readonly #pending = new Map<CellView, Pending>();
   readonly #toCheck = new Set<CellView>();
+  readonly #urgent = new Set<CellView>();
   readonly #progress = new Map<CellView, Progress>();
   /** When to look again at a cell on the air that has a solve put off. */
   readonly #wakeAtMs = new Map<CellView, number>();
@@ -75,10 +80,16 @@ export class SolveScheduler {
   /** The cell is back on its cable. */
   forget(view: CellView): void {
     this.#progress.delete(view);
+    this.#urgent.delete(view);
     this.#wakeAtMs.delete(view);
   }
 
-  /** Puts a healthy cell in line for `standbySolves`. */
+  /** Puts a cell on the air in line, ahead of all healthy ones. */
+  checkUrgently(view: CellView): void {
+    this.#urgent.add(view);
+  }
+
+  /** Puts a healthy cell in line. */
   check(view: CellView): void {
     this.#toCheck.add(view);
   }
@@ -97,8 +108,25 @@ export class SolveScheduler {
     return [...due].filter((view) => this.#progress.has(view));
   }
 
-  /** `recovering`: some cut has not been recovered yet. */
-  standbySolves(recovering: boolean, nowMs: number): Action[] {
+  /** The requests that may go out now. `recovering`: some cut has not been recovered yet. */
+  take(recovering: boolean, nowMs: number): Action[] {
+    return [...this.#urgentSolves(nowMs), ...this.#standbySolves(recovering, nowMs)];
+  }
+
+  #urgentSolves(nowMs: number): Action[] {
+    const carriesSome = (view: CellView): number => Number(offersOf(this.#grants.of(view)?.grant?.plan).length > 0);
+    const isFull = (): boolean => this.#count("beams") + this.#count("rates") >= WINDOW.beams;
+    if (this.#urgent.size === 0 || isFull()) return [];
+    const actions: Action[] = [];
+    for (const view of [...this.#urgent].sort((a, b) => carriesSome(a) - carriesSome(b))) {
+      if (isFull()) break;
+      this.#urgent.delete(view);
+      if (this.#grants.of(view)) actions.push(...this.#urgentSolve(view, nowMs));
+    }
+    return actions;
+  }
+
+  #standbySolves(recovering: boolean, nowMs: number): Action[] {
     if (this.#toCheck.size === 0) return [];
     const urgent = recovering || this.#count("beams") > 0;
     if (nowMs < this.#gaveWayAtMs + (urgent ? GIVE_WAY_MS.most : GIVE_WAY_MS.least)) return [];
@@ -114,8 +142,8 @@ export class SolveScheduler {
     return actions;
   }
 
-  /** A cell on the air waits in no line. Its beams come first, since they are quick, and then perhaps its pattern. */
-  urgentSolve(view: CellView, nowMs: number): Action[] {
+  /** The beams come first, since they are quick, and then perhaps the pattern. */
+  #urgentSolve(view: CellView, nowMs: number): Action[] {
     const progress = this.#progressOf(view);
     if ((this.#pending.get(view)?.kind ?? "standby") !== "standby") return [];
     const { config } = this.#cluster;
@@ -155,8 +183,7 @@ export class SolveScheduler {
     const wanted = progress.patternStale && steerable && this.#grants.of(view)?.short;
     if (!wanted || progress.patternSearches >= BUDGET.pattern) return undefined;
     if (nowMs < progress.patternDueAtMs) return this.#putOff(view, progress.patternDueAtMs);
-    if (this.#count("pattern") >= WINDOW.pattern || this.#count("beams") > WINDOW.pattern)
-      return this.#putOff(view, nowMs);
+    if (this.#count("pattern") >= WINDOW.pattern || this.#count("beams") > 0) return this.#putOff(view, nowMs);
     progress.patternSearches++;
     progress.patternStale = false;
     progress.patternDueAtMs = nowMs + PATTERN_HOLD_MS;
