@@ -126,6 +126,14 @@ function successiveHalving(
   return pool;
 }
 
+/** The best that the search finds with every element free to move round the states' ellipse. */
+function searchAngles(work: ScheduleWorkspace, random: Random): ScheduleCandidate {
+  const survivors = successiveHalving(work, screen(work, initialSurfaces(work)), random);
+  let best = survivors[0]!;
+  for (const survivor of survivors) if (!work.isOver(best)) best = better(best, finish(work, survivor, random));
+  return best;
+}
+
 /** On a RIS of a few elements each switch is a large step, so gradients mislead. Patterns are tried outright. */
 function searchFewPatterns(
   work: ScheduleWorkspace,
@@ -143,8 +151,7 @@ function searchFewPatterns(
 
 export function searchCold(work: ScheduleWorkspace, random: Random): ScheduleCandidate {
   const { space } = work;
-  const [best] = successiveHalving(work, screen(work, initialSurfaces(work)), random);
-  const relaxed = finish(work, best!, random);
+  const relaxed = searchAngles(work, random);
   if (!space.states) return relaxed;
   const rounded = refine(work, roundToPattern(space, space.states, relaxed), 2, random);
   const isTiny = hasFewPatterns(space.elements, space.states.length);
