@@ -51,6 +51,8 @@ export const linkReport = z.object({
   admittedDownBps: rateBps,
   arrivedBps: rateBps.optional(),
   cableUp: z.boolean(),
+  availableBps: rateBps.optional(),
+  availableDownBps: rateBps.optional(),
 });
 export type LinkReport = z.infer<typeof linkReport>;
 
