@@ -76,14 +76,18 @@ export function codec<Message, T, Plain>(
   schema: SchemaFor<Message, T, Plain>,
   toWire: (message: T) => object = (message) => message as object,
 ): Codec<T> {
+  // A bus within one process hands the very same bytes to each listener in turn, and a beacon has many.
+  let last: { readonly bytes: Uint8Array; readonly message: T } | undefined;
   return {
     encode: (message) => type.encode(type.fromObject(toWire(message))).finish(),
     decode(bytes) {
+      if (last?.bytes === bytes) return last.message;
       // Stack traces would be most of the cost of refusing rubbish, and nobody reads them.
       const { stackTraceLimit } = Error;
       Error.stackTraceLimit = 0;
       try {
-        return check(schema, type.toObject(type.decode(bytes), PLAIN));
+        last = { bytes, message: check(schema, type.toObject(type.decode(bytes), PLAIN)) };
+        return last.message;
       } catch (error) {
         throw new InputError(`not a valid ${type.name}: ${messageOf(error)}`);
       } finally {

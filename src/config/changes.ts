@@ -1,6 +1,6 @@
 // How two configs differ, and which of the differences a running process can take.
 import { hash } from "node:crypto";
-import { isDeepStrictEqual } from "node:util";
+import { isEqual } from "../support/equal.ts";
 import type { Config } from "./config.ts";
 import { asWritten } from "./descriptor.ts";
 
@@ -59,7 +59,7 @@ export function withoutRestart(
 
 export function changedSections(before: Config, after: Config): Section[] {
   const sections = Object.keys({ ...before, ...after }) as Section[];
-  return sections.filter((section) => !isDeepStrictEqual(before[section], after[section]));
+  return sections.filter((section) => !isEqual(before[section], after[section]));
 }
 
 /**
@@ -71,7 +71,7 @@ export function unpushableKeys(running: Config, posted: Config, written: readonl
   const served = (config: Config, section: Section): unknown => asWritten(config[section]);
   const sections = changedSections(running, posted)
     .filter((section) => written.includes(section) && !PUSHABLE.some((pushable) => pushable === section))
-    .filter((section) => !isDeepStrictEqual(served(running, section), served(posted, section)));
+    .filter((section) => !isEqual(served(running, section), served(posted, section)));
   return [...sections, ...withoutRestart(running, withPushed(running, posted), []).needsRestart];
 }
 

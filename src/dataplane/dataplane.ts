@@ -1,6 +1,6 @@
-import { isDeepStrictEqual } from "node:util";
 import type { Context } from "../bus/context.ts";
 import type { Cancel } from "../support/clock.ts";
+import { isEqual } from "../support/equal.ts";
 import { messageOf } from "../support/errors.ts";
 import { closeTools, openTools, type Tools } from "./batch.ts";
 import {
@@ -112,7 +112,7 @@ export class Dataplane {
 
   /** Resolves once the kernel has been compared with the layout and mended, or `fault` says why not. */
   reconcile(layout: Layout = this.#layout): Promise<void> {
-    if (!isDeepStrictEqual(layout, this.#layout)) this.#layout = layout;
+    if (!isEqual(layout, this.#layout)) this.#layout = layout;
     this.#checking = this.#checking.then(() => this.#check());
     return this.#checking;
   }
@@ -180,7 +180,7 @@ export class Dataplane {
   async #tableIsIntact(layout: Layout): Promise<boolean> {
     if (this.#installed?.layout !== layout) return false;
     const { listing } = this.#installed;
-    return isDeepStrictEqual(listing, await this.#tools.nft.run([LIST_OUTPUT_CHAIN]).catch(() => undefined));
+    return isEqual(listing, await this.#tools.nft.run([LIST_OUTPUT_CHAIN]).catch(() => undefined));
   }
 
   /** What the tunnels need of the host, and cannot mend. */

@@ -1,8 +1,8 @@
 import { hash } from "node:crypto";
-import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { everyAsConfigured } from "../bus/context.ts";
 import type { Bucket } from "../store/store.ts";
+import { isEqual } from "../support/equal.ts";
 import { InputError, messageOf } from "../support/errors.ts";
 import type { Gateway } from "./gateway.ts";
 
@@ -123,7 +123,7 @@ export class SharedRecords<T> {
       if (value === undefined) records.delete(name);
       else records.set(name, value);
     }
-    if (loaded === this.loaded && isDeepStrictEqual(records, this.#records)) return;
+    if (loaded === this.loaded && isEqual(records, this.#records)) return;
     this.#records = records;
     this.loaded = loaded;
     this.#onChange();

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import { chunksOf, csiShapeOf, packCsi } from "../../bus/csi.ts";
 import type { CellCommand, CellState, Delivery, LinkReport } from "../../bus/messages/recovery.ts";
 import type { Heartbeat, Pilots } from "../../bus/messages/telemetry.ts";
@@ -8,6 +7,7 @@ import type { Config } from "../../config/config.ts";
 import { checkPlanFits } from "../../config/plan-fits.ts";
 import type { BothWays } from "../../model/direction.ts";
 import { type Cancel, every } from "../../support/clock.ts";
+import { isEqual } from "../../support/equal.ts";
 import { Random } from "../../support/random.ts";
 import { AirLink } from "./air-link.ts";
 import { Cell, type CellEvent, type CellOptions, type Held } from "./cell.ts";
@@ -170,8 +170,8 @@ export class CellAgent {
     const { config, cell } = this.#parts;
     const { direct, grant } = this.#core.held;
     // Whoever sent it, a radio is never handed a plan that it must not run. One that it holds has passed before.
-    if (command.direct && !isDeepStrictEqual(command.direct, direct)) checkPlanFits(config, cell, command.direct);
-    if (command.grant && !isDeepStrictEqual(command.grant, grant)) checkPlanFits(config, cell, command.grant.plan);
+    if (command.direct && !isEqual(command.direct, direct)) checkPlanFits(config, cell, command.direct);
+    if (command.grant && !isEqual(command.grant, grant)) checkPlanFits(config, cell, command.grant.plan);
     this.#step({ kind: "command", command });
     this.#relay.followSpare();
   }

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import type { Beacon, LinkReport } from "../../bus/messages/recovery.ts";
 import type { Heartbeat } from "../../bus/messages/telemetry.ts";
 import type { Messenger } from "../../bus/messenger.ts";
@@ -6,6 +5,7 @@ import { type Topic, topics, verbatim } from "../../bus/topics.ts";
 import { type BothWays, type Direction, NOTHING } from "../../model/direction.ts";
 import { type LivePlan, type Offer, sum } from "../../model/plan.ts";
 import type { Cancel } from "../../support/clock.ts";
+import { isEqual } from "../../support/equal.ts";
 import { InputError } from "../../support/errors.ts";
 import type { Claim, Standing } from "./admission.ts";
 import { type CellParts, refreshTicks } from "./parts.ts";
@@ -80,7 +80,7 @@ export class Call {
     // A cell tells its schedule after each grant, and waits for the answer.
     this.#beaconsSinceAnswer = plan === undefined ? this.#beaconsSinceAnswer + 1 : Number.POSITIVE_INFINITY;
     this.#reportInterference();
-    return !isDeepStrictEqual(before, [this.#standing, this.#offer, this.#plan]);
+    return !isEqual(before, [this.#standing, this.#offer, this.#plan]);
   }
 
   /** Says whether the cell has just gone quiet. One whose packets still arrive has only lost its agent. */
@@ -107,7 +107,7 @@ export class Call {
       arrivedBps: reception?.arrivedBps,
       cableUp,
     };
-    if (this.#beaconsSinceAnswer < refreshTicks(config.timers) && isDeepStrictEqual(answer, this.#answer)) return;
+    if (this.#beaconsSinceAnswer < refreshTicks(config.timers) && isEqual(answer, this.#answer)) return;
     this.#answer = answer;
     this.#beaconsSinceAnswer = 0;
     air.publish(topics.linkReport, this.#cutCell, answer);

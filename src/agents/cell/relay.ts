@@ -1,9 +1,9 @@
-import { isDeepStrictEqual } from "node:util";
 import type { Beacon } from "../../bus/messages/recovery.ts";
 import { topics } from "../../bus/topics.ts";
 import { dependantsOf } from "../../config/dependants.ts";
 import { type BothWays, bothWays } from "../../model/direction.ts";
 import type { Cancel } from "../../support/clock.ts";
+import { isEqual } from "../../support/equal.ts";
 import { admit } from "./admission.ts";
 import { Call } from "./call.ts";
 import type { Admission } from "./equipment.ts";
@@ -72,7 +72,7 @@ export class Relay {
   }
 
   followSpare(): void {
-    if (this.#calls.size > 0 && !isDeepStrictEqual(this.#lending(), this.#lent)) this.#admit();
+    if (this.#calls.size > 0 && !isEqual(this.#lending(), this.#lent)) this.#admit();
   }
 
   /** Tells each cell what is new in its link or its admission. */
@@ -101,7 +101,7 @@ export class Relay {
       const { admittedBps, plan } = call;
       if (admittedBps.up + admittedBps.down > 0) admissions.set(id, { admittedBps, plan });
     }
-    if (!isDeepStrictEqual(admissions, this.#admissions)) {
+    if (!isEqual(admissions, this.#admissions)) {
       this.#admissions = admissions;
       this.#parts.equipment.admit(admissions);
     }

@@ -23,8 +23,20 @@ export const pattern = bytes
   .refine(({ length }) => length <= LIMITS.elements, `must have at most ${LIMITS.elements} elements`)
   .transform((view): Uint8Array => new Uint8Array(view));
 
-export function listOf<T extends z.ZodType>(item: T, max: number): z.ZodReadonly<z.ZodArray<T>> {
-  return z.array(item).max(max).readonly();
+export function listOf<T extends z.ZodType>(item: T, max: number): z.ZodType<readonly z.output<T>[], z.input<T>[]> {
+  return z.array(item).max(max);
+}
+
+const MAX_PART = 1e6;
+
+/** The real and imaginary parts of at most `entries` numbers. They are many, and so are checked in one loop. */
+export function complexParts(entries: number): z.ZodType<readonly number[], number[]> {
+  const fits = (parts: number[]): boolean =>
+    parts.length <= 2 * entries && parts.every((part) => Math.abs(part) <= MAX_PART);
+  return z.custom<number[]>(
+    (parts) => fits(parts as number[]),
+    `must be at most ${2 * entries} numbers within ±${MAX_PART}`,
+  );
 }
 
 export const epoch: z.ZodType<Epoch, Epoch> = z.object({ counter, bootId: label });

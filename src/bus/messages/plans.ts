@@ -3,9 +3,9 @@ import { z } from "zod";
 import { LIMITS } from "../../model/limits.ts";
 import { type Grant, isSingleSlot, type LivePlan, type Stream } from "../../model/plan.ts";
 import { enumOf, wire } from "../codec.ts";
-import { counter, fraction, label, listOf, ms, name, pattern, rateBps } from "./fields.ts";
+import { complexParts, counter, fraction, label, listOf, ms, name, pattern, rateBps } from "./fields.ts";
 
-const precoder = listOf(z.number().min(-1e6).max(1e6), 2 * LIMITS.antennas);
+const precoder = complexParts(LIMITS.antennas);
 
 const stream = z
   .object({ cell: name, rateBps, radioBps: rateBps.optional(), precoder })

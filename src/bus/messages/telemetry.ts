@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { LIMITS } from "../../model/limits.ts";
 import { enumOf, wire } from "../codec.ts";
-import { bytes, counter, fraction, label, listOf, ms, name, rateBps } from "./fields.ts";
+import { bytes, complexParts, counter, fraction, label, listOf, ms, name, rateBps } from "./fields.ts";
 
 export const heartbeat = z.object({
   path: enumOf(wire.Path),
@@ -62,14 +62,14 @@ export const pilots = z.object({
   version: label.min(1),
   patternId: label,
   neighbours: listOf(name, LIMITS.neighbours),
-  gains: listOf(z.number().min(-1e6).max(1e6), 2 * LIMITS.neighbours * LIMITS.antennas ** 2),
+  gains: complexParts(LIMITS.neighbours * LIMITS.antennas ** 2),
   error: fraction,
 });
 export type Pilots = z.infer<typeof pilots>;
 
 export const csiRequest = z.object({ version: label, optimizer: name });
 
-const covariance = listOf(z.number().min(-1e6).max(1e6), 2 * LIMITS.antennas ** 2);
+const covariance = complexParts(LIMITS.antennas ** 2);
 
 export const interference = z.object({ helper: name, all: covariance, distant: covariance });
 export type Interference = z.infer<typeof interference>;

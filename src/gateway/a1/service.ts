@@ -1,7 +1,7 @@
-import { isDeepStrictEqual } from "node:util";
 import { Gauge } from "prom-client";
 import { z } from "zod";
 import { every } from "../../support/clock.ts";
+import { isEqual } from "../../support/equal.ts";
 import { InputError } from "../../support/errors.ts";
 import { check, KeyError } from "../../support/schema-issue.ts";
 import { TokenBucket } from "../../support/token-bucket.ts";
@@ -47,7 +47,7 @@ function answerRequests({ rmr, ric, config, clock, log }: Xapp, instances: Insta
         ? undefined
         : checkPolicy(typeof payload === "string" ? parseJson(payload, "the payload") : payload, config);
     const instance = request.policy_instance_id;
-    const changed = !isDeepStrictEqual(policy, instances.all.get(instance));
+    const changed = !isEqual(policy, instances.all.get(instance));
     instances.set(instance, policy);
     if (changed) log.info({ instance, policy }, policy ? "set an A1 policy" : "deleted an A1 policy");
     return policy ? "OK" : "DELETED";

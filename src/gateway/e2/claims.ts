@@ -1,8 +1,9 @@
 // Gateways behind one address, such as the two pods of a rolling upgrade, are one client to the subscription manager. It
 // merges their subscriptions, and the first DELETE ends them for all. So each gateway records in the store which
 // subscriptions it needs, and only one that no running gateway needs is deleted.
-import { isDeepStrictEqual } from "node:util";
+
 import { z } from "zod";
+import { isEqual } from "../../support/equal.ts";
 import type { Gateway } from "../gateway.ts";
 import { SharedRecords } from "../shared-records.ts";
 
@@ -42,7 +43,7 @@ export class SubscriptionClaims {
     const { bootId, clock } = this.#gateway;
     const last = this.#shared.records.get(bootId);
     const expiresAtMs = clock.wallMs() + EXPIRE_MS;
-    if (last && Math.abs(expiresAtMs - last.expiresAtMs) < RENEW_MS && isDeepStrictEqual(last.claims, claims)) return;
+    if (last && Math.abs(expiresAtMs - last.expiresAtMs) < RENEW_MS && isEqual(last.claims, claims)) return;
     this.#shared.set(bootId, { client: this.#client, expiresAtMs, claims });
   }
 

@@ -1,8 +1,9 @@
 // The E2 nodes that the config names, kept in step with it.
-import { isDeepStrictEqual } from "node:util";
+
 import { Gauge } from "prom-client";
 import type { Context } from "../../bus/context.ts";
 import type { Slice } from "../../config/e2.ts";
+import { isEqual } from "../../support/equal.ts";
 import { E2Node, type NodeState } from "./node.ts";
 
 export interface MappedNode {
@@ -41,7 +42,7 @@ export class MappedNodes {
     const wanted = new Map(nodes.map((entry) => [entry.name, { ...entry, periodMs }]));
     for (const mapped of this.byName.values()) {
       const { node: _, ...settings } = mapped;
-      if (isDeepStrictEqual(settings, wanted.get(mapped.name))) continue;
+      if (isEqual(settings, wanted.get(mapped.name))) continue;
       this.byName.delete(mapped.name);
       this.retired.add(mapped);
     }

@@ -1,9 +1,9 @@
-import { isDeepStrictEqual } from "node:util";
 import type { Description, Reading, StateTable } from "../../bus/messages/controller.ts";
 import type { RisCommand, RisState } from "../../bus/messages/recovery.ts";
 import type { SurfaceConfig } from "../../config/config.ts";
 import { obeys, sameFence } from "../../model/fence.ts";
 import { type Pattern, patternFault, type StuckElement, samePattern, withStuck } from "../../model/pattern.ts";
+import { isEqual } from "../../support/equal.ts";
 import { InputError } from "../../support/errors.ts";
 import { counted, quoted, someOf } from "../../support/text.ts";
 import { descriptionFault, statesOf } from "./description.ts";
@@ -95,7 +95,7 @@ export class RisReconciler {
     else if (event.kind === "read") this.#read(event.reading, event.call, nowMs);
     else this.#fail(event.cause, nowMs);
 
-    const actions: RisReconcilerAction[] = isDeepStrictEqual(before, this.#facts()) ? [] : [{ kind: "report" }];
+    const actions: RisReconcilerAction[] = isEqual(before, this.#facts()) ? [] : [{ kind: "report" }];
     if (this.#trouble !== undefined && !hadTrouble) actions.push({ kind: "trouble", cause: this.#trouble });
     if (this.#difference !== undefined && !differed) actions.push({ kind: "differs", difference: this.#difference });
     return [...actions, ...this.#nextCall(nowMs)];

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import { Counter, Gauge } from "prom-client";
 import type { Context } from "../../bus/context.ts";
 import { topics } from "../../bus/topics.ts";
@@ -6,6 +5,7 @@ import { type Config, type SurfaceConfig, staleMs, type Timers } from "../../con
 import type { RisClient } from "../../ris/client.ts";
 import type { Surface } from "../../ris/controller.ts";
 import { every } from "../../support/clock.ts";
+import { isEqual } from "../../support/equal.ts";
 import { messageOf } from "../../support/errors.ts";
 import { StaggeredSchedule } from "../../support/staggered-schedule.ts";
 import type { Breaker } from "./breaker.ts";
@@ -29,7 +29,7 @@ interface Target {
 
 /** Where a RIS stands makes no difference to how it is driven. */
 function sameHardware(a: SurfaceConfig, b: SurfaceConfig | undefined): boolean {
-  return isDeepStrictEqual([a.controller, a.elements, a.states], [b?.controller, b?.elements, b?.states]);
+  return isEqual([a.controller, a.elements, a.states], [b?.controller, b?.elements, b?.states]);
 }
 
 async function perform(call: Call, surface: Surface): Promise<RisReconcilerEvent> {

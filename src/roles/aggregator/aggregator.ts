@@ -1,9 +1,9 @@
-import { isDeepStrictEqual } from "node:util";
 import { CsiAssembler, type CsiSet } from "../../bus/csi.ts";
 import type { CsiChunk, Inputs, Interference, Load } from "../../bus/messages/telemetry.ts";
 import { type CellConfig, type Config, geometryOf, reachOf, staleMs } from "../../config/config.ts";
 import { bothWays, DIRECTIONS, type Direction } from "../../model/direction.ts";
 import { ABSURD_LOAD } from "../../model/limits.ts";
+import { isEqual } from "../../support/equal.ts";
 import { InputError } from "../../support/errors.ts";
 import { StaggeredSchedule } from "../../support/staggered-schedule.ts";
 import { TokenBucket } from "../../support/token-bucket.ts";
@@ -162,7 +162,7 @@ export class Aggregator {
     if ([all, distant].some(({ length }) => length !== 0 && length !== expected)) {
       throw new InputError(`a covariance must have ${expected} values`);
     }
-    if (!isDeepStrictEqual(all, held.interference.get(helper)?.value.all ?? [])) this.#changed.add(held);
+    if (!isEqual(all, held.interference.get(helper)?.value.all ?? [])) this.#changed.add(held);
     if (all.length === 0) held.interference.delete(helper);
     else held.interference.set(helper, { value: interference, atMs: nowMs });
   }

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import { sameSchedule } from "../../agents/cell/same-schedule.ts";
 import type { Interference } from "../../bus/messages/telemetry.ts";
 import type { CellConfig, Config } from "../../config/config.ts";
@@ -7,6 +6,7 @@ import type { Pattern } from "../../model/pattern.ts";
 import { type LivePlan, sum } from "../../model/plan.ts";
 import type { ComplexArray } from "../../radio/complex-array.ts";
 import { shannonBps } from "../../radio/rates.ts";
+import { isEqual } from "../../support/equal.ts";
 import { type Burst, Emission } from "./emission.ts";
 import { bandOverlap, overlaps, partsOf } from "./frame.ts";
 import { type Endpoint, Propagation } from "./propagation.ts";
@@ -117,7 +117,7 @@ export class RadioMedium {
     const last = byHelper.get(helper);
     if (last?.version === this.#version) return last.value;
     const measured = this.#measureInterference(cutCell, helper);
-    const value = isDeepStrictEqual(measured, last?.value) ? last?.value : measured;
+    const value = isEqual(measured, last?.value) ? last?.value : measured;
     this.#measured.set(cutCell, byHelper.set(helper, { version: this.#version, value }));
     return value;
   }

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import type { Bus } from "../../bus/bus.ts";
 import type { Context } from "../../bus/context.ts";
 import { EmbeddedBroker } from "../../bus/embedded.ts";
@@ -8,6 +7,7 @@ import type { BothWays } from "../../model/direction.ts";
 import { distanceM } from "../../radio/layout.ts";
 import { drawLoads, TRAFFIC_PATTERNS } from "../../radio/traffic.ts";
 import { every } from "../../support/clock.ts";
+import { isEqual } from "../../support/equal.ts";
 import { InputError } from "../../support/errors.ts";
 import { Random } from "../../support/random.ts";
 import { someOf } from "../../support/text.ts";
@@ -191,7 +191,7 @@ export class Simulator {
     }
     for (const [id, { elements, states }] of before.surfaces) {
       const surface = config.surfaces.get(id);
-      if (surface?.elements !== elements || !isDeepStrictEqual(surface.states, states)) this.#surfaces.delete(id);
+      if (surface?.elements !== elements || !isEqual(surface.states, states)) this.#surfaces.delete(id);
     }
     this.#addSurfaces();
     this.channels.reconfigure(config);
@@ -202,7 +202,7 @@ export class Simulator {
       const was = cell.config;
       const now = config.cells.get(id)!;
       cell.reconfigure(now);
-      cell.radio.reconfigure(now, !isDeepStrictEqual(siteOf(before, id), siteOf(config, id)));
+      cell.radio.reconfigure(now, !isEqual(siteOf(before, id), siteOf(config, id)));
       if (now.loadBps !== undefined && now.loadBps !== was.loadBps) cell.apply("load", now.loadBps);
       if (now.downLoadBps !== was.downLoadBps) cell.apply("down_load", now.downLoadBps);
     }

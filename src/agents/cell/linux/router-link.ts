@@ -1,11 +1,12 @@
 // A cell's dealings with the router: it says which way its traffic down must go, and passes on what its neighbours say.
-import { isDeepStrictEqual } from "node:util";
+
 import type { Context } from "../../../bus/context.ts";
 import type { Route, RouterState } from "../../../bus/messages/forwarding.ts";
 import type { Messenger } from "../../../bus/messenger.ts";
 import { topics } from "../../../bus/topics.ts";
 import { staleMs } from "../../../config/config.ts";
 import type { Cancel } from "../../../support/clock.ts";
+import { isEqual } from "../../../support/equal.ts";
 
 /** Just after a change, and off the cable, a lost route must be made good sooner than `repeat_ms`. */
 const URGENT = { everyMs: 25, times: 8, offCableEveryMs: 100 } as const;
@@ -58,7 +59,7 @@ export class RouterLink {
   }
 
   announce(way: Way): void {
-    if (isDeepStrictEqual(way, this.#way)) return;
+    if (isEqual(way, this.#way)) return;
     if (way.probesOnly !== this.#way?.probesOnly) this.#answer &&= { fault: this.#answer.fault };
     this.#way = way;
     this.#sequence++;

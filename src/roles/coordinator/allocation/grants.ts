@@ -1,9 +1,9 @@
-import { isDeepStrictEqual } from "node:util";
 import { guardShare } from "../../../config/config.ts";
 import { type BothWays, bothWays, carriedShare, NOTHING } from "../../../model/direction.ts";
 import type { Pattern } from "../../../model/pattern.ts";
 import { type Grant, isSingleSlot, type LivePlan, planBps, ratesByHelper, sum } from "../../../model/plan.ts";
 import { withBestShares } from "../../../solver/schedule/live-shares.ts";
+import { isEqual } from "../../../support/equal.ts";
 import { type CellView, demandOf, trafficMixOf } from "../state/cell-view.ts";
 import type { ClusterState } from "../state/cluster-state.ts";
 import { type Allocation, allocate, type Claim } from "./allocate.ts";
@@ -127,7 +127,7 @@ export class Grants {
     if (view.standby === undefined || view.load === undefined) return {};
     const inputs = [view.standby, demandOf(view), ...this.#shareInputs(view)];
     const known = this.#standby.get(view);
-    if (known && isDeepStrictEqual(known.inputs, inputs)) return known.standby;
+    if (known && isEqual(known.inputs, inputs)) return known.standby;
     const standby = this.standbyOn(view, (helper) => this.expectedSpareBps(view, helper));
     this.#standby.set(view, { inputs, standby });
     return standby;
@@ -172,7 +172,7 @@ export class Grants {
     const known = this.#fitted.get(plan);
     if (known && keepShares) return known.plan;
     const inputs = this.#shareInputs(view);
-    if (known && isDeepStrictEqual(known.inputs, inputs)) return known.plan;
+    if (known && isEqual(known.inputs, inputs)) return known.plan;
     const spareOf = (helper: string): BothWays => this.expectedSpareBps(view, helper);
     const fitted = withBestShares(plan, trafficMixOf(view), spareOf, guardShare(this.#cluster.config.radio));
     this.#fitted.set(plan, { inputs, plan: fitted });

@@ -1,9 +1,10 @@
 // What a cell's plans depend on, and whether that has changed enough to be worth a solve.
-import { isDeepStrictEqual } from "node:util";
+
 import type { Basis, Goal } from "../../../bus/messages/recovery.ts";
 import type { Config } from "../../../config/config.ts";
 import { samePattern } from "../../../model/pattern.ts";
 import { interferenceMoved } from "../../../radio/interference.ts";
+import { isEqual } from "../../../support/equal.ts";
 import type { Grants } from "../allocation/grants.ts";
 import { type CellView, trafficMixOf } from "../state/cell-view.ts";
 
@@ -78,7 +79,7 @@ function inputsMoved(then: Basis, now: Basis, capacityBps: number): boolean {
     then.pilots?.version !== now.pilots?.version ||
     (now.bandCount > 1 && now.bandCount !== then.bandCount) ||
     !samePattern(then.pattern, now.pattern) ||
-    !isDeepStrictEqual([then.neighbours, then.states, then.stuck], [now.neighbours, now.states, now.stuck]) ||
+    !isEqual([then.neighbours, then.states, then.stuck], [now.neighbours, now.states, now.stuck]) ||
     goalMoved(then.goal, now.goal, NOTABLE * capacityBps)
   );
 }

@@ -1,5 +1,5 @@
-import { isDeepStrictEqual } from "node:util";
 import { type Epoch, type Fence, sameFence } from "../../../model/fence.ts";
+import { isEqual } from "../../../support/equal.ts";
 
 /** A command that its receiver has not confirmed goes again after this long, and after twice as long each next time. */
 const FIRST_RETRY_MS = 20;
@@ -25,7 +25,7 @@ export class Commands<Order extends object> {
 
   /** The command, if the order is not the one that the receiver was last sent. */
   ifNew(receiver: string, order: Order, nowMs: number): Fenced<Order> | undefined {
-    if (isDeepStrictEqual(this.#last.get(receiver)?.order, order)) return undefined;
+    if (isEqual(this.#last.get(receiver)?.order, order)) return undefined;
     const fence = { epoch: this.#epoch, sequence: ++this.#sequence };
     this.#last.set(receiver, { order, fence, retryAtMs: nowMs + FIRST_RETRY_MS, waitMs: FIRST_RETRY_MS });
     return { ...order, fence };

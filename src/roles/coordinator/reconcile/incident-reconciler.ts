@@ -1,7 +1,7 @@
-import { isDeepStrictEqual } from "node:util";
 import type { Basis } from "../../../bus/messages/recovery.ts";
 import type { Incident } from "../../../model/incident.ts";
 import type { Grant } from "../../../model/plan.ts";
+import { isEqual } from "../../../support/equal.ts";
 import type { Grants } from "../allocation/grants.ts";
 import type { CellView } from "../state/cell-view.ts";
 import { advance, factsOf, summedTo } from "../state/incident.ts";
@@ -61,7 +61,7 @@ export class IncidentReconciler {
       { grant, limit: grant && this.#reporter.limitOfGrant(view, grant), cause },
       atMs,
     );
-    if (!isFresh && isDeepStrictEqual(before, incident)) return undefined;
+    if (!isFresh && isEqual(before, incident)) return undefined;
 
     this.#incidents.update(incident);
     const actions: Action[] = [
@@ -99,7 +99,7 @@ export class IncidentReconciler {
   #decision(view: CellView, incident: Incident): Action[] {
     const { grant, running } = this.#grants.of(view) ?? {};
     const passed = this.#passedOf(view.cell.id);
-    if (!grant || !view.standby || isDeepStrictEqual(grant, passed.grant)) return [];
+    if (!grant || !view.standby || isEqual(grant, passed.grant)) return [];
     passed.grant = grant;
     const basis = this.#withPresentSpare(view, view.standby.basis);
     return [{ kind: "decision", incident, basis, grant, pattern: running?.pattern ?? basis.pattern }];

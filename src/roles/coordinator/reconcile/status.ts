@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import type { AirStatus, CellStatus } from "../../../bus/messages/status.ts";
 import { staleMs } from "../../../config/config.ts";
 import { type BothWays, type Direction, NOTHING } from "../../../model/direction.ts";
@@ -6,6 +5,7 @@ import type { Limit } from "../../../model/incident.ts";
 import { type Grant, offersOf, planBps } from "../../../model/plan.ts";
 import { limitOf } from "../../../radio/limit.ts";
 import { survivability } from "../../../radio/problem.ts";
+import { isEqual } from "../../../support/equal.ts";
 import type { Grants } from "../allocation/grants.ts";
 import { type CellView, deliveredOf, demandOf } from "../state/cell-view.ts";
 import type { ClusterState } from "../state/cluster-state.ts";
@@ -56,7 +56,7 @@ export class StatusReporter {
     const { link, csi, state, standby, helpers } = view;
     if (!csi || !standby || !state?.armedPlan || state.fault || link?.link === "unreachable") return false;
     const { csiVersion, neighbours = [] } = standby.basis;
-    const current = csiVersion === csi.version && (neighbours.length === 0 || isDeepStrictEqual(neighbours, helpers));
+    const current = csiVersion === csi.version && (neighbours.length === 0 || isEqual(neighbours, helpers));
     if (current && state.armedPlan === this.#grants.standbyOf(view).direct?.id) this.#armedAtMs.set(view, nowMs);
     return nowMs - (this.#armedAtMs.get(view) ?? Number.NEGATIVE_INFINITY) <= staleMs(this.#cluster.config.timers);
   }

@@ -1,10 +1,10 @@
-import { isDeepStrictEqual } from "node:util";
 import type { CellState, PolicyUpdate, RisState, Solved } from "../../../bus/messages/recovery.ts";
 import type { Inputs, LinkState, Pilots } from "../../../bus/messages/telemetry.ts";
 import { type Config, geometryOf, linkRepeatMs, staleMs } from "../../../config/config.ts";
 import { checkPlanFits, planFault } from "../../../config/plan-fits.ts";
 import { type BothWays, NOTHING } from "../../../model/direction.ts";
 import { obeys, sameEpoch } from "../../../model/fence.ts";
+import { isEqual } from "../../../support/equal.ts";
 import { InputError } from "../../../support/errors.ts";
 import { type Policy, policyOf } from "../allocation/policy.ts";
 import type { CellRecord, CellView } from "./cell-view.ts";
@@ -158,7 +158,7 @@ export class ClusterState {
   }
 
   #setPolicy(value: PolicyUpdate, nowMs: number): StateChange[] {
-    const repeated = isDeepStrictEqual(value, this.#update?.value);
+    const repeated = isEqual(value, this.#update?.value);
     this.#update = { value, atMs: nowMs };
     if (repeated) return [];
     this.#policy = policyOf(this.#config, value);
@@ -199,11 +199,11 @@ export class ClusterState {
       if (csi.version === record.csi?.version || givesWay(record.csi, nowMs - csi.ageMs)) {
         record.csi = { version: csi.version, atMs: nowMs - csi.ageMs, heardAtMs: nowMs };
       }
-      if (!isDeepStrictEqual(inputs.interference, record.interference)) record.interference = inputs.interference;
+      if (!isEqual(inputs.interference, record.interference)) record.interference = inputs.interference;
     }
 
     const changes: StateChange[] = [];
-    if (!isDeepStrictEqual(record.load?.bps, before.load?.bps)) changes.push({ what: "load", view: record });
+    if (!isEqual(record.load?.bps, before.load?.bps)) changes.push({ what: "load", view: record });
     if (record.csi?.version !== before.csi?.version) changes.push({ what: "channel", view: record });
     if (record.interference !== before.interference) changes.push({ what: "interference", view: record });
     return changes;
@@ -214,10 +214,10 @@ export class ClusterState {
     const state =
       said.grant && planFault(this.#config, record.cell, said.grant.plan) ? { ...said, grant: undefined } : said;
     const before = record.state;
-    if (isDeepStrictEqual(state, before)) return [];
+    if (isEqual(state, before)) return [];
     record.state = state;
     if (!state.onAir && record.pilots) setPilots(record, undefined);
-    if (state.fault !== before?.fault || !isDeepStrictEqual(state.capabilities, before?.capabilities)) {
+    if (state.fault !== before?.fault || !isEqual(state.capabilities, before?.capabilities)) {
       return [{ what: "agent", view: record }];
     }
     const linksOf = (at: CellState | undefined): unknown => [
@@ -225,7 +225,7 @@ export class ClusterState {
       at?.delivery?.plan,
       at?.delivery?.supportedBps,
     ];
-    const measured = state.delivery !== undefined && !isDeepStrictEqual(linksOf(state), linksOf(before));
+    const measured = state.delivery !== undefined && !isEqual(linksOf(state), linksOf(before));
     return [{ what: measured ? "links-measured" : "report", view: record }];
   }
 

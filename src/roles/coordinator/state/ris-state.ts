@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import type { Reading, StateTable } from "../../../bus/messages/controller.ts";
 import type { RisState } from "../../../bus/messages/recovery.ts";
 import { obeys } from "../../../model/fence.ts";
@@ -10,6 +9,7 @@ import {
   samePattern,
   withStuck,
 } from "../../../model/pattern.ts";
+import { isEqual } from "../../../support/equal.ts";
 import { InputError } from "../../../support/errors.ts";
 
 /** One RIS, as all the actuators together report it. */
@@ -82,7 +82,7 @@ export class RisView {
     const readAtMs = nowMs - readingAgeMs;
     if (reading === undefined || this.#isOld(reading, readAtMs, freshMs)) return reachChanged;
     this.#readAtMs = readAtMs;
-    if (isDeepStrictEqual(this.#known, { reading, states, stuck })) return reachChanged;
+    if (isEqual(this.#known, { reading, states, stuck })) return reachChanged;
     if (!samePattern(reading.pattern, this.reading?.pattern)) this.#shownId = patternId(reading.pattern);
     this.#known = { reading, states, stuck };
     return true;

@@ -1,0 +1,4 @@
+import equal from "fast-deep-equal/es6/index.js";
+
+/** Deep equality of plain data, maps and typed arrays. Node's own is several times slower, which a recovery feels. */
+export const isEqual: (a: unknown, b: unknown) => boolean = equal;
