@@ -195,6 +195,7 @@ export class CellAgent {
       idle: loadBps.up + loadBps.down === 0,
       admitted: this.#core.held.grant?.purpose === "drain" && this.#airLink?.admitted === true,
       helping: this.#relay.helping,
+      awaitsRouter: this.#parts.equipment.awaitsRouter?.(),
     };
     const answer = this.#core.step(event, circumstances, clock.now());
     const changed = this.#follow();

@@ -87,7 +87,12 @@ export class Call {
   tick(): boolean {
     const wasQuiet = this.#quiet;
     this.#silentTicks++;
-    if (this.#silentTicks > 1 && this.isOnAir && this.#parts.equipment.receivesFrom?.(this.#cutCell)) this.#heard();
+    if (this.#silentTicks > 1 && this.isOnAir) {
+      const { equipment } = this.#parts;
+      if (equipment.receivesFrom?.(this.#cutCell)) this.#heard();
+      // Packets for a cell do not show that it lives, so this helper carries them and tells the detector nothing.
+      else if (equipment.sendsTo?.(this.#cutCell)) this.#keepOpen();
+    }
     return this.#quiet !== wasQuiet;
   }
 
@@ -128,10 +133,14 @@ export class Call {
   }
 
   #heard(): void {
-    const { cell, clock, cable, air } = this.#parts;
-    this.#heardAtMs = clock.now();
-    this.#silentTicks = 0;
+    const { cell, cable, air } = this.#parts;
+    this.#keepOpen();
     if (air) cable.publish(topics.heard, this.#cutCell, { helper: cell.id, heartbeat: this.#heartbeat });
+  }
+
+  #keepOpen(): void {
+    this.#heardAtMs = this.#parts.clock.now();
+    this.#silentTicks = 0;
   }
 
   #checked(plan: LivePlan): LivePlan {

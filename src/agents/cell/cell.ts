@@ -18,6 +18,8 @@ export interface Circumstances {
   readonly admitted: boolean;
   /** A neighbour that is really cut sends through this cell. */
   readonly helping: boolean;
+  /** The router may still be sending the cell's traffic to the air. */
+  readonly awaitsRouter?: boolean;
 }
 
 export type CellEvent =
@@ -111,8 +113,9 @@ export class Cell {
     return isNew;
   }
 
-  #choosePath({ idle, admitted, helping }: Circumstances, nowMs: number): void {
+  #choosePath({ idle, admitted, helping, awaitsRouter }: Circumstances, nowMs: number): void {
     const purpose = this.#grant?.purpose;
+    if (this.#phase === "flushing" && awaitsRouter) this.#flushedAtMs = nowMs + this.options.flushMs;
     // The cable of a drained cell may be pulled at any moment, so a drain that works needs no coordinator.
     if (purpose === "drain" && admitted) this.#reasonAtMs = nowMs;
 

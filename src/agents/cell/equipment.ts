@@ -75,6 +75,10 @@ export interface Equipment {
   admits?(cutCell: string): boolean;
   /** Whether packets from this cut cell or helper still arrive, as they do when only its agent has stopped. */
   receivesFrom?(cell: string): boolean;
+  /** Whether the router still sends packets for this cut cell through here. */
+  sendsTo?(cutCell: string): boolean;
+  /** Whether the router has yet to confirm the cell's latest route. `flushMs` counts from when it has. */
+  awaitsRouter?(): boolean;
 
   /** As a helper: this radio's reception of its own up streams in a cut cell's plan. */
   measureUp?(cutCell: string, plan: LivePlan): Reception | undefined;

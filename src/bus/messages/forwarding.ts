@@ -11,5 +11,9 @@ export const route = z.object({
 });
 export type Route = z.infer<typeof route>;
 
-export const routerState = z.object({ fault: sentence, probesArriving: fraction.optional() });
+export const routerState = z.object({
+  fault: sentence,
+  probesArriving: fraction.optional(),
+  sequence: counter.optional(),
+});
 export type RouterState = z.infer<typeof routerState>;
