@@ -1,12 +1,13 @@
 // What plans from a sounding carry on the true channels, as a share of what plans from true CSI carry.
 // node bench/sounding.js [SEEDS] [gains|power]
-import { percent, table } from "../dist/cli/radio-text.js";
+import { table } from "../dist/cli/radio-text.js";
 import { evenStates, polar } from "../dist/model/complex.js";
 import { sum } from "../dist/model/plan.js";
 import { PRESETS } from "../dist/radio/environment.js";
 import { generateProblem } from "../dist/radio/generate.js";
 import { hotspot } from "../dist/radio/traffic.js";
 import { powerOnlyTrial, REALISTIC, soundingTrial } from "../dist/ris/sounding/trial.js";
+import { percent } from "../dist/support/text.js";
 
 const TARGET = { mean: 0.95, worst: 0.88 };
 const READING_NOISE_DB = 0.5;
