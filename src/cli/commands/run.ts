@@ -2,6 +2,7 @@ import { Command, InvalidArgumentError } from "commander";
 import { storeOf } from "../../app/process.ts";
 import { ROLES, type Role, realOutside, startRoles } from "../../app/roles.ts";
 import { findDescriptor } from "../../config/descriptor.ts";
+import { rehearse } from "../../simulation/rehearsal.ts";
 import { stay } from "../on-bus.ts";
 import { examples } from "../options.ts";
 import {
@@ -12,6 +13,9 @@ import {
   type SystemFlags,
   waitForBusOption,
 } from "../system-options.ts";
+
+/** The roles that stand between a cut and its recovery. */
+const IN_A_RECOVERY: readonly Role[] = ["detector", "coordinator", "actuator"];
 
 function addRoles(text: string, earlier: readonly Role[] = []): Role[] {
   const roles = text.split(",").flatMap((name) => {
@@ -40,11 +44,12 @@ export const command: Command = new Command("run")
     examples("run --role all --config examples/config.yaml", "run --role detector,aggregator --config cluster.yaml"),
   )
   .action(({ role: roles = ROLES, ...flags }: SystemFlags & { role?: readonly Role[] }) =>
-    stay({ ...flags, config: flags.config ?? findDescriptor() }, { roles }, (context, bus, routes, reloader) =>
+    stay({ ...flags, config: flags.config ?? findDescriptor() }, { roles }, async (context, bus, routes, reloader) => {
+      if (roles.some((role) => IN_A_RECOVERY.includes(role))) await rehearse();
       startRoles(
         context,
         roles,
         realOutside(() => storeOf(bus, context), routes, reloader),
-      ),
-    ),
+      );
+    }),
   );

@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { rehearse } from "../../simulation/rehearsal.ts";
 import { serveSimulator } from "../../simulation/simulator/serve.ts";
 import { Simulator } from "../../simulation/simulator/simulator.ts";
 import { stay } from "../on-bus.ts";
@@ -24,6 +25,7 @@ export const command: Command = new Command("simulate")
   .addHelpText("after", examples("simulate --config examples/config.yaml"))
   .action((flags: SystemFlags & { listen?: string }) =>
     stay(flags, { roles: ["simulator"] }, async (context, bus) => {
+      await rehearse();
       await serveSimulator(context, new Simulator(context, bus), flags.listen);
     }),
   );

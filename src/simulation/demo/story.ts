@@ -56,10 +56,10 @@ export async function playStory({ simulator, context }: DemoSystem, signal: Abor
   await expect("the cells were not armed", () => ready.size === config.cells.size);
 
   let risHeldAtMs: number | undefined;
-  let withoutRis = simulator.deliveryNow(CUT_CELL);
+  let withoutRisBps = 0;
   const stopWatching = simulator.onChange(() => {
     if (!ris.showsDayPattern) risHeldAtMs ??= clock.now();
-    else if (risHeldAtMs === undefined) withoutRis = simulator.deliveryNow(CUT_CELL);
+    else if (risHeldAtMs === undefined) withoutRisBps = simulator.delivery(CUT_CELL).deliveredBps;
   });
 
   // A cable is not cut in step with the heartbeats.
@@ -83,7 +83,7 @@ export async function playStory({ simulator, context }: DemoSystem, signal: Abor
     recoveryMs: simulator.recoveryMs(CUT_CELL)!,
     repairedMs,
     restoredMs: restored ? clock.now() - cutAtMs : undefined,
-    withoutRisBps: withoutRis().deliveredBps,
+    withoutRisBps,
     delivery,
   };
 }

@@ -5,6 +5,7 @@ import type { Context } from "../../bus/context.ts";
 import type { Config } from "../../config/config.ts";
 import { memoryStore } from "../../store/store.ts";
 import type { ChosenBus } from "../bus-choice.ts";
+import { rehearse } from "../rehearsal.ts";
 import { serveSimulator } from "../simulator/serve.ts";
 import { Simulator } from "../simulator/simulator.ts";
 
@@ -24,6 +25,8 @@ export async function startDemoSystem(
   log: Logger,
   durable: boolean,
 ): Promise<DemoSystem> {
+  // As `run` and `simulate` do.
+  await rehearse();
   const cables = await chosen.connect(config, log);
   const world = realHost(config, cables, log);
   try {
