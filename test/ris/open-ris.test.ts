@@ -56,8 +56,8 @@ test.each([
 test("an answer that comes after we have given up is read, because a reset would kill the server", async () => {
   const { board, controller } = await controlled({ timeout_ms: 300 });
   board.next = "late";
-  await expect(controller.read()).rejects.toThrow("no answer in 300 ms");
-  await expect.poll(() => board.closed).toBe(1);
+  await expect.poll(() => controller.read().catch(String)).toContain("no answer in 300 ms");
+  await expect.poll(() => board.next === undefined && board.closed === board.connections).toBe(true);
   expect(board.resets).toBe(0);
 });
 

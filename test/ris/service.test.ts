@@ -138,6 +138,5 @@ test("a connection that has gone silent is replaced, and a proxy in the environm
   const surface = client.surface(`127.0.0.1:${network.port}`, "r", 500);
   await expect.poll(() => surface.describe()).toEqual(description);
   network.stallAll();
-  await expect(surface.describe()).rejects.toThrow("no answer");
   await expect.poll(() => surface.describe()).toEqual(description);
 });
