@@ -10,7 +10,7 @@ RELEASE := dd944b17b8d0084bcfc2e10d69fa41fbc40eaeab
 BIN := node_modules/.bin
 SOURCES := $(shell find src proto -type f -not -path "*/generated/*") tsconfig.json
 
-.PHONY: demo testbed build test test-system lint breaking release bench image nats-server test-tools clean
+.PHONY: demo testbed build test test-system test-node-24 lint breaking release bench image nats-server test-tools clean
 
 demo: build nats-server
 	@node dist/cli/main.js demo $(ARGS)
@@ -25,6 +25,10 @@ test: build nats-server
 
 test-system: build nats-server release
 	$(BIN)/vitest run --project system
+
+test-node-24: build nats-server
+	@scripts/get-test-tools node-24
+	PATH=$(CURDIR)/.tools/node-24/bin:$$PATH $(BIN)/vitest run --project unit
 
 lint: node_modules/.package-lock.json
 	npm run --silent build:proto
