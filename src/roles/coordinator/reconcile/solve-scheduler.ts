@@ -21,7 +21,8 @@ const TIMEOUT_MS: Readonly<Record<Kind, number>> = { standby: 3000, pattern: 100
 const GIVE_WAY_MS = { least: 50, most: 2000 };
 /** A cell keeps its beams this long before it answers another cell's change, and twice as long each next time. */
 const HOLD_MS = 100;
-const PATTERN_HOLD_MS = 500;
+/** A RIS is steered anew at most this often on average. Two searches may come together, as for a cut and then a fade. */
+const PATTERN_PERIOD_MS = 500;
 /**
  * How often a cell may answer the other cells on the air, after each change from outside. Each answer changes what
  * those hear, so with no limit two cells could chase each other for ever. The rate loop absorbs what is left.
@@ -161,7 +162,8 @@ export class SolveScheduler {
   #beamSolve(view: CellView, progress: Progress, staleness: Staleness | undefined, nowMs: number): Kind | undefined {
     if (staleness === undefined) return undefined;
     if (staleness === "inputs") {
-      progress.patternStale = true;
+      // New inputs after a search, with nothing new from outside, only show the pattern that it found.
+      progress.patternStale ||= progress.patternSearches === 0;
       return "beams";
     }
     const { answers } = progress;
@@ -186,7 +188,7 @@ export class SolveScheduler {
     if (this.#count("pattern") >= WINDOW.pattern || this.#count("beams") > 0) return this.#putOff(view, nowMs);
     progress.patternSearches++;
     progress.patternStale = false;
-    progress.patternDueAtMs = nowMs + PATTERN_HOLD_MS;
+    progress.patternDueAtMs = Math.max(progress.patternDueAtMs + PATTERN_PERIOD_MS, nowMs);
     return "pattern";
   }
 
