@@ -40,7 +40,13 @@ export const cellState = z.object({
 });
 export type CellState = z.infer<typeof cellState>;
 
-export const beacon = z.object({ heartbeat, offers, granted: z.boolean(), plan: plan.optional() });
+export const beacon = z.object({
+  heartbeat,
+  offers,
+  granted: z.boolean(),
+  plan: plan.optional(),
+  relays: listOf(name, LIMITS.neighbours).optional(),
+});
 export type Beacon = z.infer<typeof beacon>;
 
 export const linkReport = z.object({
