@@ -13,6 +13,8 @@ export interface Sounding {
   readonly channels: Channels;
   /** Names the rows of the channels. By default they are the cell's neighbours in the config. */
   readonly neighbours?: readonly string[];
+  /** `geometryOf` the cell when the sounding was taken. Receivers refuse one that was taken elsewhere. */
+  readonly geometry?: string;
 }
 
 /** What a cell does with its own traffic and its radio. */
