@@ -10,7 +10,7 @@ RELEASE := dd944b17b8d0084bcfc2e10d69fa41fbc40eaeab
 BIN := node_modules/.bin
 SOURCES := $(shell find src proto -type f -not -path "*/generated/*") tsconfig.json
 
-.PHONY: demo testbed build test test-system test-node-24 lint breaking release bench image nats-server test-tools clean
+.PHONY: demo testbed build docs test test-system test-node-24 lint breaking release bench image nats-server test-tools clean
 
 demo: build nats-server
 	@node dist/cli/main.js demo $(ARGS)
@@ -19,6 +19,9 @@ testbed: build nats-server
 	@node dist/cli/main.js testbed demo $(ARGS)
 
 build: dist/.built
+
+docs: build
+	node scripts/docs/generate.js
 
 test: build nats-server
 	$(BIN)/vitest run --project unit
