@@ -156,7 +156,7 @@ async function bringUp(listener: Server): Promise<Description> {
 
 // Until it is told to stay, it lives only as long as the command that has started it.
 process.on("disconnect", stop);
-process.on("message", (message) => message === "stay" && process.off("disconnect", stop).disconnect());
+process.on("message", (message) => message === "stay" && process.off("disconnect", stop));
 process.on("SIGTERM", stop);
 const [, listener] = await once(process, "message");
 const outcome = await bringUp(listener).then(

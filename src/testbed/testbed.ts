@@ -107,8 +107,8 @@ export class Testbed {
 
   async stay(): Promise<void> {
     const supervisor = this.#supervisor!;
-    supervisor.send("stay");
-    await once(supervisor, "disconnect");
+    await new Promise((sent) => supervisor.send("stay", sent));
+    supervisor.disconnect();
     supervisor.unref();
   }
 
