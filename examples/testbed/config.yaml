@@ -1,14 +1,12 @@
-# The testbed that wire.sh builds. docs/cells.md walks through it.
+# Another network for the testbed: ris-backhaul testbed up --config examples/testbed/config.yaml
+# The testbed adds its own bus, controllers and forwarding section, and sends each load_bps as real packets.
 version: 1
-bus:
-  servers: [nats://198.51.100.1:4222] # over the side network; 192.0.2.1 is the same server over the cables
 timers:
-  heartbeat_ms: 20
-  wait_to_restore_ms: 2000
+  wait_to_restore_ms: 1000
 cells:
-  - { id: cell-0, capacity_bps: 10e6, load_bps: 1e6 }
-  - { id: cell-1, capacity_bps: 10e6, load_bps: 1e6 }
-  - { id: cell-2, capacity_bps: 10e6, load_bps: 1e6 }
-bfd:
-  sessions:
-    - { cell: cell-0, peer: 192.0.2.10, local: 192.0.2.1 }
+  - { id: square, x_m: 0, y_m: 0, ris: wall }
+  - { id: station, x_m: 90, y_m: 30, load_bps: 200e6, down_load_bps: 850e6 } # has little to lend down
+  - { id: market, x_m: 60, y_m: -80, load_bps: 100e6, down_load_bps: 300e6 }
+  - { id: school, x_m: -40, y_m: 90 }
+surfaces:
+  - { id: wall, controller: 127.0.0.1:50051, elements: 512, bits: 2 }

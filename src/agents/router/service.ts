@@ -45,6 +45,7 @@ class Router {
   readonly #probes: Probes;
   #scale: number;
   #cells: ReadonlySet<string>;
+  #applying: Promise<void> = Promise.resolve();
   #saving: Promise<void> | undefined;
 
   constructor(context: Context, parts: RouterParts) {
@@ -66,7 +67,7 @@ class Router {
       this.#followDrill(cell, route);
     }
     // A cell on the air could not hear the answer.
-    if (!route.onAir) this.#answer(cell);
+    if (!route.onAir) void this.#applying.then(() => this.#answer(cell, route));
   }
 
   /** A config with no forwarding section changes nothing, because only `--clean` may take the tunnels away. */
@@ -88,7 +89,8 @@ class Router {
 
   #apply(): void {
     const { dataplane, routes, file } = this.#parts;
-    this.#saving = dataplane.setSplits(routes.splits(this.#scale)).then(() => file.save(routes.overAir));
+    this.#applying = dataplane.setSplits(routes.splits(this.#scale));
+    this.#saving = this.#applying.then(() => file.save(routes.overAir));
   }
 
   #followDrill(cell: string, { probesOnly, hops }: Route): void {
@@ -96,10 +98,11 @@ class Router {
     else this.#probes.end(probeAddressOf(cell));
   }
 
-  #answer(cell: string): void {
+  #answer(cell: string, { sequence }: Route): void {
     const unlisted = `its config's forwarding section does not list ${cell}.`;
     this.#context.bus.publish(topics.routerState, cell, {
       fault: this.#cells.has(cell) ? (this.#parts.dataplane.fault ?? "") : unlisted,
+      sequence,
       probesArriving: this.#probes.shareArrivingFrom(probeAddressOf(cell)),
     });
   }

@@ -67,7 +67,7 @@ export class CsiFolder {
     if (this.#held === undefined || this.#held.placeSinceMs !== this.#soundedFor!.placeSinceMs) return undefined;
     const { version, channels, neighbours } = this.#held;
     const ageMs = this.#context.clock.now() - this.#soundedAtMs;
-    return { version, channels, neighbours, error: this.#options.error, ageMs };
+    return { version, channels, neighbours, geometry: this.#soundedFor!.geometry, error: this.#options.error, ageMs };
   }
 
   /** The CSI in use keeps the names that it was read under. It is void if the cell or its RIS has moved. */

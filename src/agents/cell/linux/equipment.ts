@@ -109,6 +109,14 @@ export class LinuxEquipment implements Equipment {
     return this.#wiring.forwarder?.receivesFrom(cell) ?? false;
   }
 
+  sendsTo(cutCell: string): boolean {
+    return this.#wiring.forwarder?.sendsTo(cutCell) ?? false;
+  }
+
+  awaitsRouter(): boolean {
+    return this.#wiring.forwarder?.awaitsRouter ?? false;
+  }
+
   measureUp(cutCell: string, plan: LivePlan): Reception {
     const { cell, reports, forwarder } = this.#wiring;
     const { clock, config } = this.#context;

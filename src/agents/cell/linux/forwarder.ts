@@ -3,6 +3,7 @@ import { type Config, reachOf } from "../../../config/config.ts";
 import type { Forwarding, ForwardingHost } from "../../../config/forwarding.ts";
 import { Dataplane } from "../../../dataplane/dataplane.ts";
 import {
+  AIR,
   cellLayout,
   ETHERNET_BYTES,
   overheadBytes,
@@ -17,6 +18,7 @@ import { InputError } from "../../../support/errors.ts";
 import { Arrivals } from "./arrivals.ts";
 import type { Follower } from "./follower.ts";
 import { type HostState, IDLE } from "./host-state.ts";
+import { interfaceNamed } from "./interface.ts";
 import { RouterLink, type RouterLinkParts } from "./router-link.ts";
 import { Splitter } from "./splitter.ts";
 
@@ -61,6 +63,8 @@ export class Forwarder implements Follower {
   #applied = IDLE;
   #cancelNextSplit: Cancel | undefined;
   #counting = false;
+  /** The packets that have gone to the air, and when that count last rose. */
+  #sent = { packets: 0, atMs: Number.NEGATIVE_INFINITY };
 
   /** Throws an `InputError` if the config has no addresses for the cell. Touches nothing until `dataplane.reconcile`. */
   constructor(context: Context, parts: RouterLinkParts, onApplied: () => void) {
@@ -117,7 +121,17 @@ export class Forwarder implements Follower {
   receivesFrom(cell: string): boolean {
     const silenceMs = this.#arrivals.silenceMs(cell, this.#context.clock.now());
     if (this.#state.duty.plan !== undefined) return silenceMs < STILL_THERE_MS.helper;
-    return this.#router.saidOnAir(cell) && silenceMs < STILL_THERE_MS.cutCell;
+    return this.#router.routeOf(cell)?.onAir === true && silenceMs < STILL_THERE_MS.cutCell;
+  }
+
+  sendsTo(cutCell: string): boolean {
+    const route = this.#router.routeOf(cutCell);
+    const isHop = route?.onAir === true && route.hops.some(({ helper }) => helper === this.#cell);
+    return isHop && this.#context.clock.now() - this.#sent.atMs < STILL_THERE_MS.cutCell;
+  }
+
+  get awaitsRouter(): boolean {
+    return this.#router.awaitsConfirmation;
   }
 
   /** The share of a drill's probes that arrive, once that is known of each direction that the plan has. */
@@ -143,6 +157,8 @@ export class Forwarder implements Follower {
   async #count(): Promise<void> {
     const { duty, admissions } = this.#state;
     if (duty.plan === undefined && admissions.size === 0) return this.#arrivals.clear();
+    const packets = interfaceNamed(AIR).count("tx_packets") ?? 0;
+    if (packets !== this.#sent.packets) this.#sent = { packets, atMs: this.#context.clock.now() };
     if (this.#counting) return;
     this.#counting = true;
     const counts = await this.dataplane.arrivals();

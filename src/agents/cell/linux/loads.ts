@@ -72,13 +72,14 @@ const HELD_BACK = 0.9;
 const AT_EASE = 0.5;
 /** How much more than they get the users are taken to want, while they are held back. */
 const WANTED_MORE = 1.15;
-/** What is kept of the last estimate at each sample. It falls slowly, because TCP pauses after a cut. */
-const KEPT = { atEase: 0.85, between: 0.99 } as const;
+/** What is kept at each sample of an estimate that the air cannot carry. TCP pauses after a cut, so it falls slowly. */
+const KEPT = { atEase: 0.8, between: 0.99 } as const;
 
 /** What users want while they are on the air. TCP sends only what gets through, so a full link hides the demand. */
-export function demandOnAir(lastBps: number, carriedBps: number, limitBps: number): number {
+function demandOnAir(lastBps: number, carriedBps: number, limitBps: number): number {
   if (carriedBps >= HELD_BACK * limitBps) return Math.max(lastBps, WANTED_MORE * carriedBps);
-  return Math.max(carriedBps, lastBps * (carriedBps < AT_EASE * limitBps ? KEPT.atEase : KEPT.between));
+  if (lastBps < limitBps) return carriedBps;
+  return lastBps * (carriedBps < AT_EASE * limitBps ? KEPT.atEase : KEPT.between);
 }
 
 export interface ForwardedLoadOptions {
@@ -149,7 +150,7 @@ export class ForwardedLoads implements Loads {
     if (own.bps === undefined) return undefined;
     if (this.#airLimitBps === undefined) return (own.bps - (access ? 0 : (relayed.bps ?? 0))) / scale;
     const demandBps = demandOnAir(this.#bps[direction] ?? 0, (air.bps ?? 0) / scale, this.#airLimitBps[direction]);
-    // Users who do not slow down show their whole demand on the access side.
-    return access ? Math.max(demandBps, own.bps / scale) : demandBps;
+    // The window may reach back to before the cut, and the access side also shows what the air has to drop.
+    return Math.max(demandBps, (own.bps + (access ? 0 : (air.bps ?? 0))) / scale);
   }
 }

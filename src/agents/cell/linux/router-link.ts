@@ -11,6 +11,9 @@ import { isEqual } from "../../../support/equal.ts";
 /** Just after a change, and off the cable, a lost route must be made good sooner than `repeat_ms`. */
 const URGENT = { everyMs: 25, times: 8, offCableEveryMs: 100 } as const;
 
+/** A router that has not confirmed a route in this time is away, and is not waited for. */
+const CONFIRM_WITHIN_MS = 3000;
+
 export type Way = Omit<Route, "bootId" | "sequence">;
 
 export interface RouterLinkParts {
@@ -24,12 +27,13 @@ export class RouterLink {
   readonly #parts: RouterLinkParts;
   #way: Way | undefined;
   #sequence = 0;
+  #changedAtMs = 0;
   #repeats = 0;
   #cancelRepeat: Cancel | undefined;
   #answer: RouterState | undefined;
   /** The time for which routes have gone straight to the bus, with no answer. */
   #unansweredMs = 0;
-  readonly #neighbours = new Map<string, { readonly cancel: Cancel; onAir: boolean }>();
+  readonly #neighbours = new Map<string, { readonly cancel: Cancel; route?: Route }>();
 
   constructor(context: Context, parts: RouterLinkParts) {
     this.#context = context;
@@ -53,9 +57,14 @@ export class RouterLink {
     return this.#answer?.probesArriving;
   }
 
-  /** Whether a neighbour's last word was that its users are on the air. */
-  saidOnAir(cell: string): boolean {
-    return this.#neighbours.get(cell)?.onAir ?? false;
+  get awaitsConfirmation(): boolean {
+    const confirmed = this.#answer?.sequence === this.#sequence;
+    return !confirmed && this.#context.clock.now() - this.#changedAtMs < CONFIRM_WITHIN_MS;
+  }
+
+  /** The last that was heard from a cell which this one may help. */
+  routeOf(cell: string): Route | undefined {
+    return this.#neighbours.get(cell)?.route;
   }
 
   announce(way: Way): void {
@@ -63,6 +72,7 @@ export class RouterLink {
     if (way.probesOnly !== this.#way?.probesOnly) this.#answer &&= { fault: this.#answer.fault };
     this.#way = way;
     this.#sequence++;
+    this.#changedAtMs = this.#context.clock.now();
     this.#repeats = 0;
     this.#send();
   }
@@ -79,9 +89,9 @@ export class RouterLink {
     for (const cell of cells.filter((each) => !this.#neighbours.has(each))) {
       const cancel = (air ?? bus).subscribe(topics.route, cell, (route) => {
         if (air && cableWorks()) bus.publish(topics.route, cell, route);
-        this.#neighbours.get(cell)!.onAir = route.onAir;
+        this.#neighbours.get(cell)!.route = route;
       });
-      this.#neighbours.set(cell, { cancel, onAir: false });
+      this.#neighbours.set(cell, { cancel });
     }
   }
 

@@ -3,7 +3,7 @@
 import { readFile } from "node:fs/promises";
 import { z } from "zod";
 import type { Context } from "../../../bus/context.ts";
-import { type Config, surfaceOf } from "../../../config/config.ts";
+import { type Config, geometryOf } from "../../../config/config.ts";
 import { writeWhole } from "../../../files/write.ts";
 import { messageOf } from "../../../support/errors.ts";
 
@@ -13,9 +13,7 @@ type Since = z.infer<typeof since>;
 
 function valuesOf(config: Config, id: string): { neighbours: string; place: string } {
   const cell = config.cells.get(id)!;
-  const ris = surfaceOf(config, cell);
-  const place = [cell.xM, cell.yM, ris?.id, ris?.xM, ris?.yM, ris?.elements];
-  return { neighbours: cell.neighbours.join(), place: place.join() };
+  return { neighbours: cell.neighbours.join(), place: geometryOf(config, cell) };
 }
 
 export class SoundedFor {
@@ -47,6 +45,10 @@ export class SoundedFor {
   /** On the wall clock. Zero if they have never been seen to change. */
   get neighboursSinceMs(): number {
     return this.#record!.neighbours.sinceMs;
+  }
+
+  get geometry(): string {
+    return this.#record!.place.value;
   }
 
   get placeSinceMs(): number {

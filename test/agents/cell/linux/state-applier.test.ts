@@ -2,8 +2,10 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { ExecCommand } from "../../../../src/agents/cell/linux/exec-command.ts";
+import { stateToJson } from "../../../../src/agents/cell/linux/host-state.ts";
 import { runShell } from "../../../../src/agents/cell/linux/shell.ts";
-import { dutyToJson, StateApplier } from "../../../../src/agents/cell/linux/state-applier.ts";
+import { StateApplier } from "../../../../src/agents/cell/linux/state-applier.ts";
 import { VirtualClock } from "../../../../src/simulation/rig/virtual-clock.ts";
 import { delay } from "../../../../src/support/clock.ts";
 import { scratchFolder } from "../../../support/cli.ts";
@@ -50,12 +52,46 @@ test("stopping lets the run finish, and then hands over the last state", async (
   expect(runs).toEqual(["bad at 0", "idle at 10"]);
 });
 
-test("the command's input has the documented form", () => {
-  const helpers = [{ cell: "b", rateBps: 5, precoder: [1, 2, 3, 4] }];
-  const plan = { id: "p", patternId: "", band: { index: 0, count: 1 }, helpers };
-  expect(dutyToJson("a", { onAir: true, plan, admittedBps: new Map([["c", 7]]) })).toBe(
-    '{"version":1,"cell":"a","on_air":true,"plan":{"id":"p","band":{"index":0,"count":1},"helpers":[{"cell":"b","rate_bps":5,"precoder":[[1,2],[3,4]]}]},"admitted_bps":{"c":7}}\n',
+function stateAt(rateBps) {
+  const slots = [{ direction: "up", share: 1, streams: [{ cell: "b", rateBps, precoder: [1, 2, 3, 4] }] }];
+  const plan = { id: "p", patternId: "", band: { index: 0, count: 1 }, slots };
+  return {
+    duty: { onAir: true, probing: false, plan },
+    admissions: new Map([["c", { admittedBps: { up: 7, down: 8 } }]]),
+  };
+}
+
+test("the command's input has the documented forms", () => {
+  const [first, second] = [1, 2].map((version) => JSON.stringify(stateToJson(version, "a", stateAt(5))));
+  expect(first).toBe(
+    '{"version":1,"cell":"a","on_air":true,"plan":{"id":"p","band":{"index":0,"count":1},"helpers":[{"cell":"b","rate_bps":5,"precoder":[[1,2],[3,4]]}]},"admitted_bps":{"c":7}}',
   );
+  expect(second).toBe(
+    '{"version":2,"cell":"a","on_air":true,"probing":false,"schedule":{"id":"p","band":{"index":0,"count":1},"slots":[{"direction":"up","share":1,"helpers":[{"cell":"b","rate_bps":5,"precoder":[[1,2],[3,4]]}]}]},"admitted":[{"cell":"c","up_bps":7,"down_bps":8,"schedule":null}]}',
+  );
+});
+
+function execOf(command) {
+  const context = { clock: new VirtualClock(), log: { warn() {} } };
+  return new ExecCommand({ cell: "a", command, version: 1, timeoutMs: 60_000 }, context, () => {});
+}
+
+test("a change of 1% runs nothing, until such changes have added up", async () => {
+  const file = join(scratchFolder(), "lines");
+  const exec = execOf(`cat >>'${file}'`);
+  for (const rateBps of [1000, 1010, 990, 980]) {
+    exec.follow(stateAt(rateBps));
+    await expect.poll(() => exec.settled).toBe(true);
+  }
+  expect(readFileSync(file, "utf8").match(/"rate_bps":\d+/g)).toEqual(['"rate_bps":1000', '"rate_bps":980']);
+  expect(exec.admits("c")).toBe(true);
+});
+
+test("a command that fails is a fault, and admits nobody", async () => {
+  const exec = execOf("exit 1");
+  exec.follow(stateAt(5));
+  await expect.poll(() => exec.fault).toBe("the --exec command failed: it exited with code 1");
+  expect(exec.admits("c")).toBe(false);
 });
 
 test("the input reaches the command as text, and need not be read", async () => {
@@ -66,7 +102,7 @@ test("the input reaches the command as text, and need not be read", async () => 
 });
 
 test("a failure carries the status and the command's last words", async () => {
-  await expect(runShell("echo no radio >&2; exit 3", "", 30_000)).rejects.toThrow("it ended with status 3: no radio");
+  await expect(runShell("echo no radio >&2; exit 3", "", 30_000)).rejects.toThrow("it exited with code 3: no radio");
 });
 
 const lives = (pid) => /^[^Z]/.test(spawnSync("ps", ["-o", "stat=", "-p", pid], { encoding: "utf8" }).stdout.trim());
