@@ -82,9 +82,8 @@ async function cutAndRepair(busOn: string) {
   expect(Math.abs(demandBps / LOAD_BPS - 1)).toBeLessThan(0.3);
   const carried = () => total(cut.duty().plan?.helpers.map(({ rate_bps }) => rate_bps) ?? []);
   const admitted = () => total(helpers.map(({ duty }) => duty().admitted_bps["cell-0"] ?? 0));
-  await expect
-    .poll(() => [carried(), admitted()].map((bps) => Math.round((100 * bps) / demandBps)))
-    .toEqual([100, 100]);
+  // The grant is a floor, so they may offer more.
+  await expect.poll(() => Math.min(carried(), admitted()) / demandBps).toBeGreaterThan(0.97);
 
   // While it is cut, the cell's CSI and load still arrive, and the load has not fallen to its cable's zero.
   const ageS = (input) => roles.metric(`backhaul_input_age_seconds{cell="cell-0",input="${input}"}`);
@@ -93,12 +92,20 @@ async function cutAndRepair(busOn: string) {
   await cut.sound(2);
   await expect.poll(() => ageS("csi"), { interval: 100 }).toBeLessThan(2);
   await expect.poll(() => ageS("load")).toBeLessThan(1);
-  await expect.poll(() => carried() / demandBps).toBeCloseTo(1, 1);
+  await expect.poll(() => carried() / demandBps).toBeGreaterThan(0.95);
 
   await core.ip("link set dev cable-0 up");
   await expect.poll(() => stage("restored")).toHaveLength(1);
   await expect.poll(() => cells.map(({ duty }) => duty())).toEqual(CELLS.map(idle));
   expect(await roles.metric("backhaul_incidents_total")).toBe(1);
+
+  if (busOn === CABLE) {
+    // A cut further along leaves the carrier up.
+    await core.ip("link set dev cable-0 nomaster");
+    await expect.poll(carried).toBeGreaterThan(LOAD_BPS / 2);
+    await core.ip("link set dev cable-0 master cable");
+    await expect.poll(() => cut.duty(), { timeout: 90_000 }).toEqual(idle("cell-0"));
+  }
 
   // An agent that stops takes its radio off the air. One that starts with its cable cut is granted all the same.
   await core.ip("link set dev cable-0 down");
