@@ -40,6 +40,8 @@ export function subjectOf(cluster: string, { name }: Pick<Topic<unknown>, "name"
 
 const SMALL = 1024;
 const MEDIUM = 32_768;
+/** Two schedules of 16 slots, each with 16 streams from 16 antennas. */
+const SCHEDULES = 196_608;
 const LARGE = MAX_PAYLOAD_BYTES;
 
 function urgent(id: TopicRules["id"], maxBytes: number, perSecond: number): TopicRules {
@@ -65,11 +67,11 @@ export const topics = {
   solve: topic("solve", codec(wire.SolveRequest, recovery.solveRequest, plansToWire), bulk("cell", LARGE, 200)),
   solved: topic("solved", codec(wire.Solved, recovery.solved, plansToWire), bulk("cell", LARGE, 200)),
   plan: topic("plan", codec(wire.CellCommand, recovery.cellCommand, plansToWire), {
-    ...urgent("cell", MEDIUM, 2000),
+    ...urgent("cell", SCHEDULES, 2000),
     relayed: true,
   }),
   cellState: topic("cell-state", codec(wire.CellState, recovery.cellState, plansToWire), {
-    ...urgent("cell", MEDIUM, 2000),
+    ...urgent("cell", SCHEDULES, 2000),
     relayed: true,
   }),
   beacon: topic("beacon", codec(wire.Beacon, recovery.beacon, plansToWire), urgent("cell", MEDIUM, 2000)),

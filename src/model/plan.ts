@@ -60,6 +60,8 @@ export interface Drain {
   readonly untilMs?: number;
   /** A maintenance window asked for it, and it ends with the window. */
   readonly byPolicy: boolean;
+  /** It goes on although the air does not carry the demand. */
+  readonly forced?: boolean;
 }
 
 export interface Grant {

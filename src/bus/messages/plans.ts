@@ -33,7 +33,12 @@ export const plan = z
 
 export const purpose = enumOf(wire.Purpose);
 
-export const drain = z.object({ sinceMs: ms, untilMs: ms.optional(), byPolicy: z.boolean() });
+export const drain = z.object({
+  sinceMs: ms,
+  untilMs: ms.optional(),
+  byPolicy: z.boolean(),
+  forced: z.boolean().optional(),
+});
 
 export const grant = z.object({ plan, settled: z.boolean(), purpose: purpose.optional(), drain: drain.optional() });
 

@@ -98,6 +98,7 @@ export const basis = z.object({
   goal: goal.optional(),
   pilots: pilots.optional(),
   pilotPattern: pattern.optional(),
+  radioId: label.optional(),
 });
 export type Basis = z.infer<typeof basis>;
 

@@ -78,7 +78,7 @@ export const inputs = z.object({
   loadBps: rateBps,
   downLoadBps: rateBps.optional(),
   loadAgeMs: ms.optional(),
-  csi: z.object({ version: label, ageMs: ms }).optional(),
+  csi: z.object({ version: label, ageMs: ms, geometry: label.optional() }).optional(),
   interference: listOf(interference, LIMITS.neighbours),
 });
 export type Inputs = z.infer<typeof inputs>;
