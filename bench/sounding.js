@@ -44,7 +44,12 @@ const POWER_ONLY_FOR_COMPARISON = [
 ];
 
 const withPilots = (truth, seed, receiver) => soundingTrial(truth, { ...REALISTIC, ...receiver }, seed);
-const withReadings = (truth, seed) => powerOnlyTrial(truth, READING_NOISE_DB, seed);
+
+/** With unlimited spare, because a lone stream soon fills its helper's, and that would hide a poor estimate. */
+function withReadings(truth, seed) {
+  const spareBps = truth.spareBps.map(() => Number.POSITIVE_INFINITY);
+  return powerOnlyTrial({ ...truth, spareBps }, READING_NOISE_DB, seed);
+}
 
 function measure(trial, [name, environment, states, receiver]) {
   const trials = Array.from({ length: seeds }, (_, seed) => {
