@@ -48,6 +48,14 @@ export function geometryOf(config: Config, cell: CellConfig): string {
   return hash("sha256", JSON.stringify([cell.xM, cell.yM, ris?.id, ris?.xM, ris?.yM, ris?.elements])).slice(0, 16);
 }
 
+const radioIds = new WeakMap<Radio, string>();
+
+/** Names the radio's settings. Plans that were made under another name are out of date. */
+export function radioIdOf({ radio }: Config): string {
+  if (!radioIds.has(radio)) radioIds.set(radio, hash("sha256", JSON.stringify(radio)).slice(0, 16));
+  return radioIds.get(radio)!;
+}
+
 /** Every cell that may ever help this one. */
 export function reachOf({ neighbours, farNeighbours }: CellConfig): string[] {
   return [...neighbours, ...farNeighbours];

@@ -75,6 +75,7 @@ function claim(id, { direct = 500, ris = 700, priority = 0, ...rest } = {}) {
     helpers: cell.neighbours,
     demandBps: { up: 800, down: 0 },
     headroom: 1,
+    sharesFrame: true,
     plans,
     shownId: "day",
     risReachable: true,

@@ -68,7 +68,9 @@ export class Aggregator {
       const cell = config.cells.get(held.cell.id);
       if (cell === undefined) this.#changed.delete(held);
       else if (geometryOf(config, cell) !== geometryOf(before, held.cell)) {
-        held.supersededVersion = held.csi?.value.header.version;
+        // A set that states its geometry is refused by that, and is welcome again if the move is undone.
+        const { version, geometry } = held.csi?.value.header ?? {};
+        held.supersededVersion = geometry ? undefined : version;
         held.csi = undefined;
         held.asked = undefined;
       }
@@ -106,7 +108,7 @@ export class Aggregator {
       loadBps: load?.loadBps ?? settings.loadBps ?? settings.capacityBps,
       downLoadBps: this.#loadOf(held, "down", nowMs)?.loadBps ?? settings.downLoadBps,
       loadAgeMs: load && nowMs - load.atMs,
-      csi: csi && { version: csi.value.header.version, ageMs: nowMs - csi.atMs },
+      csi: csi && { version: csi.value.header.version, geometry: csi.value.header.geometry, ageMs: nowMs - csi.atMs },
       interference: [...interference.values()]
         .filter(({ atMs }) => nowMs - atMs <= staleMs(this.#config.timers))
         .map(({ value }) => value),

@@ -71,6 +71,8 @@ export class Transcript {
   said = { a: {}, b: {}, x: {}, y: {} };
   loads = { a: [600e6], b: [600e6], x: [500e6], y: [500e6] };
   interference = {};
+  /** What all CSI says of where it was sounded. */
+  geometry = undefined;
   links = { a: "up", b: "up", x: "up", y: "up" };
   shown = { pattern: DAY, holder: "", fence: undefined };
   /** Commands are written down once, and not at each repeat. */
@@ -143,7 +145,7 @@ export class Transcript {
 
   #inputs(cell) {
     const [loadBps, downLoadBps] = this.loads[cell];
-    const csi = { version: "1", ageMs: 0 };
+    const csi = { version: "1", ageMs: 0, geometry: this.geometry };
     return {
       kind: "inputs",
       cell,

@@ -15,6 +15,8 @@ export interface Claim {
   /** Real senders back off to what they are given, so their demand is taken to be this many times what is measured. */
   readonly headroom: number;
   readonly plans: readonly LivePlan[];
+  /** False for a cell of the first release, which sends up for the whole frame whatever its neighbours do. */
+  readonly sharesFrame: boolean;
   /** The plan that it was last granted. */
   readonly running?: LivePlan;
   /** What the links of one plan were measured to support, stream by stream. */
@@ -68,8 +70,10 @@ export function allocate(claims: readonly Claim[], resources: Resources): Alloca
   const { choices, holders } = chooseBands(claims, parts, resources);
   const running = choices.map((choice) => runnable(choice, targetPlanOf(choice, holders)));
 
-  const bids = withCommonSplit(running, resources.guardShare).map((plan, index) => {
+  const sharing = running.map((plan, index) => (claims[index]!.sharesFrame ? plan : undefined));
+  const bids = withCommonSplit(sharing, resources.guardShare).map((fitted, index) => {
     const { cell, demandBps, measured } = claims[index]!;
+    const plan = fitted ?? running[index];
     const usable = plan && measured?.plan === plan.id ? asMeasured(plan, measured.supportedBps) : plan;
     return { plan: usable, demandBps, priority: resources.policy.priorityOf(cell) };
   });

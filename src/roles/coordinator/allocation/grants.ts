@@ -140,7 +140,7 @@ export class Grants {
         ({ band, pattern }) => band.count === 1 && (pattern !== undefined) === setsRis,
       );
       if (found === undefined || !canRun(view, found)) return undefined;
-      const plan = this.#withShares(view, found, false);
+      const plan = this.#withBestShares(view, found);
       const [loans] = lend([{ plan, demandBps: demandOf(view), priority: 0 }], spareOf);
       return runnableBy(view, grantedPlan(plan, loans!));
     };
@@ -167,14 +167,19 @@ export class Grants {
     return [trafficMixOf(view), spares, view.state?.capabilities, guardShare(this.#cluster.config.radio)];
   }
 
+  #withBestShares(view: CellView, plan: LivePlan): LivePlan {
+    const spareOf = (helper: string): BothWays => this.expectedSpareBps(view, helper);
+    return withBestShares(plan, trafficMixOf(view), spareOf, guardShare(this.#cluster.config.radio));
+  }
+
+  /** A claim's plan, with the shares that it had at the last decision unless those are to be chosen again. */
   #withShares(view: CellView, plan: LivePlan, keepShares: boolean): LivePlan {
     if (plan.slots.length <= 1) return plan;
     const known = this.#fitted.get(plan);
     if (known && keepShares) return known.plan;
     const inputs = this.#shareInputs(view);
     if (known && isEqual(known.inputs, inputs)) return known.plan;
-    const spareOf = (helper: string): BothWays => this.expectedSpareBps(view, helper);
-    const fitted = withBestShares(plan, trafficMixOf(view), spareOf, guardShare(this.#cluster.config.radio));
+    const fitted = this.#withBestShares(view, plan);
     this.#fitted.set(plan, { inputs, plan: fitted });
     return fitted;
   }
@@ -189,6 +194,7 @@ export class Grants {
       demandBps,
       headroom: state?.capabilities?.forwards ? REAL_TRAFFIC_HEADROOM : 1,
       plans: this.plansOf(view).map((plan) => this.#withShares(view, plan, keepShares)),
+      sharesFrame: state?.capabilities !== undefined,
       running: last ? last.running : adoptedPlan(view),
       // A drill tries what was planned, and must not pass by planning less.
       measured: purpose === "drill" ? undefined : measuredLinks(view),

@@ -24,6 +24,8 @@ export interface DrainParts {
 interface Waiting {
   readonly operation: Operation;
   readonly view: CellView;
+  /** The request began the drain, and did not just change one that ran. */
+  readonly began: boolean;
   dueAtMs: number;
 }
 
@@ -33,6 +35,8 @@ export class Drains {
   readonly #drains = new Map<string, Drain>();
   /** Drains that are over, but whose cable has been pulled and plugged in again, and still waits to be restored. */
   readonly #ending = new Set<string>();
+  /** Since when the air has not carried a drained cell whose cable still works. */
+  readonly #shortSinceMs = new Map<string, number>();
   readonly #waiting = new Set<Waiting>();
 
   constructor(parts: DrainParts) {
@@ -56,8 +60,13 @@ export class Drains {
       return;
     }
     const untilMs = operation.forMs === undefined ? undefined : wallMs + operation.forMs;
-    this.#begin(view, { sinceMs: known?.sinceMs ?? wallMs, untilMs, byPolicy: false });
-    this.#waiting.add({ operation, view, dueAtMs: nowMs + MOVE_MS });
+    this.#begin(view, {
+      sinceMs: known?.sinceMs ?? wallMs,
+      untilMs,
+      byPolicy: false,
+      forced: operation.force || known?.forced || undefined,
+    });
+    this.#waiting.add({ operation, view, began: known === undefined, dueAtMs: nowMs + MOVE_MS });
   }
 
   undrain(view: CellView, operation: Operation, nowMs: number): void {
@@ -74,7 +83,7 @@ export class Drains {
       requests.answer(id, operation.id, refusal(`a maintenance window keeps ${id} drained. End it in the A1 policy`));
     } else {
       this.#end(view);
-      this.#waiting.add({ operation, view, dueAtMs: nowMs + MOVE_MS });
+      this.#waiting.add({ operation, view, began: false, dueAtMs: nowMs + MOVE_MS });
     }
   }
 
@@ -91,7 +100,7 @@ export class Drains {
     for (const [id, { untilMs = Number.POSITIVE_INFINITY }] of this.#drains) {
       const view = this.#parts.cluster.cells.get(id);
       if (view === undefined) this.#drains.delete(id);
-      else if (wallMs >= untilMs || this.#ending.has(id)) this.#end(view);
+      else if (wallMs >= untilMs || this.#ending.has(id) || this.#strands(view, nowMs)) this.#end(view);
     }
     for (const waiting of this.#waiting) {
       const outcome =
@@ -102,7 +111,22 @@ export class Drains {
     }
   }
 
+  /** Users must not be kept on air that fails them beside a cable that works, unless the operator has asked for that. */
+  #strands(view: CellView, nowMs: number): boolean {
+    const { id } = view.cell;
+    const failing = view.link?.link === "up" && !this.of(id)!.forced && !this.#isCarried(view);
+    if (!failing) this.#shortSinceMs.delete(id);
+    else if (!this.#shortSinceMs.has(id)) this.#shortSinceMs.set(id, nowMs);
+    return nowMs - (this.#shortSinceMs.get(id) ?? nowMs) > MOVE_MS;
+  }
+
+  /** Our latest grant follows what the receivers measure, so it shows what the air really carries. */
+  #isCarried(view: CellView): boolean {
+    return carriedShare(planBps(this.#parts.grants.of(view)?.grant?.plan), demandOf(view)) >= ALL;
+  }
+
   #begin(view: CellView, drain: Drain): void {
+    this.#shortSinceMs.delete(view.cell.id);
     this.#drains.set(view.cell.id, drain);
     this.#ending.delete(view.cell.id);
     this.#parts.onChange(view, "it is drained");
@@ -142,7 +166,7 @@ export class Drains {
     return { failure: `the air would carry ${rateText(bestBps!)} of ${cell.id}'s ${rateText(demandBps)}`, plannedBps };
   }
 
-  #drained({ view, operation, dueAtMs }: Waiting, nowMs: number): Outcome | undefined {
+  #drained({ view, began, dueAtMs }: Waiting, nowMs: number): Outcome | undefined {
     const { cell, state } = view;
     const grantedBps = planBps(state?.grant?.plan);
     const deliveredBps = deliveredOf(view);
@@ -152,15 +176,16 @@ export class Drains {
     };
     if (!this.of(cell.id)) return { failure: `${cell.id}'s drain was ended before it took effect`, ...figures };
     const moved = Boolean(state?.onAir && state.grant?.settled);
-    if (moved && (operation.force || carriedShare(grantedBps, demandOf(view)) >= ALL) && isConfirmed(view)) {
+    if (moved && (this.of(cell.id)!.forced || this.#isCarried(view)) && isConfirmed(view)) {
       return { failure: "", ...figures };
     }
     if (nowMs < dueAtMs) return undefined;
-    this.#end(view);
+    const undone = began && view.link?.link !== "cut";
+    if (undone) this.#end(view);
     const what = moved
       ? `the air carried ${rateText(deliveredBps ?? grantedBps)} of its ${rateText(demandOf(view))}`
       : "it did not move";
-    return { failure: `${cell.id} stays on its cable: ${what}`, ...figures };
+    return { failure: `${cell.id} ${undone ? "stays on its cable" : "stays drained"}: ${what}`, ...figures };
   }
 
   #undrained(waiting: Waiting, nowMs: number): Outcome | undefined {

@@ -85,6 +85,7 @@ export class Drills {
   }
 
   settle(moment: Moment): void {
+    if (this.#running && !this.#isListed(this.#running.view)) this.giveWay("its cell has left the config");
     const outcome = this.#running && this.#verdict(this.#running, moment.nowMs);
     if (outcome) {
       this.#results.set(this.#running!.view.cell.id, { atMs: moment.wallMs, ...outcome });
@@ -115,11 +116,16 @@ export class Drills {
 
   #obstacleTo(view: CellView): string | undefined {
     const { cell, link, state, standby } = view;
+    if (!this.#isListed(view)) return `${cell.id} has left the config`;
     if (link?.link !== "up" && link?.link !== "suspect") return `${cell.id} is ${link?.link ?? "not heard of yet"}`;
     if (state?.fault) return `${cell.id} cannot apply its state: ${state.fault}`.slice(0, 1024);
     if (!state?.capabilities) return `${cell.id}'s agent is too old to send probes. Upgrade it`;
     if (standby === undefined) return `${cell.id} has no standby schedule. doctor says why`;
     return this.#parts.busyAround(view);
+  }
+
+  #isListed(view: CellView): boolean {
+    return this.#parts.cluster.cells.get(view.cell.id) === view;
   }
 
   #verdict({ view, dueAtMs }: Running, nowMs: number): Outcome | undefined {

@@ -28,7 +28,11 @@ export class Operations {
   constructor(parts: OperationParts) {
     const requests = this.#requests;
     this.#parts = parts;
-    this.#drains = new Drains({ ...parts, requests });
+    const onDrain = (view: CellView, cause: string): void => {
+      if (this.isDrained(view.cell.id)) this.#drills.giveWay(`${view.cell.id} is being drained`);
+      parts.onChange(view, cause);
+    };
+    this.#drains = new Drains({ ...parts, requests, onChange: onDrain });
     this.#drills = new Drills({ ...parts, requests, busyAround: (view) => this.#busyAround(view) });
   }
 
@@ -59,10 +63,7 @@ export class Operations {
     if (!this.#requests.accept(view.cell.id, operation.id)) return;
     if (operation.kind === "drill") this.#drills.request(view, operation.id);
     else if (operation.kind === "undrain") this.#drains.undrain(view, operation, moment.nowMs);
-    else {
-      this.#drills.giveWay(`${view.cell.id} is being drained`);
-      this.#drains.drain(view, operation, moment);
-    }
+    else this.#drains.drain(view, operation, moment);
   }
 
   giveWayTo({ cell }: CellView): void {
@@ -71,6 +72,7 @@ export class Operations {
 
   /** Call at each of the cell's turns, for what the policy asks of it. */
   followPolicy(view: CellView, armed: boolean, wallMs: number): void {
+    if (this.#parts.cluster.config.observe) return;
     this.#drains.followPolicy(view, wallMs);
     if (armed) this.#drills.followTimer(view, wallMs);
   }

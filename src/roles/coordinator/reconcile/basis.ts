@@ -1,7 +1,7 @@
 // What a cell's plans depend on, and whether that has changed enough to be worth a solve.
 
 import type { Basis, Goal } from "../../../bus/messages/recovery.ts";
-import type { Config } from "../../../config/config.ts";
+import { type Config, radioIdOf } from "../../../config/config.ts";
 import { samePattern } from "../../../model/pattern.ts";
 import { interferenceMoved } from "../../../radio/interference.ts";
 import { isEqual } from "../../../support/equal.ts";
@@ -18,6 +18,7 @@ export type Staleness = "inputs" | "spare" | "interference";
 const NOTABLE = 0.05;
 /** Plans for the uplink alone aim this far above the demand, so that a little more load needs no solve. */
 const HEADROOM = 1.1;
+const OLD_OPTIMIZER_RETRY_MS = 30_000;
 
 /** Nothing for a cell that cannot be planned for yet. */
 export function basisOf(view: CellView, config: Config, grants: Grants, nowMs: number): Basis | undefined {
@@ -42,6 +43,7 @@ export function basisOf(view: CellView, config: Config, grants: Grants, nowMs: n
     stuck: ris?.stuck ?? [],
     pilots: pilots?.value,
     pilotPattern: pilots?.pattern,
+    radioId: radioIdOf(config),
   };
 }
 
@@ -58,9 +60,12 @@ function goalOf(view: CellView, { radio }: Config, downSpareBps: readonly number
 
 export function stalenessOf(view: CellView, now: Basis, config: Config, nowMs: number): Staleness | undefined {
   if (view.standby === undefined) return "inputs";
-  const { basis, fence } = view.standby;
-  // An optimizer of the first release hands back only the fields that it knows, and asking it again would not help.
-  const then = fence ? basis : { ...basis, neighbours: now.neighbours, goal: now.goal, pilots: now.pilots };
+  const { basis, fence, atMs } = view.standby;
+  // An optimizer of the first release plans one up slot, and hands back only the fields that it knows. Asking again at
+  // once would not help, but a newer one may have taken its place after a while.
+  if (!fence && now.goal && nowMs - atMs > OLD_OPTIMIZER_RETRY_MS) return "inputs";
+  const { neighbours, goal, pilots, radioId } = now;
+  const then = fence ? basis : { ...basis, neighbours, goal, pilots, radioId };
   if (nowMs - view.csi!.atMs > then.csiAgeMs || inputsMoved(then, now, view.cell.capacityBps)) return "inputs";
 
   const spareMoved = (helper: string, index: number): boolean => {
@@ -76,6 +81,7 @@ export function stalenessOf(view: CellView, now: Basis, config: Config, nowMs: n
 function inputsMoved(then: Basis, now: Basis, capacityBps: number): boolean {
   return (
     then.csiVersion !== now.csiVersion ||
+    then.radioId !== now.radioId ||
     then.pilots?.version !== now.pilots?.version ||
     (now.bandCount > 1 && now.bandCount !== then.bandCount) ||
     !samePattern(then.pattern, now.pattern) ||

@@ -215,6 +215,7 @@ export class Leader {
 
   /** A drained cell lends nothing, so those that it helps are decided again too. */
   #purposeChanged(view: CellView, cause: string): void {
+    if (this.#cluster.cells.get(view.cell.id) !== view) return;
     this.track(view, cause);
     for (const other of this.#offCable) {
       if (other.helpers.includes(view.cell.id)) this.#queue.add(other, "everything", `${view.cell.id}: ${cause}`);
@@ -229,6 +230,8 @@ export class Leader {
       this.#grants.withdraw(view);
       this.#solves.forget(view);
     }
+    // A cell that comes back into the config may have been cut all along.
+    for (const view of this.#cluster.cells.values()) if (view.link?.link === "cut") this.#offCable.add(view);
   }
 
   #staggered(): { readonly cells: StaggeredSchedule<CellView>; readonly surfaces: StaggeredSchedule<RisView> } {

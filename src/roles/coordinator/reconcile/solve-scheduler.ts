@@ -17,6 +17,7 @@ type Kind = "standby" | "pattern" | "beams" | "rates";
 const WINDOW = { standby: 32, beams: 3, pattern: 2 };
 /** After this, a request counts as lost with its optimizer. */
 const TIMEOUT_MS: Readonly<Record<Kind, number>> = { standby: 3000, pattern: 1000, beams: 500, rates: 500 };
+const MAX_BACK_OFF_MS = 2000;
 /** Standby solves wait for a new cut to be recovered, for at least and at most this long. */
 const GIVE_WAY_MS = { least: 50, most: 2000 };
 /** A cell keeps its beams this long before it answers another cell's change, and twice as long each next time. */
@@ -36,6 +37,9 @@ interface Progress {
   /** The beams have changed since the pattern was last searched for. */
   patternStale: boolean;
   solvedAtMs: number;
+  /** Requests in a row that got no answer, and when the next may go. */
+  timeouts: number;
+  retryAtMs: number;
   patternDueAtMs: number;
 }
 
@@ -69,6 +73,8 @@ export class SolveScheduler {
     const asked = this.#pending.get(view)?.request.fence;
     const fence = view.standby?.fence;
     if (fence === undefined || sameFence(asked, fence)) this.#pending.delete(view);
+    const progress = this.#progress.get(view);
+    if (progress) progress.timeouts = 0;
   }
 
   /** Something outside our own decisions has changed for a cell on the air, so it may be solved for afresh. */
@@ -104,7 +110,12 @@ export class SolveScheduler {
   /** The cells on the air whose solve is lost, or need be put off no longer. */
   due(nowMs: number): CellView[] {
     const due = new Set<CellView>();
-    for (const [view, { dueAtMs }] of this.#pending) if (nowMs > dueAtMs && this.#pending.delete(view)) due.add(view);
+    for (const [view, { dueAtMs }] of this.#pending) {
+      if (nowMs <= dueAtMs) continue;
+      this.#pending.delete(view);
+      this.#backOff(view, nowMs);
+      due.add(view);
+    }
     for (const [view, atMs] of this.#wakeAtMs) if (nowMs >= atMs && this.#wakeAtMs.delete(view)) due.add(view);
     return [...due].filter((view) => this.#progress.has(view));
   }
@@ -147,6 +158,7 @@ export class SolveScheduler {
   #urgentSolve(view: CellView, nowMs: number): Action[] {
     const progress = this.#progressOf(view);
     if ((this.#pending.get(view)?.kind ?? "standby") !== "standby") return [];
+    if (nowMs < progress.retryAtMs) return this.#putOff(view, progress.retryAtMs) ?? [];
     const { config } = this.#cluster;
     const basis = basisOf(view, config, this.#grants, nowMs);
     if (basis === undefined) return [];
@@ -192,6 +204,14 @@ export class SolveScheduler {
     return "pattern";
   }
 
+  /** A request that no optimizer can answer must not take a place in the window again and again. */
+  #backOff(view: CellView, nowMs: number): void {
+    const progress = this.#progress.get(view);
+    if (progress === undefined) return;
+    progress.retryAtMs = nowMs + Math.min(MAX_BACK_OFF_MS, TIMEOUT_MS.beams * progress.timeouts);
+    progress.timeouts++;
+  }
+
   #putOff(view: CellView, untilMs: number): undefined {
     this.#wakeAtMs.set(view, Math.min(untilMs, this.#wakeAtMs.get(view) ?? untilMs));
     return undefined;
@@ -203,7 +223,15 @@ export class SolveScheduler {
 
   #progressOf(view: CellView): Progress {
     const never = Number.NEGATIVE_INFINITY;
-    const fresh = { answers: 0, patternSearches: 0, patternStale: false, solvedAtMs: never, patternDueAtMs: never };
+    const fresh = {
+      answers: 0,
+      patternSearches: 0,
+      patternStale: false,
+      solvedAtMs: never,
+      timeouts: 0,
+      retryAtMs: never,
+      patternDueAtMs: never,
+    };
     if (!this.#progress.has(view)) this.#progress.set(view, fresh);
     return this.#progress.get(view)!;
   }

@@ -16,12 +16,20 @@ export interface CellRecord {
   cutAtMs?: number;
   /** `atMs` is absent for a load from the config. */
   load?: { readonly bps: BothWays; readonly atMs: number | undefined; readonly heardAtMs: number };
-  csi?: { readonly version: string; readonly atMs: number; readonly heardAtMs: number };
-  /** The CSI that was sounded before the cell or its RIS moved, which aggregators with an older config still offer. */
+  csi?: {
+    readonly version: string;
+    readonly geometry: string | undefined;
+    readonly atMs: number;
+    readonly heardAtMs: number;
+  };
+  /**
+   * The CSI that was sounded before the cell or its RIS moved, which aggregators with an older config still offer. It is
+   * known by its geometry, or by its version where it states none.
+   */
   voidCsi?: string;
   interference: readonly Interference[];
   state?: CellState;
-  standby?: Solved;
+  standby?: Solved & { readonly atMs: number };
   /** The latest pilots of a cell on the air, with the pattern that the RIS showed for them. */
   pilots?: { readonly value: Pilots; readonly pattern: Pattern | undefined; readonly atMs: number };
   /** Pilots that were dropped, and must not come back with the cell's next repeat. */

@@ -106,7 +106,7 @@ export class ClusterState {
       case "pilots":
         return this.#pilots(this.#cells.get(event.cell)!, event.pilots, nowMs);
       case "solved":
-        return this.#solved(this.#cells.get(event.cell)!, event.solved);
+        return this.#solved(this.#cells.get(event.cell)!, event.solved, nowMs);
       case "ris-state":
         return this.#risState(this.#surfaces.get(event.ris)!, event.state, nowMs);
       case "config":
@@ -131,11 +131,13 @@ export class ClusterState {
     this.#cells = new Map(
       [...config.cells].map(([id, cell]) => {
         const record = this.#cells.get(id) ?? { cell, ris: undefined, helpers: [], interference: [] };
-        const moved = this.#cells.has(id) && geometryOf(before, record.cell) !== geometryOf(config, cell);
+        const geometry = geometryOf(config, cell);
+        const moved = this.#cells.has(id) && geometryOf(before, record.cell) !== geometry;
         record.cell = cell;
         record.ris = this.#surfaces.get(cell.ris ?? "");
         record.link ??= this.#votes.stateOf(id);
-        if (moved) voidChannels(record);
+        if (record.voidCsi === geometry) record.voidCsi = undefined;
+        if (moved && record.csi?.geometry !== geometry) voidChannels(record);
         if (record.standby?.plans.some((plan) => planFault(config, cell, plan, record.standby!.basis.states.length))) {
           record.standby = undefined;
         }
@@ -195,9 +197,9 @@ export class ClusterState {
       record.load = { bps: { up: loadBps, down: downLoadBps }, atMs: loadAtMs, heardAtMs: nowMs };
     }
     // An aggregator with no CSI of the cell has only just started, and its empty list of interference means unknown.
-    if (csi !== undefined && csi.version !== record.voidCsi) {
+    if (csi !== undefined && (csi.geometry ?? csi.version) !== record.voidCsi) {
       if (csi.version === record.csi?.version || givesWay(record.csi, nowMs - csi.ageMs)) {
-        record.csi = { version: csi.version, atMs: nowMs - csi.ageMs, heardAtMs: nowMs };
+        record.csi = { version: csi.version, geometry: csi.geometry, atMs: nowMs - csi.ageMs, heardAtMs: nowMs };
       }
       if (!isEqual(inputs.interference, record.interference)) record.interference = inputs.interference;
     }
@@ -242,13 +244,13 @@ export class ClusterState {
     return [{ what: steered ? "pilots" : "channel", view: record }];
   }
 
-  #solved(record: CellRecord, solved: Solved): StateChange[] {
+  #solved(record: CellRecord, solved: Solved, nowMs: number): StateChange[] {
     // Optimizers answer at their own pace, so the answer to an older request may come after that to a newer one.
     const known = record.standby?.fence;
     if (known && solved.fence && sameEpoch(known.epoch, solved.fence.epoch) && !obeys(known, solved.fence)) return [];
-    if (solved.basis.csiVersion === record.voidCsi) return [];
+    if (record.voidCsi !== undefined && record.csi === undefined) return [];
     for (const plan of solved.plans) checkPlanFits(this.#config, record.cell, plan, solved.basis.states.length);
-    record.standby = solved;
+    record.standby = { ...solved, atMs: nowMs };
     return [{ what: "plans", view: record }];
   }
 
@@ -276,7 +278,7 @@ function voidPilots(record: CellRecord): void {
 }
 
 function voidChannels(record: CellRecord): void {
-  record.voidCsi = record.csi?.version;
+  record.voidCsi = record.csi?.geometry ?? record.csi?.version;
   record.csi = undefined;
   record.standby = undefined;
   voidPilots(record);
