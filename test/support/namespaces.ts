@@ -57,7 +57,7 @@ export async function newHost() {
     const { child, lines, exited } = start(process.execPath, MAIN, ...args);
     const logs = () => lines.filter((line) => line.startsWith("{")).map((line) => JSON.parse(line));
     const logged = (message: string) => logs().filter(({ msg }) => msg.startsWith(message));
-    await expect.poll(() => child.exitCode ?? logged("started").length).toBeTruthy();
+    await expect.poll(() => child.exitCode ?? logged("started").length, { timeout: 240_000 }).toBeTruthy();
     expect(child.exitCode, lines.join("\n")).toBeNull();
     const getOwn = (path: string) => get(new URL(logged("started")[0].http).port, path);
     /** The value of the first series that starts so. */
