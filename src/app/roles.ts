@@ -11,6 +11,7 @@ import { startOptimizer } from "../roles/optimizer/service.ts";
 import { type Solver, SolverThread } from "../roles/optimizer/solver-thread.ts";
 import type { Store } from "../store/store.ts";
 import type { TlsFiles } from "../support/tls.ts";
+import { DecisionRecorder } from "./decision-recorder.ts";
 import { Pushes } from "./reload/pushes.ts";
 import type { Reloader } from "./reload/reloader.ts";
 
@@ -50,7 +51,12 @@ const STARTERS: Readonly<Record<Role, (context: Context, outside: Outside) => vo
   detector: startDetector,
   aggregator: startAggregator,
   optimizer: (context, outside) => startOptimizer(context, outside.solver()),
-  coordinator: (context, outside) => startCoordinator(context, outside.store()),
+  coordinator: (context, outside) => {
+    const store = outside.store();
+    const recorder =
+      store.decisions && !context.config.observe ? new DecisionRecorder(context, store.decisions) : undefined;
+    startCoordinator(context, store, (decision) => recorder?.record(decision));
+  },
   actuator: (context, outside) =>
     startActuator(context, outside.risClient(context.config.controllers.tls), () => outside.breaker()),
   gateway: (context, outside) => {

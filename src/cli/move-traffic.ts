@@ -13,5 +13,7 @@ export async function moveTraffic(
 ): Promise<OperationResult> {
   const result = await visit(flags, (context) => operate(context, cell, request), [cell]);
   if (result.failure === "") return result;
-  throw new UnavailableError(`cannot ${request.kind} ${cell}: ${printable(result.failure).replace(/\.?$/, ".")}`);
+  // Only a refusal with figures is about the fit, which is all that --force overrides.
+  const advice = request.kind === "drain" && !request.force && result.plannedBps > 0 ? " --force overrides that." : "";
+  throw new UnavailableError(`cannot ${request.kind} ${cell}: ${printable(result.failure).replace(/\.?$/, ".")}${advice}`);
 }

@@ -5,6 +5,7 @@ import { type IncidentFilter, listIncidents } from "../../store/incident-queries
 import { readLease } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import { incidentTable } from "../incident-report.ts";
+import { exportCommand } from "../incidents/export.ts";
 import { readLog } from "../incidents/read-log.ts";
 import { show } from "../incidents/show.ts";
 import { examples, integerIn } from "../options.ts";
@@ -52,6 +53,7 @@ export const command: Command = new Command("incidents")
   .addOption(busOption())
   .addOption(clusterOption())
   .addCommand(show)
+  .addCommand(exportCommand)
   .addHelpText(
     "after",
     examples("incidents --limit 10 --config examples/config.yaml", "incidents --cell cell-0 --since 7d --json"),
