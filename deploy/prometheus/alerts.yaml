@@ -1,5 +1,5 @@
 # Scrape each cluster's processes under one job, as the chart's ServiceMonitor does.
-# docs/deploy.md says what to do about each alert.
+# docs/runbook.md says what to do about each alert.
 groups:
   - name: ris-backhaul
     rules:

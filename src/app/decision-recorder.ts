@@ -5,7 +5,7 @@ import { guardShare } from "../config/config.ts";
 import type { GrantDecision } from "../roles/coordinator/reconcile/actions.ts";
 import { type Decision, IncidentDecisions } from "../store/decisions.ts";
 import type { Bucket } from "../store/store.ts";
-import { delay } from "../support/clock.ts";
+import { delay, every } from "../support/clock.ts";
 import { messageOf } from "../support/errors.ts";
 
 /** Long enough for a recovery to have finished, and short enough that the aggregators still hold its CSI. */
@@ -15,7 +15,8 @@ const PAUSE_MS = 1000;
 const MAX_PER_ROUND = 4;
 const MAX_WAITING_INCIDENTS = 1000;
 const MAX_ATTEMPTS = 30;
-const CSI_WAIT_MS = 2000;
+const CSI_REPEAT_MS = 1000;
+const CSI_WAIT_MS = 3000;
 const MAX_CSI_BYTES = 16 * 2 ** 20;
 
 interface Waiting {
@@ -106,6 +107,7 @@ export class DecisionRecorder {
       const finish = (set?: CsiSet): void => {
         unsubscribe();
         cancelTimeout();
+        stopAsking();
         resolve(set);
       };
       const unsubscribe = bus.subscribe(topics.csiReply, replyTo, (chunk) => {
@@ -113,7 +115,8 @@ export class DecisionRecorder {
         if (set) finish(set);
       });
       const cancelTimeout = clock.after(CSI_WAIT_MS, finish);
-      bus.publish(topics.csiRequest, cell, { version, optimizer: replyTo });
+      const ask = (): void => bus.publish(topics.csiRequest, cell, { version, optimizer: replyTo });
+      const stopAsking = every(clock, CSI_REPEAT_MS, ask, 0);
     });
   }
 }

@@ -20,6 +20,6 @@ test("every alert is seen to fire in a test, and the manual says what to do abou
     .map((each) => each.alertname);
   for (const { alert } of parse(read("deploy/prometheus/alerts.yaml")).groups[0].rules) {
     expect(fired).toContain(alert);
-    expect(read("docs/deploy.md")).toContain(`\`${alert}\``);
+    expect(read("docs/runbook.md")).toContain(`\`${alert}\``);
   }
 });
