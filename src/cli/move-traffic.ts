@@ -15,5 +15,7 @@ export async function moveTraffic(
   if (result.failure === "") return result;
   // Only a refusal with figures is about the fit, which is all that --force overrides.
   const advice = request.kind === "drain" && !request.force && result.plannedBps > 0 ? " --force overrides that." : "";
-  throw new UnavailableError(`cannot ${request.kind} ${cell}: ${printable(result.failure).replace(/\.?$/, ".")}${advice}`);
+  throw new UnavailableError(
+    `cannot ${request.kind} ${cell}: ${printable(result.failure).replace(/\.?$/, ".")}${advice}`,
+  );
 }

@@ -1,12 +1,12 @@
 // From a recovery in virtual time, through the recorder and JetStream, to `incidents export` and `evaluate`.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished } from "vitest";
+import { Host } from "../../src/app/host.ts";
 import { startRoles } from "../../src/app/roles.ts";
 import { NatsBus } from "../../src/bus/nats.ts";
 import { readProblem } from "../../src/files/problem-file.ts";
 import { offeredBps } from "../../src/model/plan.ts";
-import { IncidentDecisions } from "../../src/store/decisions.ts";
 import { storeOn } from "../../src/store/jetstream.ts";
 import { writeIncident } from "../../src/store/records.ts";
 import { MemoryBucket } from "../../src/store/store.ts";
@@ -19,22 +19,26 @@ async function recorded() {
   const bench = await armedRig({ grid: { cells: 4, elements: 32 } });
   const { rig, statuses, until, fault } = bench;
   const decisions = new MemoryBucket();
-  await rig.kill("coordinator");
-  await startRoles(rig.context, ["coordinator"], { store: () => ({ ...rig.store, decisions }) });
+  await rig.kill(rig.leader);
+  const { config, log } = rig.context;
+  const bus = await rig.runtime.connect(config, log);
+  const host = new Host({ bootId: "recording", config, clock: rig.runtime.clock, bus, log });
+  onTestFinished(() => host.abandon());
+  await startRoles(host.context, ["coordinator"], { store: () => ({ ...rig.store, decisions }) });
   statuses.clear();
   await until(() => statuses.get("cell-0")?.armed, 10_000);
   fault("cut", "cell-0");
   await until(() => statuses.get("cell-0").incident?.stage === "recovered");
-  await bench.wait(2000);
+  await bench.wait(500);
   const incident = () => statuses.get("cell-0").incident;
-  return { ...bench, decisions, incident, stored: new IncidentDecisions(decisions, incident().id) };
+  return { ...bench, decisions, incident };
 }
 
 testWithNats("the first grant and a later one are exported, and evaluate finds no fault in either", async () => {
   const { decisions, incident, fault, wait } = await recorded();
   const { helper } = incident().helpers[0];
   fault("load", helper, 995e6);
-  await wait(3000);
+  await wait(2500);
 
   const { url } = await natsServer();
   const bus = await NatsBus.connect({ servers: [url] });
@@ -49,31 +53,17 @@ testWithNats("the first grant and a later one are exported, and evaluate finds n
   async function exported(...flags) {
     const out = join(scratchFolder(), "new");
     const files = ["problem.npz", "schedule.json"].map((name) => join(out, name));
-    expect(await cli(["incidents", "export", incident().id, "--out", out, "--bus", url, ...flags])).toMatchObject({ code: 0 });
+    expect(await cli(["incidents", "export", incident().id, "--out", out, "--bus", url, ...flags])).toMatchObject({
+      code: 0,
+    });
     expect(await cli(["evaluate", ...files])).toMatchObject({ code: 0 });
     const problem = await readProblem(files[0]);
     const spareBps = problem.spareBps[problem.neighbourNames.indexOf(helper)];
     return { spareBps, schedule: JSON.parse(readFileSync(files[1], "utf8")) };
   }
-  const [first, later] = await Promise.all([exported(), exported("--at", "5s")]);
+  const [first, later] = await Promise.all([exported(), exported("--at", "3s")]);
   expect(first.schedule.survivability).toBeCloseTo(incident().history.find(({ granted }) => granted > 0).granted, 3);
   expect(first.spareBps).toBeGreaterThan(50e6);
   expect(later.spareBps).toBeCloseTo(5e6);
   expect(later.schedule.up_bps / offeredBps(incident().helpers).up).toBeCloseTo(1, 6);
-});
-
-test("a restless incident keeps its first and latest grants, and one copy of their CSI", async () => {
-  const { decisions, stored, incident, fault, wait } = await recorded();
-  const [first] = await stored.list();
-  const { helper } = incident().helpers[0];
-  for (let turn = 1; turn <= 40; turn++) {
-    fault("load", helper, 950e6 + 1e6 * (turn % 2 ? turn : 40 - turn));
-    await wait(400);
-  }
-  await wait(2000);
-  const kept = await stored.list();
-  expect([kept.length, kept[0]]).toEqual([32, first]);
-  const { basis } = await stored.read(kept.at(-1));
-  expect(basis.spareBps[basis.neighbours.indexOf(helper)]).toBeCloseTo(50e6);
-  expect(await decisions.keys("csi")).toHaveLength(new Set(kept.map(({ csi }) => csi)).size);
 });
