@@ -21,7 +21,8 @@ function setUp() {
   });
   const requests = bench.listen(topics.csiRequest);
   bench.bus.subscribe(topics.csiRequest, "*", ({ version, optimizer }) => {
-    if (version !== "gone") for (const chunk of chunksOf(setOf(version))) bench.bus.publish(topics.csiReply, optimizer, chunk);
+    if (version !== "gone")
+      for (const chunk of chunksOf(setOf(version))) bench.bus.publish(topics.csiReply, optimizer, chunk);
   });
   const decide = (atMs, csiVersion = "v1") =>
     recorder.record({
