@@ -7,6 +7,7 @@ import { type Topic, topics } from "../../bus/topics.ts";
 import type { TracePoint } from "../../files/trace.ts";
 import { nameSchema, rateBps, share } from "../../model/fields.ts";
 import { type CamelCased, camelCased } from "../../support/camel-case.ts";
+import { parseDuration } from "../../support/parse-duration.ts";
 import { nested } from "../../support/schema-issue.ts";
 import { someOf } from "../../support/text.ts";
 
@@ -15,18 +16,18 @@ export const PROCESS_NAMES: readonly string[] = CORE_ROLES.flatMap((role) =>
   Array.from({ length: REPLICAS }, (_, n) => `${role}-${n}`),
 );
 
-const UNIT_MS: Readonly<Record<string, number>> = { ms: 1, s: 1000, min: 60_000, h: 3_600_000 };
+const HOUR_MS = 3_600_000;
 const MAX_LOAD_BPS = 1e15;
-export const MAX_SCENARIO_MS = 3_600_000;
+export const MAX_SCENARIO_MS: number = HOUR_MS;
 
 function duration(minMs: number, maxMs: number): z.ZodType<number> {
   return z.unknown().transform((value, context) => {
-    const [, amount, unit = ""] = /^(\d+\.?\d*|\.\d+) ?(ms|s|min|h)$/.exec(value === 0 ? "0s" : String(value)) ?? [];
-    const ms = Number(amount) * UNIT_MS[unit]!;
-    if (ms >= minMs && ms <= maxMs) return ms;
-    const wrong = amount
-      ? `must be from ${minMs}ms to ${maxMs / UNIT_MS.h!}h`
-      : "must be a time with its unit, such as 1.5s or 200ms";
+    const ms = value === 0 ? 0 : parseDuration(String(value));
+    if (ms !== undefined && ms >= minMs && ms <= maxMs) return ms;
+    const wrong =
+      ms !== undefined
+        ? `must be from ${minMs}ms to ${maxMs / HOUR_MS}h`
+        : "must be a time with its unit, such as 1.5s or 200ms";
     context.addIssue({
       code: "custom",
       message: value === undefined ? "is missing" : `${wrong}, not ${JSON.stringify(value)}`,
@@ -183,7 +184,7 @@ export function stepSchemas(names: Names | undefined, traces: Traces): Readonly<
     undrain: step({ undrain: cells, succeeds }, (keys) => operations(keys.undrain, { kind: "undrain" }, keys.succeeds)),
     drill: step({ drill: cells, succeeds }, (keys) => operations(keys.drill, { kind: "drill" }, keys.succeeds)),
     csi_noisy: step({ csi_noisy: cells, error: share }, (keys) => faults("csi_noisy", keys.csi_noisy, keys.error)),
-    csi_old: step({ csi_old: cells, age: duration(0, 10_000 * UNIT_MS.h!) }, (keys) =>
+    csi_old: step({ csi_old: cells, age: duration(0, 10_000 * HOUR_MS) }, (keys) =>
       faults("csi_old", keys.csi_old, keys.age),
     ),
     csi_missing: step({ csi_missing: cells }, (keys) => faults("csi_missing", keys.csi_missing)),

@@ -1,7 +1,7 @@
 import type { Equipment, Reception, Sounding } from "../../agents/cell/equipment.ts";
 import type { Context } from "../../bus/context.ts";
 import type { CsiFaultKind } from "../../bus/faults.ts";
-import type { CellConfig } from "../../config/config.ts";
+import { type CellConfig, geometryOf } from "../../config/config.ts";
 import type { LivePlan } from "../../model/plan.ts";
 import { perturb, stack } from "../../radio/channel-model.ts";
 import { type ComplexArray, toPairs, zeros } from "../../radio/complex-array.ts";
@@ -119,6 +119,8 @@ export class SimulatedRadio implements Radio {
       version: `${bootId}-${this.#number}`,
       ageMs: ageMs + clock.now() - this.#soundedAtMs,
       error,
+      // A cell that moves sounds again at once.
+      geometry: geometryOf(config, this.#cell),
       channels: wrongBy > 0 ? perturb(this.#sounded(), wrongBy, random) : this.#sounded(),
     };
   }
