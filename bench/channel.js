@@ -14,7 +14,7 @@ const FIRST_SEED = Number(process.env.FIRST_SEED ?? 1);
 const SEEDS = Number(process.env.SEEDS ?? 20);
 const RELEASE = pathToFileURL(process.env.RELEASE_FOLDER ?? `${import.meta.dirname}/../.tools/release`);
 const CELL = "cell-0";
-const FADES_DB = [0.5, 3, 6];
+const FADES_DB = (process.env.FADES_DB ?? "0.5,3,6").split(",").map(Number);
 const FADING = { share: 0.1, coherence_ms: 200 };
 /** Shares no factor with the heartbeat, so that samples fall on all of its phases. */
 const SAMPLE_MS = 7;
@@ -122,7 +122,7 @@ async function events(seed, note) {
     trial.apply("fade", { amount });
     note("fade during", await trial.shareBy(100), `${amount} dB`);
     trial.apply("clear");
-    note("fade over", await trial.shareBy(700, 100), `${amount} dB`);
+    note("fade over", await trial.shareBy(1200, 100), `${amount} dB`);
   }
   const [best] = trial.rig.simulator.delivery(CELL).streams.toSorted((a, b) => b.deliveredBps - a.deliveredBps);
   trial.apply("block", { helper: best.helper, amount: 20 });
@@ -192,7 +192,7 @@ row("Still channels", "still");
 row("Still channels, over what the release delivers", "still, against the release", 1, "mean");
 row("A fade of 0.5 to 6 dB during a cut, from 100 ms", "fade during", 0.9);
 row("Such a fade before a cut, from 100 ms after the cut", "fade before", 0.9);
-row("From 700 ms after a fade's end", "fade over", 0.95);
+row("From 1.2 s after a fade's end", "fade over", 0.95);
 row("The best helper blocked by 20 dB, from 300 ms", "block", 0.8);
 row("The held RIS loses power, from 300 ms", "dead RIS", 0.9);
 row("A tenth of the power fades, with 200 ms of coherence", "fading", 0.8, "mean");

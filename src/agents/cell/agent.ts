@@ -150,13 +150,16 @@ export class CellAgent {
 
   #tick(): void {
     const { equipment } = this.#parts;
-    this.#airLink?.tick({
-      heardCut: (helper) => this.#relay.hearsOnAir(helper),
-      receivesFrom: (helper) => equipment.receivesFrom?.(helper) ?? false,
-    });
+    const wasOnAir = this.#airLink !== undefined;
+    const evidence = {
+      heardCut: (helper: string) => this.#relay.hearsOnAir(helper),
+      receivesFrom: (helper: string) => equipment.receivesFrom?.(helper) ?? false,
+    };
+    this.#airLink?.tick(evidence, this.#loadBps());
     this.#step({ kind: "tick", keepAlive: equipment.keepAlive() });
     this.#relay.tick();
-    this.#sendNewPilots();
+    // The first beacon must not wait for a measurement.
+    if (wasOnAir) this.#sendNewPilots();
     if (this.#fault() !== this.#reported?.fault) this.#report();
   }
 
@@ -172,6 +175,7 @@ export class CellAgent {
     // Whoever sent it, a radio is never handed a plan that it must not run. One that it holds has passed before.
     if (command.direct && !isEqual(command.direct, direct)) checkPlanFits(config, cell, command.direct);
     if (command.grant && !isEqual(command.grant, grant)) checkPlanFits(config, cell, command.grant.plan);
+    this.#airLink?.commanded();
     this.#step({ kind: "command", command });
     this.#relay.followSpare();
   }
@@ -185,6 +189,7 @@ export class CellAgent {
   #hear(report: LinkReport): void {
     this.#airLink?.hear(report);
     if (this.#airLink) this.#step({ kind: "circumstances-changed" });
+    if (this.#airLink?.offPlan) this.#sendNewPilots();
   }
 
   #step(event: CellEvent): void {

@@ -1,13 +1,14 @@
 import type { Beacon, Delivery, LinkReport } from "../../bus/messages/recovery.ts";
-import type { Heartbeat, Pilots } from "../../bus/messages/telemetry.ts";
+import type { Heartbeat } from "../../bus/messages/telemetry.ts";
 import { topics } from "../../bus/topics.ts";
 import { reachOf } from "../../config/config.ts";
 import { type BothWays, carriedShare } from "../../model/direction.ts";
-import { type Grant, type LivePlan, streamsOf } from "../../model/plan.ts";
+import { type Grant, type LivePlan, type Offer, streamsOf } from "../../model/plan.ts";
 import type { Duty } from "./equipment.ts";
 import type { Evidence } from "./helpers.ts";
+import { aimBeams } from "./local-beams.ts";
 import { type CellParts, refreshTicks } from "./parts.ts";
-import { PilotWatch } from "./pilot-watch.ts";
+import { type Observation, PilotWatch } from "./pilot-watch.ts";
 import { RateLoop } from "./rate-loop.ts";
 import { sameSchedule } from "./same-schedule.ts";
 
@@ -17,6 +18,8 @@ const OFF_PLAN = 0.03;
 const PATTERN_SETTLES_MS = 15;
 /** A cell that carries this share of its demand needs no more helpers. */
 const ENOUGH = 0.99;
+/** With no answer to its pilots, a cell asks all its neighbours for their spare, and then aims its own beams. */
+const UNANSWERED_MS = { ask: 20, aim: 40 };
 const UNLIMITED: BothWays = { up: Number.POSITIVE_INFINITY, down: Number.POSITIVE_INFINITY };
 
 /** Helpers only receive up streams, so they are spared those precoders. */
@@ -46,6 +49,9 @@ export class AirLink {
   #told: { readonly plan: LivePlan | undefined; readonly atTick: number } | undefined;
   #patternSureAtMs = 0;
   #pilotsDueAtTick = 0;
+  /** Pilots that no coordinator has answered: the latest, and when the first was sent. */
+  #unanswered: { readonly pilots: Observation; readonly sinceMs: number; askedAtTick?: number } | undefined;
+  #aimsItself = false;
   #lastDelivery: { readonly delivery: Delivery; readonly atTick: number } | undefined;
 
   constructor(parts: CellParts, duty: Duty, grant: Grant | undefined) {
@@ -53,6 +59,8 @@ export class AirLink {
     this.#rates = new RateLoop(parts.config.radio.margin);
     this.#duty = { ...duty, plan: undefined };
     this.follow(duty, grant);
+    // A direct plan takes the RIS as it has long been.
+    if (grant === undefined) this.#patternSureAtMs = 0;
   }
 
   /** The commanded plan at the rates that may be sent now. */
@@ -87,7 +95,14 @@ export class AirLink {
     this.#grant = grant;
     this.#wide ||= streamsOf(plan).some((stream) => !cell.neighbours.includes(stream.cell));
     this.#told = undefined;
+    this.#aimsItself = false;
     this.#rates.follow(plan, probing);
+  }
+
+  /** A coordinator is there, so the beams are its business. */
+  commanded(): void {
+    this.#unanswered = undefined;
+    if (this.#aimsItself) this.follow(this.#duty, this.#grant);
   }
 
   hear(report: LinkReport): void {
@@ -99,12 +114,13 @@ export class AirLink {
     if (reception) this.#rates.measureDown(reception);
   }
 
-  tick(evidence: Evidence): void {
+  tick(evidence: Evidence, loadBps: BothWays): void {
     const { timers, radio } = this.#parts.config;
     this.#ticks++;
     this.#rates.links.margin = radio.margin;
     this.measureDown();
     this.#rates.tick(timers.heartbeatMs, (timers.missLimit + 1) * refreshTicks(timers), evidence);
+    this.#aimIfUnanswered(loadBps);
   }
 
   beacon(heartbeat: Heartbeat): void {
@@ -118,7 +134,7 @@ export class AirLink {
     if (tells) this.#told = { plan: running, atTick: this.#ticks };
     const beacon: Beacon = {
       heartbeat: { ...heartbeat, path: "air" },
-      offers: this.#rates.offers,
+      offers: this.#offers(),
       granted: this.#grant !== undefined && this.#grant.purpose !== "drill",
       plan: tells && running ? forHelpers(running) : undefined,
     };
@@ -141,8 +157,13 @@ export class AirLink {
     return this.#wide;
   }
 
+  /** The links are not what the plan expects, and no pilots have said so yet. */
+  get offPlan(): boolean {
+    return !this.#pilots.sentAny && this.#rates.links.departure > OFF_PLAN;
+  }
+
   /** Pilots that the optimizer has to know of, if there are any just now. */
-  newPilots(): Omit<Pilots, "version"> | undefined {
+  newPilots(): Observation | undefined {
     const { cell, clock, equipment } = this.#parts;
     const { onAir, plan } = this.#duty;
     if (!onAir || this.#ticks < this.#pilotsDueAtTick || clock.now() < this.#patternSureAtMs) return undefined;
@@ -150,7 +171,8 @@ export class AirLink {
     const measured = neighbours.length > 0 ? equipment.pilots?.(neighbours) : undefined;
     if (measured === undefined) return undefined;
     const pilots = { ...measured, neighbours, patternId: plan?.patternId ?? "" };
-    if (!this.#pilots.isNews(pilots, this.#wide || this.#rates.links.departure > OFF_PLAN)) return undefined;
+    if (!this.#pilots.isNews(pilots, this.#wide || this.offPlan)) return undefined;
+    this.#unanswered = { sinceMs: clock.now(), ...this.#unanswered, pilots };
     this.#pilotsDueAtTick = this.#ticks + 2;
     return pilots;
   }
@@ -171,5 +193,37 @@ export class AirLink {
     if (share === undefined || this.running === undefined) return undefined;
     const { up, down } = this.#rates.sentBps;
     return { plan: this.running.id, upBps: share.up * up, downBps: share.down * down, supportedBps: [] };
+  }
+
+  /** An empty offer asks a neighbour for its answer. */
+  #offers(): Offer[] {
+    const { offers } = this.#rates;
+    const asked = this.#unanswered?.askedAtTick === undefined ? [] : this.#unanswered.pilots.neighbours;
+    const others = asked.filter((helper) => !offers.some((offer) => offer.helper === helper));
+    return [...offers, ...others.map((helper) => ({ helper, rateBps: 0, maxBps: 0 }))];
+  }
+
+  /** Beside other cut cells it keeps its beams, because new ones would disturb plans that nobody can solve again. */
+  #aimIfUnanswered(loadBps: BothWays): void {
+    const { cell, clock, config, equipment } = this.#parts;
+    const unanswered = this.#unanswered;
+    const commanded = this.#duty.plan;
+    if (unanswered === undefined || commanded === undefined) return;
+    const waitedMs = clock.now() - unanswered.sinceMs;
+    if (waitedMs >= UNANSWERED_MS.ask) unanswered.askedAtTick ??= this.#ticks;
+    if (waitedMs < UNANSWERED_MS.aim || unanswered.askedAtTick === this.#ticks) return;
+
+    this.#unanswered = undefined;
+    const { helpers, sentBps } = this.#rates;
+    if (helpers.anyCut) return;
+    const { pilots } = unanswered;
+    const { radio } = config;
+    const availableBps = pilots.neighbours.map((helper) => helpers.availableBps(helper));
+    const maxSlots = Math.min(radio.maxSlots, equipment.capabilities.maxSlots);
+    const situation = { radio, commanded, pilots, availableBps, loadBps, sentBps, maxSlots };
+    const plan = aimBeams(situation, `${cell.id}-own-${this.#ticks}`);
+    if (plan === undefined) return;
+    this.#aimsItself = true;
+    this.#rates.follow(plan, false);
   }
 }

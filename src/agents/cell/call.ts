@@ -17,6 +17,8 @@ const POWER_TOLERANCE = 1 + 1e-6;
 /** A helper's dealings with one cell whose beacons it hears. */
 export class Call {
   admittedBps: BothWays = NOTHING;
+  /** The most that would be admitted, if the cell's radio could bring it. */
+  availableBps: BothWays = NOTHING;
   readonly #parts: CellParts;
   readonly #cutCell: string;
   readonly #relays: Cancel[];
@@ -111,6 +113,8 @@ export class Call {
       admittedDownBps: this.admittedBps.down,
       arrivedBps: reception?.arrivedBps,
       cableUp,
+      availableBps: this.availableBps.up,
+      availableDownBps: this.availableBps.down,
     };
     if (this.#beaconsSinceAnswer < refreshTicks(config.timers) && isEqual(answer, this.#answer)) return;
     this.#answer = answer;

@@ -1,4 +1,5 @@
 import type { LinkReport } from "../../bus/messages/recovery.ts";
+import type { BothWays } from "../../model/direction.ts";
 
 interface Answer {
   readonly report: LinkReport;
@@ -23,6 +24,11 @@ export class Helpers {
 
   answerOf(helper: string): Readonly<Answer> | undefined {
     return this.#answers.get(helper);
+  }
+
+  availableBps(helper: string): BothWays {
+    const report = this.isLost(helper) ? undefined : this.#answers.get(helper)?.report;
+    return { up: report?.availableBps ?? 0, down: report?.availableDownBps ?? 0 };
   }
 
   /** Nothing must be sent to it: it is cut, or it has stopped answering. */

@@ -31,6 +31,10 @@ export class PilotWatch {
   #reference: Observation | undefined;
   #sentAny = false;
 
+  get sentAny(): boolean {
+    return this.#sentAny;
+  }
+
   /** `wanted`: the plan is known to be wrong or too small, so the first pilots are news whatever they show. */
   isNews(now: Observation, wanted: boolean): boolean {
     const reference = this.#reference !== undefined && comparable(this.#reference, now) ? this.#reference : undefined;

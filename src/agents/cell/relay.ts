@@ -2,6 +2,7 @@ import type { Beacon } from "../../bus/messages/recovery.ts";
 import { topics } from "../../bus/topics.ts";
 import { dependantsOf } from "../../config/dependants.ts";
 import { type BothWays, bothWays } from "../../model/direction.ts";
+import { sum } from "../../model/plan.ts";
 import type { Cancel } from "../../support/clock.ts";
 import { isEqual } from "../../support/equal.ts";
 import { admit } from "./admission.ts";
@@ -95,10 +96,14 @@ export class Relay {
       const claims = new Map([...this.#calls].map(([id, call]) => [id, call.claim(direction)]));
       return admit(claims, lent?.spareBps[direction] ?? 0, lent?.keptBackBps);
     });
+    const unclaimedBps = bothWays((direction) =>
+      lent ? Math.max(0, lent.spareBps[direction] - lent.keptBackBps - sum(admitted[direction].values())) : 0,
+    );
     const admissions = new Map<string, Admission>();
     for (const [id, call] of this.#calls) {
       call.admittedBps = bothWays((direction) => admitted[direction].get(id) ?? 0);
       const { admittedBps, plan } = call;
+      call.availableBps = bothWays((direction) => Math.round(admittedBps[direction] + unclaimedBps[direction]));
       if (admittedBps.up + admittedBps.down > 0) admissions.set(id, { admittedBps, plan });
     }
     if (!isEqual(admissions, this.#admissions)) {
