@@ -15,6 +15,7 @@ const SEEDS = Number(process.env.SEEDS ?? 20);
 const RELEASE = pathToFileURL(process.env.RELEASE_FOLDER ?? `${import.meta.dirname}/../.tools/release`);
 const CELL = "cell-0";
 const FADES_DB = (process.env.FADES_DB ?? "0.5,3,6").split(",").map(Number);
+const PARTS = (process.env.PARTS ?? "events,fading,noRoles").split(",");
 const FADING = { share: 0.1, coherence_ms: 200 };
 /** Shares no factor with the heartbeat, so that samples fall on all of its phases. */
 const SAMPLE_MS = 7;
@@ -138,16 +139,22 @@ async function events(seed, note) {
   trial.apply("ris_reboot", { target: "ris-0" });
   trial.apply("ris_dead", { target: "ris-0" });
   note("dead RIS", await trial.shareBy(300));
-  trial.apply("ris_good", { target: "ris-0" });
-  await trial.rig.runtime.wait(1000);
   note("report", trial.reportGap);
+  await trial.rig.stop();
+}
 
-  await trial.cutAfresh();
+async function noRoles(seed, note) {
+  const trial = await Trial.start(seed);
+  trial.apply("cut");
   await trial.watch(300);
   for (const name of [...trial.rig.processes.keys()]) await trial.rig.kill(name);
   for (const amount of FADES_DB) {
     trial.apply("fade", { amount });
     note("no roles", await trial.shareBy(100, 100), `${amount} dB`);
+    // The best may steer the RIS, which nobody is left to do. That of a dead RIS takes the pattern as it is.
+    trial.apply("ris_dead", { target: "ris-0" });
+    note("no roles, same pattern", trial.survivability / (await trial.best.of(CELL)), `${amount} dB`);
+    trial.apply("ris_good", { target: "ris-0" });
     trial.apply("clear");
     await trial.watch(150);
   }
@@ -175,8 +182,7 @@ for (let seed = FIRST_SEED; seed < FIRST_SEED + SEEDS; seed++) {
     figures.set(name, [...(figures.get(name) ?? []), value]);
     if (process.env.VERBOSE) console.log(`seed ${seed}: ${name}${detail ? `, ${detail}` : ""}: ${value.toFixed(3)}`);
   };
-  if (process.env.PART !== "fading") await events(seed, note);
-  if (process.env.PART !== "events") await fading(seed, note);
+  for (const part of PARTS) await { events, fading, noRoles }[part](seed, note);
 }
 
 function row(what, name, least, judged = "worst") {
@@ -197,6 +203,7 @@ row("The best helper blocked by 20 dB, from 300 ms", "block", 0.8);
 row("The held RIS loses power, from 300 ms", "dead RIS", 0.9);
 row("A tenth of the power fades, with 200 ms of coherence", "fading", 0.8, "mean");
 row("A fade with every role dead, from 100 ms", "no roles", 0.8);
+row("The same, of the best under the pattern that is held", "no roles, same pattern");
 if (figures.has("report")) {
   const gap = Math.max(...figures.get("report"));
   report("Reported against true, from 300 ms after a change", `worst ${gap.toFixed(3)}`, "≤ 0.03", gap <= 0.03);
