@@ -9,7 +9,8 @@ steps:
   - { at: 1s, expect: { cell: cell-0, share_of_best_at_least: 0.95, within: 900ms } }
   - { at: 2s, block: cell-0, helper: cell-1, by_db: 20 }
   - { at: 2s, expect: { cell: cell-0, share_of_best_at_least: 0.8, without_helper: cell-1, within: 300ms } }
-  - { at: 2.5s, kill: [coordinator-0, coordinator-1, optimizer-0, optimizer-1, detector-0, detector-1] }
-  - { at: 2.5s, kill: [aggregator-0, aggregator-1, actuator-0, actuator-1] }
-  - { at: 2.6s, fade: cell-0, by_db: 6 }
-  - { at: 2.6s, expect: { cell: cell-0, share_of_best_at_least: 0.8, within: 100ms } }
+  - { at: 2.5s, clear: cell-0 }
+  - { at: 4s, kill: [coordinator-0, coordinator-1, optimizer-0, optimizer-1, detector-0, detector-1] }
+  - { at: 4s, kill: [aggregator-0, aggregator-1, actuator-0, actuator-1] }
+  - { at: 4s, fade: cell-0, by_db: 3 }
+  - { at: 4s, expect: { cell: cell-0, share_of_best_at_least: 0.9, within: 100ms } }

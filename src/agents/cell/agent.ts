@@ -1,7 +1,5 @@
-import { chunksOf, csiShapeOf, packCsi } from "../../bus/csi.ts";
-import type { CellCommand, CellState, Delivery, LinkReport } from "../../bus/messages/recovery.ts";
-import type { Heartbeat, Pilots } from "../../bus/messages/telemetry.ts";
-import type { Messenger } from "../../bus/messenger.ts";
+import type { CellCommand, CellState, LinkReport } from "../../bus/messages/recovery.ts";
+import type { Heartbeat } from "../../bus/messages/telemetry.ts";
 import { topics } from "../../bus/topics.ts";
 import type { Config } from "../../config/config.ts";
 import { checkPlanFits } from "../../config/plan-fits.ts";
@@ -14,9 +12,8 @@ import { Cell, type CellEvent, type CellOptions, type Held } from "./cell.ts";
 import { type Duty, ON_CABLE } from "./equipment.ts";
 import type { CellParts } from "./parts.ts";
 import { type Lending, Relay } from "./relay.ts";
+import { Reporter } from "./reporter.ts";
 
-/** A change in what is delivered by more than this share is reported at once. A smaller one waits for the repeat. */
-const NEWSWORTHY = 0.01;
 const MAX_FAULT_LENGTH = 1024;
 
 function optionsOf({ config, equipment }: CellParts): CellOptions {
@@ -26,30 +23,20 @@ function optionsOf({ config, equipment }: CellParts): CellOptions {
   return { missLimit, orphanMs, flushMs: equipment.flushMs ?? 0 };
 }
 
-function differs(a: Delivery | undefined, b: Delivery | undefined): boolean {
-  if (a === undefined || b === undefined) return a !== b;
-  const before = [a.upBps, a.downBps, ...a.supportedBps];
-  const now = [b.upBps, b.downBps, ...b.supportedBps];
-  if (a.plan !== b.plan || before.length !== now.length) return true;
-  return now.some((bps, index) => Math.abs(bps - before[index]!) > NEWSWORTHY * bps);
-}
-
 /** Runs one cell, real or simulated: its own recovery, its reports, and its part as a helper. */
 export class CellAgent {
   readonly #parts: { -readonly [Key in keyof CellParts]: CellParts[Key] };
   readonly #bootId: string;
   readonly #core: Cell;
   readonly #relay: Relay;
+  readonly #reporter: Reporter;
   #airLink: AirLink | undefined;
   /** The core's duty as the air link was last given it, and the duty, with its rates, that the equipment runs. */
   #commanded = ON_CABLE;
   #running = ON_CABLE;
-  #reported: CellState | undefined;
-  #pilots: Pilots | undefined;
   #sequence = 0;
+  #pilotCount = 0;
   #timers: Cancel[] = [];
-  #cancelReport: Cancel | undefined;
-  #csiSentAtMs = Number.NEGATIVE_INFINITY;
 
   /** `resume` is the `snapshot` of an agent that this one replaces. */
   constructor(parts: CellParts, bootId: string, resume?: Held) {
@@ -57,11 +44,17 @@ export class CellAgent {
     this.#parts = { ...parts };
     this.#bootId = bootId;
     this.#core = new Cell(optionsOf(parts), clock.now(), resume);
-    this.#relay = new Relay(this.#parts, () => this.#lending());
+    this.#relay = new Relay(
+      this.#parts,
+      () => this.#lending(),
+      () => this.#core.cableReceives,
+    );
+    const uplink = () => (this.#core.cableReceives ? cable : (air ?? cable));
+    this.#reporter = new Reporter(this.#parts, { uplink, state: () => this.state });
 
     for (const path of air ? [cable, air] : [cable]) {
       path.subscribe(topics.plan, cell.id, (command) => this.#command(command));
-      path.subscribe(topics.csiWanted, cell.id, ({ fresh }) => this.#csiWanted(fresh === true));
+      path.subscribe(topics.csiWanted, cell.id, ({ fresh }) => this.#reporter.csiWanted(fresh === true));
     }
     (air ?? cable).subscribe(topics.linkReport, cell.id, (report) => this.#hear(report));
     this.#startTimers();
@@ -89,8 +82,8 @@ export class CellAgent {
   /** Call when the load has jumped, so that neither admission nor the coordinator waits for its next turn. */
   loadChanged(): void {
     this.#relay.followSpare();
-    this.#sendLoad();
-    this.#reportSoon();
+    this.#reporter.sendLoad();
+    this.#reporter.sendStateIfDeliveryChanged();
   }
 
   /** Call when the radio has new measurements, so that rates need not wait for the next heartbeat. */
@@ -102,13 +95,7 @@ export class CellAgent {
 
   /** Call after each new sounding. */
   sendCsi(): void {
-    const { config, cell, clock, equipment } = this.#parts;
-    const sounding = equipment.sounding();
-    if (sounding === undefined || !config.cells.has(cell.id)) return;
-    this.#csiSentAtMs = clock.now();
-    const { channels, neighbours = cell.neighbours, ...about } = sounding;
-    const header = { ...csiShapeOf(config, cell.id), neighbours, ...about };
-    for (const chunk of chunksOf(packCsi(cell.id, header, channels))) this.#uplink.publish(topics.csi, cell.id, chunk);
+    this.#reporter.sendCsi();
   }
 
   /** A running plan goes on whatever the new config says, and so does a cell that it no longer lists. */
@@ -126,14 +113,9 @@ export class CellAgent {
 
   stop(): void {
     for (const cancel of this.#timers) cancel();
-    this.#cancelReport?.();
+    this.#reporter.stop();
     this.#parts.cable.unsubscribeAll();
     this.#parts.air?.unsubscribeAll();
-  }
-
-  get #uplink(): Messenger {
-    const { cable, air = cable } = this.#parts;
-    return this.#core.cableReceives ? cable : air;
   }
 
   #startTimers(): void {
@@ -144,7 +126,7 @@ export class CellAgent {
     const phase = new Random(cell.id, this.#bootId).uniform();
     this.#timers = [
       every(clock, heartbeatMs, () => this.#tick(), phase * heartbeatMs),
-      every(clock, repeatMs, () => this.#repeat(), phase * repeatMs),
+      every(clock, repeatMs, () => this.#reporter.repeat(), phase * repeatMs),
     ];
   }
 
@@ -160,13 +142,7 @@ export class CellAgent {
     this.#relay.tick();
     // The first beacon must not wait for a measurement.
     if (wasOnAir) this.#sendNewPilots();
-    if (this.#fault() !== this.#reported?.fault) this.#report();
-  }
-
-  #repeat(): void {
-    this.#report();
-    this.#sendLoad();
-    if (this.#pilots) this.#uplink.publish(topics.pilots, this.#parts.cell.id, this.#pilots);
+    if (this.#fault() !== this.#reporter.reportedFault) this.#reporter.sendState();
   }
 
   #command(command: CellCommand): void {
@@ -178,12 +154,6 @@ export class CellAgent {
     this.#airLink?.commanded();
     this.#step({ kind: "command", command });
     this.#relay.followSpare();
-  }
-
-  #csiWanted(fresh: boolean): void {
-    const { config, clock, equipment } = this.#parts;
-    if (fresh && equipment.sound) equipment.sound();
-    else if (clock.now() - this.#csiSentAtMs >= config.timers.repeatMs) this.sendCsi();
   }
 
   #hear(report: LinkReport): void {
@@ -212,8 +182,8 @@ export class CellAgent {
       cable.publish(topics.heartbeat, cell.id, heartbeat);
     }
     if (changed) this.#relay.followSpare();
-    if (changed || answer || widened || usedAir !== this.#core.usesAir) this.#report();
-    else this.#reportSoon();
+    if (changed || answer || widened || usedAir !== this.#core.usesAir) this.#reporter.sendState();
+    else if (this.#airLink) this.#reporter.sendStateIfDeliveryChanged();
     if (widened) this.#sendNewPilots();
   }
 
@@ -224,7 +194,7 @@ export class CellAgent {
     this.#commanded = duty;
     if (duty === ON_CABLE) {
       this.#airLink = undefined;
-      this.#pilots = undefined;
+      this.#reporter.sendPilots(undefined);
     } else if (this.#airLink === undefined) this.#airLink = new AirLink(this.#parts, duty, held.grant);
     else if (changed) this.#airLink.follow(duty, held.grant);
 
@@ -250,34 +220,9 @@ export class CellAgent {
     return { path: "cable", cableReceives, runningPlan, bootId: this.#bootId, sequence: ++this.#sequence };
   }
 
-  #report(): void {
-    this.#reported = this.state;
-    this.#uplink.publish(topics.cellState, this.#parts.cell.id, this.#reported);
-  }
-
-  /** Several helpers answer each beacon, and one report covers them all. */
-  #reportSoon(): void {
-    const isNews = (): boolean => differs(this.#reported?.delivery, this.#airLink?.delivery(this.#loadBps()));
-    if (this.#airLink === undefined || this.#cancelReport !== undefined || !isNews()) return;
-    this.#cancelReport = this.#parts.clock.after(0, () => {
-      this.#cancelReport = undefined;
-      if (isNews()) this.#report();
-    });
-  }
-
   #sendNewPilots(): void {
     const pilots = this.#airLink?.newPilots();
-    if (pilots === undefined) return;
-    this.#pilots = { ...pilots, version: `${this.#bootId}-${this.#sequence}` };
-    this.#uplink.publish(topics.pilots, this.#parts.cell.id, this.#pilots);
-  }
-
-  #sendLoad(): void {
-    const { cell, equipment } = this.#parts;
-    const loadBps = equipment.loadBps();
-    if (loadBps !== undefined) {
-      this.#uplink.publish(topics.load, cell.id, { loadBps, downLoadBps: equipment.downLoadBps() });
-    }
+    if (pilots) this.#reporter.sendPilots({ ...pilots, version: `${this.#bootId}-${++this.#pilotCount}` });
   }
 
   #fault(): string | undefined {

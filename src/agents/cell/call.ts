@@ -1,15 +1,19 @@
 import type { Beacon, LinkReport } from "../../bus/messages/recovery.ts";
-import type { Heartbeat } from "../../bus/messages/telemetry.ts";
+import type { Heartbeat, Interference } from "../../bus/messages/telemetry.ts";
 import type { Messenger } from "../../bus/messenger.ts";
 import { type Topic, topics, verbatim } from "../../bus/topics.ts";
 import { type BothWays, type Direction, NOTHING } from "../../model/direction.ts";
 import { type LivePlan, type Offer, sum } from "../../model/plan.ts";
+import { interferenceMoved } from "../../radio/interference.ts";
 import type { Cancel } from "../../support/clock.ts";
 import { isEqual } from "../../support/equal.ts";
 import { InputError } from "../../support/errors.ts";
 import type { Claim, Standing } from "./admission.ts";
 import { type CellParts, refreshTicks } from "./parts.ts";
 
+type Measured = Omit<Interference, "helper">;
+
+const SILENCE: Measured = { all: [], distant: [] };
 const UPLINK = [topics.cellState, topics.load, topics.csi, topics.pilots].map(verbatim);
 const DOWNLINK = [topics.plan, topics.csiWanted].map(verbatim);
 const POWER_TOLERANCE = 1 + 1e-6;
@@ -21,7 +25,10 @@ export class Call {
   availableBps: BothWays = NOTHING;
   readonly #parts: CellParts;
   readonly #cutCell: string;
-  readonly #relays: Cancel[];
+  readonly #onBus: () => boolean;
+  readonly #subscriptions: Cancel[];
+  /** The cell has named this helper as a relay, or has named none. */
+  #named = true;
   #heartbeat: Heartbeat;
   #granted = false;
   #offer: Offer | undefined;
@@ -31,17 +38,18 @@ export class Call {
   #silentTicks = 0;
   #answer: LinkReport | undefined;
   #beaconsSinceAnswer = 0;
-  #interference: { readonly value: unknown; readonly atMs: number } | undefined;
+  #interference: { readonly value: Measured; readonly atMs: number } | undefined;
 
   /** Opens the relay at once, so that the grant which answers the first `heard` finds it open. */
-  constructor(parts: CellParts, cutCell: string, heartbeat: Heartbeat) {
+  constructor(parts: CellParts, cutCell: string, heartbeat: Heartbeat, onBus: () => boolean) {
     const { cable, air } = parts;
     this.#parts = parts;
     this.#cutCell = cutCell;
     this.#heartbeat = heartbeat;
+    this.#onBus = onBus;
     const relay = (topic: Topic<Uint8Array>, from: Messenger, to: Messenger): Cancel =>
-      from.subscribe(topic, cutCell, (message) => to.publish(topic, cutCell, message));
-    this.#relays = air
+      from.subscribe(topic, cutCell, (message) => this.#isRelay && to.publish(topic, cutCell, message));
+    this.#subscriptions = air
       ? [...DOWNLINK.map((topic) => relay(topic, cable, air)), ...UPLINK.map((topic) => relay(topic, air, cable))]
       : [];
   }
@@ -71,9 +79,10 @@ export class Call {
   }
 
   /** Says whether the cell's claim or its schedule has changed. Throws an `InputError` for a beam that must not be sent. */
-  hear({ heartbeat, offers, granted, plan }: Beacon): boolean {
+  hear({ heartbeat, offers, granted, plan, relays = [] }: Beacon): boolean {
     const before = [this.#standing, this.#offer, this.#plan];
     this.#heartbeat = heartbeat;
+    this.#named = relays.length === 0 || relays.includes(this.#parts.cell.id);
     this.#heard();
     this.#granted = granted;
     this.#offer = offers.find(({ helper }) => helper === this.#parts.cell.id);
@@ -123,7 +132,11 @@ export class Call {
   }
 
   hangUp(): void {
-    for (const cancel of this.#relays) cancel();
+    for (const cancel of this.#subscriptions) cancel();
+  }
+
+  get #isRelay(): boolean {
+    return this.#named && this.#onBus();
   }
 
   get #quiet(): boolean {
@@ -139,7 +152,8 @@ export class Call {
   #heard(): void {
     const { cell, cable, air } = this.#parts;
     this.#keepOpen();
-    if (air) cable.publish(topics.heard, this.#cutCell, { helper: cell.id, heartbeat: this.#heartbeat });
+    if (air && this.#isRelay)
+      cable.publish(topics.heard, this.#cutCell, { helper: cell.id, heartbeat: this.#heartbeat });
   }
 
   #keepOpen(): void {
@@ -158,13 +172,17 @@ export class Call {
     return plan;
   }
 
+  /** Each report may cause a solve, so one is sent only for a change that a plan would feel, and as a repeat. */
   #reportInterference(): void {
     const { cell, clock, config, cable, equipment } = this.#parts;
-    const value = equipment.interference?.(this.#cutCell);
-    const last = this.#interference;
-    const repeatDue = last !== undefined && clock.now() - last.atMs >= config.timers.repeatMs;
-    if (value === last?.value && !repeatDue) return;
-    cable.publish(topics.interference, this.#cutCell, { helper: cell.id, all: [], distant: [], ...value });
-    this.#interference = value && { value, atMs: clock.now() };
+    const { value: last = SILENCE, atMs = Number.NEGATIVE_INFINITY } = this.#interference ?? {};
+    const sinceMs = clock.now() - atMs;
+    if (!this.#onBus() || sinceMs < config.timers.heartbeatMs / 2) return;
+    const value = equipment.interference?.(this.#cutCell) ?? SILENCE;
+    const moved = (kind: keyof Measured): boolean => interferenceMoved(last[kind], value[kind], config.radio.noiseW);
+    const repeatDue = last !== SILENCE && sinceMs >= config.timers.repeatMs;
+    if (!repeatDue && (value === last || !(moved("all") || moved("distant")))) return;
+    cable.publish(topics.interference, this.#cutCell, { helper: cell.id, ...value });
+    this.#interference = { value, atMs: clock.now() };
   }
 }

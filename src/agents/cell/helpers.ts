@@ -26,6 +26,11 @@ export class Helpers {
     return this.#answers.get(helper);
   }
 
+  answersPromptly(helper: string, withinTicks: number): boolean {
+    const answer = this.#answers.get(helper);
+    return answer?.report.cableUp === true && answer.silentTicks <= withinTicks;
+  }
+
   availableBps(helper: string): BothWays {
     const report = this.isLost(helper) ? undefined : this.#answers.get(helper)?.report;
     return { up: report?.availableBps ?? 0, down: report?.availableDownBps ?? 0 };

@@ -21,6 +21,7 @@ export interface Lending {
 export class Relay {
   readonly #parts: CellParts;
   readonly #lending: () => Lending | undefined;
+  readonly #onBus: () => boolean;
   readonly #calls = new Map<string, Call>();
   #subscriptions: Cancel[] = [];
   #admissions = new Map<string, Admission>();
@@ -28,9 +29,10 @@ export class Relay {
   #lent: Lending | undefined;
 
   /** `lending` gives nothing while this cell is itself cut or on the air. */
-  constructor(parts: CellParts, lending: () => Lending | undefined) {
+  constructor(parts: CellParts, lending: () => Lending | undefined, onBus: () => boolean) {
     this.#parts = parts;
     this.#lending = lending;
+    this.#onBus = onBus;
     this.listen();
   }
 
@@ -83,7 +85,7 @@ export class Relay {
 
   #hear(id: string, beacon: Beacon): void {
     const known = this.#calls.get(id);
-    const call = known ?? new Call(this.#parts, id, beacon.heartbeat);
+    const call = known ?? new Call(this.#parts, id, beacon.heartbeat, this.#onBus);
     this.#calls.set(id, call);
     if (call.hear(beacon) || known === undefined) this.#admit();
     else call.answer(this.#lent !== undefined);

@@ -72,6 +72,7 @@ export class Simulator {
   readonly #cutAtMs = new Map<string, number>();
   readonly #recoveryMs = new Map<string, number>();
   #config: Config;
+  #judgementDue = false;
 
   /** `bus` is the context's own, on which each cell gets a cable. */
   constructor(context: Context, bus: Bus, { overTheAir, createCell }: SimulatorOptions = {}) {
@@ -157,11 +158,6 @@ export class Simulator {
     return deliveryOf(this.#cells.get(id)!, this.#cells, () => this.medium.judge(id));
   }
 
-  deliveryNow(id: string): () => Delivery {
-    const delivery = this.delivery(id);
-    return () => delivery;
-  }
-
   deliversGrant(id: string): boolean {
     return deliversGrant(this.#cells.get(id)!, this.#cells, () => this.delivery(id));
   }
@@ -222,13 +218,22 @@ export class Simulator {
     this.#changed();
   }
 
+  /** A storm changes many things in one turn, and the recoveries are judged once at its end. */
   #changed(): void {
+    if (this.#cutAtMs.size > 0 && !this.#judgementDue) {
+      this.#judgementDue = true;
+      queueMicrotask(() => this.#noteRecoveries());
+    }
+    for (const listener of [...this.#listeners]) listener();
+  }
+
+  #noteRecoveries(): void {
     const nowMs = this.#context.clock.now();
+    this.#judgementDue = false;
     for (const [id, cutAtMs] of this.#cutAtMs) {
       if (!this.deliversGrant(id)) continue;
       this.#recoveryMs.set(id, nowMs - cutAtMs);
       this.#cutAtMs.delete(id);
     }
-    for (const listener of [...this.#listeners]) listener();
   }
 }
