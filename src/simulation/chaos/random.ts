@@ -13,26 +13,29 @@ type Episode = readonly Step[];
 export interface Schedule {
   readonly name: string;
   readonly network: object;
+  readonly timers: object;
   readonly episodes: readonly Episode[];
 }
 
-const TROUBLE_MS = 4000;
+const TROUBLE_MS = 3000;
 /** For leaders to be elected and plans to be solved again. */
-const CALM_MS = 5000;
+const CALM_MS = 4000;
 /** Noisy CSI rightly costs a share. Among others, the best also ignores what a cell must leave to them of the air. */
 const SHARE_OF_BEST = { alone: 0.75, amongOthers: 0.3 };
-const TIMERS = { heartbeat_ms: 20, wait_to_restore_ms: 200, repeat_ms: 250 };
+/** Heartbeats are most of what a schedule costs to run, so most schedules have slow ones. */
+const HEARTBEATS_MS = [20, 50, 100, 100, 100, 100];
+const TIMERS = { wait_to_restore_ms: 200, repeat_ms: 250 };
 
 export function randomSchedule(seed: number): Schedule {
   const random = new Random("chaos", seed);
   const between = (low: number, high: number): number => low + random.below(high - low + 1);
-  const cells = between(8, 12);
-  const surfaces = random.pick([cells, cells, 3, 1]);
+  const cells = between(8, 10);
+  const surfaces = random.pick([cells, 3, 3, 1]);
   const cell = (): string => `cell-${random.below(random.pick([3, cells]))}`;
   const ris = (): string => `ris-${random.below(Math.min(3, surfaces))}`;
   const span = (): [number, number] => {
     const fromMs = between(0, TROUBLE_MS - 100);
-    return [fromMs, Math.min(TROUBLE_MS, fromMs + random.pick([30, 300, 1500, 3000]))];
+    return [fromMs, Math.min(TROUBLE_MS, fromMs + random.pick([30, 300, 1000, 2500]))];
   };
   const spell = (key: string, cure: string, target: string, more: object = {}): Episode => {
     const [fromMs, toMs] = span();
@@ -50,7 +53,7 @@ export function randomSchedule(seed: number): Schedule {
 
   const conditions: (() => Episode)[] = [
     () => spell(cutKind(), "repair", cell()),
-    () => [{ atMs: between(0, 2000), flap: cell(), times: between(2, 8), every: `${between(40, 240)}ms` }],
+    () => [{ atMs: between(0, 1000), flap: cell(), times: between(2, 8), every: `${between(40, 240)}ms` }],
     () => spell("crash", "restart", cell()),
     () => once({ load: cell(), to_bps: between(0, 10) * 1e8 }),
     () => once({ load: cell(), to_bps: between(8, 10) * 1e8 }),
@@ -115,17 +118,18 @@ export function randomSchedule(seed: number): Schedule {
       cells,
       surfaces,
       seed,
-      elements: 192,
+      elements: 128,
       traffic: random.pick(["hotspot", "uniform"]),
       priorities: { [favoured]: 1 },
     },
+    timers: { heartbeat_ms: random.pick(HEARTBEATS_MS), ...TIMERS },
     episodes: [...longCuts, ...Array.from({ length: between(2, 8) }, () => random.pick(conditions)())],
   };
 }
 
-function fileOf({ name, network, episodes }: Schedule): object {
+function fileOf({ name, network, timers, episodes }: Schedule): object {
   const steps = episodes.flat().sort((a, b) => a.atMs - b.atMs);
-  return { name, network, timers: TIMERS, steps: steps.map(({ atMs, ...step }) => ({ at: `${atMs}ms`, ...step })) };
+  return { name, network, timers, steps: steps.map(({ atMs, ...step }) => ({ at: `${atMs}ms`, ...step })) };
 }
 
 /** The three keys before `steps` take a line each, and so does each step. */
