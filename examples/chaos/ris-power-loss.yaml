@@ -7,4 +7,7 @@ steps:
   - { at: 2s, expect: { cell: cell-0, survivability_at_least: 0.7 } }
   - { at: 3s, ris_reboot: ris-0 }
   - { at: 3s, ris_dead: ris-0 }
-  - { at: 4s, expect: { cell: cell-0, survivability_at_least: 0.5, share_of_best_at_least: 0.9, reported_within: 0.03 } }
+  - {
+      at: 4s,
+      expect: { cell: cell-0, survivability_at_least: 0.5, share_of_best_at_least: 0.9, reported_within: 0.03 },
+    }
