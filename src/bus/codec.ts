@@ -76,7 +76,8 @@ export function codec<Message, T, Plain>(
   schema: SchemaFor<Message, T, Plain>,
   toWire: (message: T) => object = (message) => message as object,
 ): Codec<T> {
-  // A bus within one process hands the very same bytes to each listener in turn, and a beacon has many.
+  // The embedded bus hands the very same bytes to each subscriber in turn, and a beacon has many, so the last result is
+  // kept.
   let last: { readonly bytes: Uint8Array; readonly message: T } | undefined;
   return {
     encode: (message) => type.encode(type.fromObject(toWire(message))).finish(),

@@ -1,4 +1,4 @@
-// A cell's CSI on its way: one versioned set of float32, cut into chunks and put together again.
+// How a cell's CSI travels on the bus: one versioned set of float32, cut into chunks and put together again.
 import { type Config, geometryOf, surfaceOf } from "../config/config.ts";
 import { LIMITS } from "../model/limits.ts";
 import { sum } from "../model/plan.ts";

@@ -14,7 +14,7 @@ export class EmbeddedBroker {
   readonly #defer: (task: () => void) => void;
   #pending: [subject: string, payload: Uint8Array][] = [];
 
-  /** `defer` runs a task one hop later. */
+  /** `defer` runs a task later, and stands for the delay of the network. */
   constructor(defer: (task: () => void) => void = setImmediate) {
     this.#defer = defer;
   }

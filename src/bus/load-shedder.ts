@@ -7,16 +7,19 @@ export interface LoadShedderParts {
   listen(id: string): Cancel;
   /** The ids that are worth hearing during a flood. */
   wanted(): Iterable<string>;
-  onClose(): void;
+  onMute(): void;
 }
 
-/** The dropped messages that a `*` subscription may cost before it is replaced. A dropped message counts 1, and 1 more for each 128 bytes. */
-const WASTE = { perSecond: 4000, burst: 2000 };
-/** The same for one id. It is higher, at a good part of a core, because muting an id silences its real sender too. */
-const TOLERATED = { perSecond: 25_000, burst: 5000 };
+/** How many messages a `*` subscription may drop before it is split. Each counts 1, and 1 more for every 128 bytes. */
+const WILDCARD_DROPS = { perSecond: 4000, burst: 2000 };
+/**
+ * The same limit for the subscription to one id. It is higher, and costs a good part of a core, because muting an id
+ * silences its real sender too.
+ */
+const ID_DROPS = { perSecond: 25_000, burst: 5000 };
 /** Short, because the real sender on a flooded subject is heard only in between. */
 const MUTE_MS = 100;
-const NARROW_MS = 5000;
+const SPLIT_MS = 5000;
 
 /**
  * A subscription that unsubscribes from a flood, so that the server does not send it. Dropping messages here is not
@@ -25,50 +28,50 @@ const NARROW_MS = 5000;
  */
 export class LoadShedder {
   readonly #parts: LoadShedderParts;
-  readonly #waste: TokenBucket;
-  readonly #tolerated: TokenBucket;
+  readonly #wildcardDrops: TokenBucket;
+  readonly #idDrops: TokenBucket;
   readonly #listening = new Map<string, Cancel>();
-  /** The timer that opens each closed id again. */
-  readonly #closed = new Map<string, Cancel>();
+  /** The timer that subscribes to each muted id again. */
+  readonly #muted = new Map<string, Cancel>();
 
   constructor(id: string, parts: LoadShedderParts) {
     this.#parts = parts;
-    this.#waste = new TokenBucket(WASTE.perSecond, parts.clock.now(), WASTE.burst);
-    this.#tolerated = new TokenBucket(TOLERATED.perSecond, parts.clock.now(), TOLERATED.burst);
-    this.#open(id);
+    this.#wildcardDrops = new TokenBucket(WILDCARD_DROPS.perSecond, parts.clock.now(), WILDCARD_DROPS.burst);
+    this.#idDrops = new TokenBucket(ID_DROPS.perSecond, parts.clock.now(), ID_DROPS.burst);
+    this.#subscribe(id);
   }
 
   /** Takes note of a dropped message. */
-  wasted(id: string, bytes: number): void {
-    const bucket = this.#listening.has("*") ? this.#waste : this.#tolerated;
+  dropped(id: string, bytes: number): void {
+    const bucket = this.#listening.has("*") ? this.#wildcardDrops : this.#idDrops;
     if (bucket.available(this.#parts.clock.now())) bucket.spend(1 + bytes / 128);
-    else if (this.#listening.has("*")) this.#narrow();
-    else if (this.#listening.has(id)) this.#close(id, MUTE_MS, () => this.#open(id));
+    else if (this.#listening.has("*")) this.#splitWildcard();
+    else if (this.#listening.has(id)) this.#mute(id, MUTE_MS, () => this.#subscribe(id));
   }
 
   cancel(): void {
-    for (const cancel of [...this.#listening.values(), ...this.#closed.values()]) cancel();
+    for (const cancel of [...this.#listening.values(), ...this.#muted.values()]) cancel();
     this.#listening.clear();
-    this.#closed.clear();
+    this.#muted.clear();
   }
 
-  #narrow(): void {
-    for (const id of this.#parts.wanted()) this.#open(id);
-    this.#close("*", NARROW_MS, () => {
+  #splitWildcard(): void {
+    for (const id of this.#parts.wanted()) this.#subscribe(id);
+    this.#mute("*", SPLIT_MS, () => {
       this.cancel();
-      this.#open("*");
+      this.#subscribe("*");
     });
   }
 
-  #open(id: string): void {
-    this.#closed.delete(id);
+  #subscribe(id: string): void {
+    this.#muted.delete(id);
     this.#listening.set(id, this.#parts.listen(id));
   }
 
-  #close(id: string, forMs: number, reopen: () => void): void {
+  #mute(id: string, forMs: number, unmute: () => void): void {
     this.#listening.get(id)!();
     this.#listening.delete(id);
-    this.#closed.set(id, this.#parts.clock.after(forMs, reopen));
-    this.#parts.onClose();
+    this.#muted.set(id, this.#parts.clock.after(forMs, unmute));
+    this.#parts.onMute();
   }
 }

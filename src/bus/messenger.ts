@@ -8,7 +8,7 @@ import { LoadShedder } from "./load-shedder.ts";
 import { type Sender, Senders } from "./senders.ts";
 import { subjectOf, type Topic } from "./topics.ts";
 
-export type DropReason = "flood" | "oversized" | "unknown" | "invalid" | "failed";
+type DropReason = "flood" | "oversized" | "unknown" | "invalid" | "failed";
 
 export interface MessengerOptions {
   /** Read for each message, so a getter makes the messenger follow reloads. */
@@ -32,16 +32,19 @@ interface Refusal {
   readonly bug?: unknown;
 }
 
-/** Shorter than any retry, so that only the copies of one sending are taken for echoes. */
-const ECHO_MS = 10;
+/** Helpers relay several copies of one message. This is shorter than any retry, so a retry never counts as a copy. */
+const DUPLICATE_MS = 10;
 
-function isEcho(sender: Sender, payload: Uint8Array, nowMs: number): boolean {
-  if (sender.last && nowMs - sender.last.atMs < ECHO_MS && sender.last.payload.equals(payload)) return true;
+function isDuplicate(sender: Sender, payload: Uint8Array, nowMs: number): boolean {
+  if (sender.last && nowMs - sender.last.atMs < DUPLICATE_MS && sender.last.payload.equals(payload)) return true;
   sender.last = { payload: Buffer.from(payload), atMs: nowMs };
   return false;
 }
 
-/** The edge between a bus and a role: only checked messages get through, at a bounded rate, and none is fatal. */
+/**
+ * Stands between a bus and a role. Only valid messages reach a handler, at a bounded rate, and none can crash the
+ * process.
+ */
 export class Messenger {
   readonly #bus: Bus;
   readonly #options: MessengerOptions;
@@ -76,13 +79,13 @@ export class Messenger {
       const { reason, why, bug } = refusal;
       const what = reason === "failed" ? "internal error while handling" : "dropped";
       onDrop(topic.name, reason, () => `${what} a message on ${subject.slice(0, 200)}: ${why()}`, bug);
-      if (reason !== "failed") shedder.wasted(from, payload.length);
+      if (reason !== "failed") shedder.dropped(from, payload.length);
     };
     const shedder = new LoadShedder(id, {
       clock,
       listen: (one) => this.#bus.subscribe(subjectOf(config.cluster, topic, one), receive, { lane: topic.lane, queue }),
       wanted: () => this.#idsOf(topic)?.keys() ?? senders.ids,
-      onClose: () => onMute?.(topic.name),
+      onMute: () => onMute?.(topic.name),
     });
     const cancel = (): void => shedder.cancel();
     this.#cancels.add(cancel);
@@ -122,9 +125,10 @@ export class Messenger {
     if (!bucket.available(nowMs)) {
       return { reason: "flood", why: () => `more than ${topic.perSecond} arrive a second. Find the sender` };
     }
-    // On the urgent lane only valid messages count, so that rubbish cannot crowd out the news of a cut.
+    // On the urgent lane only valid messages count toward the rate, so that a flood of invalid ones cannot push out the
+    // report of a cut.
     if (topic.lane === "bulk") bucket.spend();
-    if (topic.relayed && isEcho(sender, payload, nowMs)) return undefined;
+    if (topic.relayed && isDuplicate(sender, payload, nowMs)) return undefined;
     try {
       const message = topic.codec.decode(payload);
       if (topic.lane === "urgent") bucket.spend();

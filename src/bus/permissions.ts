@@ -51,20 +51,18 @@ function rolesUser(cluster: string): string {
 
 /** A nats-server `authorization` block, under which a cell speaks for itself and relays for those it can hear. */
 export function natsPermissions({ cluster, cells }: Config): string {
-  const callers = [...cells.keys()].map((id): [string, string[]] => {
-    const { near, far } = dependantsOf({ cells }, id);
-    return [id, [...near, ...far]];
-  });
   const subjects = (some: readonly { name: string }[], ids: readonly string[]): string[] =>
     ids.flatMap((id) => some.map((topic) => subjectOf(cluster, topic, id)));
-  const cellUsers = callers.map(([id, heard]) =>
-    user(
+  const cellUsers = [...cells.keys()].map((id) => {
+    const { near, far } = dependantsOf({ cells }, id);
+    const dependants = [...near, ...far];
+    return user(
       id,
       `password_${id}`,
-      [...subjects(OWN, [id]), ...subjects(RELAYED, heard)],
-      [...subjects(HEARD, [id, ...heard]), subjectOf(cluster, topics.config, "*")],
-    ),
-  );
+      [...subjects(OWN, [id]), ...subjects(RELAYED, dependants)],
+      [...subjects(HEARD, [id, ...dependants]), subjectOf(cluster, topics.config, "*")],
+    );
+  });
   return `# Made by "ris-backhaul permissions" for cluster ${cluster}. Make it again when cells or neighbours change.
 # Define roles_password, and password_CELL for each cell, above this in the same file: an include would not see them.
 authorization {

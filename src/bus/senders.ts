@@ -10,7 +10,10 @@ const MAX_PROCESSES = 32;
 /** A process that has been silent for this long gives up its place. */
 const GONE_MS = 10_000;
 
-/** One bucket for each id of a topic. Anyone can make up a process's name, so those beyond a few share one. */
+/**
+ * One token bucket for each id of a topic. Anyone can make up a process's name, so beyond the first few names they all
+ * share one bucket.
+ */
 export class Senders {
   readonly #perSecond: number;
   readonly #capacity: number;

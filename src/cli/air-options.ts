@@ -39,7 +39,7 @@ async function readKey(path: string): Promise<string> {
   throw new InputError(`the key in ${path} has fewer than ${MIN_KEY_LENGTH} characters. Give a longer, random one.`);
 }
 
-/** Nothing where no flag asks for a control link. */
+/** Undefined when no flag asks for a control link. */
 export async function openAir(flags: AirFlags, warn: (complaint: string) => void): Promise<UdpBus | undefined> {
   const { airListen: listen, airPeers: peers, airKeyFile } = flags;
   if (!listen && !peers && airKeyFile === undefined) return undefined;

@@ -10,7 +10,10 @@ const FAILED = 1;
 /** The commands that are on the path of a recovery. */
 const URGENT = ["run", "cell", "router", "simulate", "demo"];
 
-/** V8 compiles a function at its first call, and forgets it when long unused. For a recovery, that is at every cut. */
+/**
+ * V8 compiles a function at its first call, and discards the code when it is long unused. Cuts are rare, so every
+ * recovery would wait for that.
+ */
 function compileAhead(): void {
   setFlagsFromString("--no-lazy");
   setFlagsFromString("--no-flush-bytecode");
@@ -24,7 +27,7 @@ async function loadCommands(wanted: string | undefined): Promise<Command[]> {
   return Promise.all(files.map(async (file) => (await import(new URL(file, folder).href)).command));
 }
 
-/** Makes commander throw its complaints, so that they leave by the same door as ours. */
+/** Makes commander throw on a misuse instead of exiting, so that its errors are reported in the same way as ours. */
 function throwOnMisuse(command: Command): Command {
   for (const subcommand of command.commands) throwOnMisuse(subcommand);
   return command.exitOverride().configureOutput({ outputError: () => {} });

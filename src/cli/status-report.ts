@@ -1,4 +1,4 @@
-// The dashboard's cluster, in a terminal.
+// What the dashboard shows, as text for a terminal.
 import type { CellView, ClusterView, IncidentView } from "../gateway/dashboard/view.ts";
 import { headlineOf, shortfallOf, trafficNow, weakestFirst, wordsOf } from "../gateway/dashboard/words.ts";
 import { printable } from "../support/text.ts";

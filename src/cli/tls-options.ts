@@ -15,7 +15,7 @@ export function withTlsOptions(command: Command): Command {
     .option("--tls-key <file>", "this end's private key (PEM)");
 }
 
-/** Nothing, and so plain text, when no flag is given. */
+/** Undefined when no flag is given, which means no TLS. */
 export function tlsOf({ tlsCa, tlsCert, tlsKey }: TlsFlags): TlsFiles | undefined {
   if ((tlsCert === undefined) !== (tlsKey === undefined)) {
     throw new InputError("--tls-cert and --tls-key come together. Give both.");

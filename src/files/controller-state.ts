@@ -1,4 +1,5 @@
-// What a RIS controller keeps across restarts. A held pattern never gets here: its incident asks for it again.
+// What a RIS controller keeps across restarts: its day pattern. A held pattern is not saved, since the actuator sends
+// it again.
 import { existsSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { dirname } from "node:path";
@@ -18,7 +19,7 @@ const schema = z.object({
   day_pattern: z.array(z.int().min(0).lt(LIMITS.states)),
 });
 
-/** Nothing if there is no file yet. One that cannot be used is an error, so that it is never written over. */
+/** Undefined if there is no file yet. A file that cannot be used is an error, so that it is never written over. */
 export async function readDayPattern(path: string, elements: number, stateCount: number): Promise<Pattern | undefined> {
   if (!existsSync(path)) return undefined;
   const text = await readText(path, MAX_BYTES);

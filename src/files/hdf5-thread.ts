@@ -4,7 +4,7 @@ import { Worker } from "node:worker_threads";
 import type { Problem } from "../radio/problem.ts";
 import { errorFromThread, InputError } from "../support/errors.ts";
 
-/** Through dist/, so that it is found from the sources too. */
+/** The path goes through dist/, so that it also works when this module runs from src/, as in the tests. */
 const WORKER = new URL("../../dist/files/hdf5-worker.js", import.meta.url);
 
 const MIB = 2 ** 20;

@@ -1,4 +1,4 @@
-// JSON from a user's file. Parsed, two bytes such as {} take sixty, so the text's shape is measured first.
+// JSON from a user's file. Two bytes of text such as {} take sixty in memory, so limits are checked before parsing.
 import { InputError, messageOf } from "../support/errors.ts";
 import { printable } from "../support/text.ts";
 

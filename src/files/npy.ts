@@ -67,7 +67,8 @@ export function decodeNpy(key: string, bytes: Buffer, fault: Fault): NumericArra
   }
   checkEntries(key, shape);
   const complex = name.startsWith("c");
-  const [wanted, present] = [entriesOf(shape) * widthOf(type) * (complex ? 2 : 1), bytes.length - dataStart];
+  const wanted = entriesOf(shape) * widthOf(type) * (complex ? 2 : 1);
+  const present = bytes.length - dataStart;
   if (present !== wanted) throw fault(`shape ${describeShape(shape)} takes ${wanted} bytes, and there are ${present}`);
 
   const values = decodeNumbers(bytes.subarray(dataStart), type, !descr.startsWith(">"));

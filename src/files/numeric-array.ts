@@ -57,7 +57,7 @@ export function damaged(what: string, offset: number, fault: string): InputError
   return new InputError(`${what} is damaged at byte ${offset}: ${fault}. Save or copy the file again.`);
 }
 
-/** Reads one array. A refusal that does not place itself is told where the array starts. */
+/** Reads one array. If that throws an `InputError` with no byte offset, the array's start is added to its message. */
 export function startingAt<T>(offset: number, read: () => T): T {
   try {
     return read();
@@ -106,7 +106,7 @@ export function printable(text: string): string {
 }
 
 /** One array of a file. It is decoded only when it is asked for, so a file's other contents cost nothing. */
-export interface StoredArray {
+interface StoredArray {
   numbers(): NumericArray;
   /** Undefined if it holds numbers. */
   texts(): string[] | undefined;

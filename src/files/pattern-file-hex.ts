@@ -16,7 +16,7 @@ function bitsOf(hex: string): Pattern {
   });
 }
 
-/** Nothing, for a file that is not of this kind. Other lines of a terminal's log, such as #OK, are skipped. */
+/** Undefined for a file that is not in hex. Other lines of a terminal's log, such as #OK, are skipped. */
 export function patternOfHex(text: string, { elements, stateCount, columns }: Shape): Pattern | undefined {
   const lines = text.replace(/\p{Cf}|\cZ/gu, "").split(/\r\n?|\n/);
   const words = lines.flatMap((line) => HEX_LINE.exec(line)?.slice(1).join("").toUpperCase() ?? []);

@@ -52,7 +52,10 @@ function countOf(rows: Rows): number {
   return rows.reduce((count, row) => count + row.length, 0);
 }
 
-/** A title, or a row of column names, has no more numbers than words. A row with one slip in it has. */
+/**
+ * Drops the leading lines that have no more numbers than words, such as a title or column names. A row of states with
+ * one typing mistake is kept, so that the mistake is reported.
+ */
 function withoutTitles(rows: Rows): Rows {
   const first = rows.findIndex((row) => 2 * row.filter((word) => numberOf(word) !== undefined).length > row.length);
   return rows.slice(Math.max(0, first));

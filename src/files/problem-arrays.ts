@@ -130,9 +130,10 @@ export function problemFromArrays(file: ArrayFile, dialect: Dialect): Problem {
   };
 
   const channels = readChannels(read, dialect);
-  const [states, weights] = [optional("states"), optional("weights")];
+  const states = optional("states");
+  const weights = optional("weights");
   const downSpare = optional("down_spare_bps");
-  // Numbers under this key, such as a count of neighbours, name nobody.
+  // Numbers under this key, such as a count of neighbours, are not names and are ignored.
   const names = file.get("neighbours")?.texts();
   const problem = {
     channels,

@@ -12,7 +12,7 @@ import { writeWhole } from "./write.ts";
 
 const MAX_FILE_BYTES = 256 * 2 ** 20;
 
-/** How files start that researchers save by mistake, and what to tell them. */
+/** The first bytes of formats that researchers save by mistake, and the advice for each. */
 const OTHER_FORMATS: readonly (readonly [start: string, message: string])[] = [
   ["\x93NUMPY", "a single .npy array. Save all the problem's arrays with numpy.savez"],
   ["# Created by Octave", "in Octave's text format. Save it with save -v7"],

@@ -12,7 +12,7 @@ const PROFILE_VERSION = 1;
 const MAX_BOARDS = 64;
 export const MAX_SWITCH_MS = 60_000;
 
-export interface BoardProfile {
+interface BoardProfile {
   readonly device: string | undefined;
   readonly tile: number | undefined;
   /** For each place on the wire, the element of the whole surface that goes there. */
@@ -75,7 +75,8 @@ type ProfileFile = z.output<typeof schema>;
 function placeBoard(file: ProfileFile, place: number): BoardProfile {
   const { rows, columns, boardsAcross } = file;
   const { device, tile, order } = file.boards[place]!;
-  const [top, left] = [Math.floor(place / boardsAcross) * rows, (place % boardsAcross) * columns];
+  const top = Math.floor(place / boardsAcross) * rows;
+  const left = (place % boardsAcross) * columns;
   const path = order ? ["boards", place, "order"] : ["order"];
   const elements = wireOrder(rows, columns, order ?? file.order, path).map(
     (own) => (top + Math.floor(own / columns)) * columns * boardsAcross + left + (own % columns),

@@ -17,7 +17,10 @@ const CHARACTERS_PER_VALUE = 64;
 /** Makes the error for a fault at an offset in the text. */
 export type FaultAt = (offset: number, message: string) => Error;
 
-/** A mark that starts an entry costs the parser about three words, and so may each escape in a quoted text. */
+/**
+ * How many tokens a lexeme counts as. A mark that starts an entry costs the parser about as much as three words, and so
+ * may each escape in a quoted text.
+ */
 function weightOf(lexeme: string): number {
   if (STARTS_ENTRY.has(lexeme)) return 3;
   return lexeme.startsWith('"') ? 3 * lexeme.split("\\").length - 2 : 1;

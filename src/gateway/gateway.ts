@@ -6,7 +6,7 @@ import type { LiveClusterView } from "./cluster-view.ts";
 import type { Rest } from "./ric/rest.ts";
 import type { Rmr } from "./rmr/endpoint.ts";
 
-/** The new config's digest and the sections that changed, or else the keys for whose sake nothing was changed. */
+/** The new config's digest and the sections that changed. If it was refused, the keys that would need a restart. */
 export type PushOutcome =
   { readonly config: string; readonly changed: readonly string[] } | { readonly needsRestart: readonly string[] };
 

@@ -51,7 +51,9 @@ export class LoadReports {
     this.#publish(cell);
   }
 
-  /** Keeps the last load valid for as long again, while nothing says what the cell's demand is. It goes on ageing. */
+  /**
+   * Renews the last load's validity, for a time in which the cell's demand cannot be measured. Its age keeps growing.
+   */
   prolong(cell: string): void {
     const last = this.#latest.get(cell);
     if (last === undefined) return;

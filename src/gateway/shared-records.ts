@@ -50,7 +50,7 @@ export class SharedRecords<T> {
     return this.#records;
   }
 
-  /** With no value, the record goes. */
+  /** Passing no value deletes the record. */
   set(name: string, value: T | undefined): void {
     if (!this.#records.has(name) && Math.max(this.#records.size, this.#unwritten.size) >= MAX_RECORDS) {
       throw new InputError(`the limit of ${MAX_RECORDS} ${this.#kind} records has been reached. Remove some`);

@@ -1,8 +1,10 @@
+/** One coordinator's time as the leader. Each new leader takes a higher counter. */
 export interface Epoch {
   readonly counter: number;
   readonly bootId: string;
 }
 
+/** A fencing token. Every command carries one, so that a receiver can refuse a late command or a deposed leader. */
 export interface Fence {
   readonly epoch: Epoch;
   readonly sequence: number;
@@ -21,7 +23,10 @@ export function locksOut(held: Epoch, offered: Epoch): boolean {
   return held.counter >= offered.counter && !sameEpoch(held, offered);
 }
 
-/** Whether a receiver obeys. A repeat is obeyed, because commands carry state and not edges. */
+/**
+ * Whether a receiver obeys a command with this fence. A repeat is obeyed: it states the whole wanted state, so applying
+ * it twice is harmless.
+ */
 export function obeys(held: Fence | undefined, offered: Fence): boolean {
   if (held === undefined) return true;
   return sameEpoch(held.epoch, offered.epoch)

@@ -9,7 +9,8 @@ export function embed({ re, im }: ComplexArray, rows: number, columns: number): 
   const matrix = new Matrix(2 * rows, 2 * columns);
   for (let row = 0; row < rows; row++) {
     for (let column = 0; column < columns; column++) {
-      const [real, imaginary] = [re[row * columns + column]!, im[row * columns + column]!];
+      const real = re[row * columns + column]!;
+      const imaginary = im[row * columns + column]!;
       matrix.set(row, column, real).set(row, columns + column, -imaginary);
       matrix.set(rows + row, column, imaginary).set(rows + row, columns + column, real);
     }
@@ -19,7 +20,8 @@ export function embed({ re, im }: ComplexArray, rows: number, columns: number): 
 
 /** Undoes `embed`. */
 export function extract(matrix: Matrix): ComplexArray {
-  const [rows, columns] = [matrix.rows / 2, matrix.columns / 2];
+  const rows = matrix.rows / 2;
+  const columns = matrix.columns / 2;
   const part = (firstRow: number): Float64Array =>
     Float64Array.from({ length: rows * columns }, (_, index) =>
       matrix.get(firstRow + Math.floor(index / columns), index % columns),

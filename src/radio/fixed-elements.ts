@@ -15,7 +15,7 @@ export function withFixedSurface(channels: Channels, reflection: ComplexArray | 
   return { ...channels, elements: 0, direct: folded(channels, reflection), risToCell: zeros(0), cellToRis: zeros(0) };
 }
 
-/** The stuck elements keep their places, and no longer receive anything. */
+/** Adds the stuck elements' reflections to the direct channel. They keep their indices, but have no further effect. */
 export function withStuckElements(
   channels: Channels,
   stuck: readonly StuckElement[],

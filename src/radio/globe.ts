@@ -17,7 +17,8 @@ function sineAndCosine(degrees: number): [number, number] {
 }
 
 function fromEarthsCentre({ latDeg, lonDeg }: Place): Vector {
-  const [[sinLat, cosLat], [sinLon, cosLon]] = [sineAndCosine(latDeg), sineAndCosine(lonDeg)];
+  const [sinLat, cosLat] = sineAndCosine(latDeg);
+  const [sinLon, cosLon] = sineAndCosine(lonDeg);
   const normalM = EQUATOR_RADIUS_M / Math.sqrt(1 - ECCENTRICITY_SQUARED * sinLat ** 2);
   return [normalM * cosLat * cosLon, normalM * cosLat * sinLon, normalM * (1 - ECCENTRICITY_SQUARED) * sinLat];
 }
@@ -27,7 +28,8 @@ function fromEarthsCentre({ latDeg, lonDeg }: Place): Vector {
  * the straight line between any two places at its true length, however far they are from the origin.
  */
 export function seenFrom(origin: Place): (place: Place) => Point {
-  const [[sinLat, cosLat], [sinLon, cosLon]] = [sineAndCosine(origin.latDeg), sineAndCosine(origin.lonDeg)];
+  const [sinLat, cosLat] = sineAndCosine(origin.latDeg);
+  const [sinLon, cosLon] = sineAndCosine(origin.lonDeg);
   const [x0, y0, z0] = fromEarthsCentre(origin);
   return (place) => {
     const [x, y, z] = fromEarthsCentre(place);

@@ -9,7 +9,10 @@ import { arrivals, transposed, whiteNoise } from "./rates.ts";
 
 export type Covariance = readonly number[];
 
-/** Plans allow for this share of the mean interference again, from any direction, since the others change plans too. */
+/**
+ * Plans allow for this share of the mean interference on top of it, from any direction, since other cut cells change
+ * their plans too.
+ */
 const HEADROOM = 0.25;
 /** A change this far below the noise is covered by the ordinary margin. */
 const NEGLIGIBLE = 0.002;
@@ -20,7 +23,10 @@ function headroomW(covariance: Covariance): number {
   return antennas === 0 ? 0 : (HEADROOM * Math.max(0, sum(diagonal))) / antennas;
 }
 
-/** Whether plans made for `planned` may be false, or needlessly poor, under `measured`. */
+/**
+ * Whether plans made for the `planned` interference may promise too much, or carry too little, under the `measured`
+ * one.
+ */
 export function interferenceMoved(planned: Covariance, measured: Covariance, noiseW: number): boolean {
   const longer = planned.length > measured.length ? planned : measured;
   const distanceW = Math.hypot(...longer.map((_, index) => (planned[index] ?? 0) - (measured[index] ?? 0)));
@@ -36,7 +42,10 @@ function mapEigenvalues(matrix: Matrix, map: (eigenvalue: number) => number): Ma
   return half.mmul(half.transpose());
 }
 
-/** The noise that a plan must beat at one helper, embedded. A measurement is not trusted to be a true covariance. */
+/**
+ * The covariance of noise and interference at one helper, in the form of `embed`. Negative eigenvalues, which only a
+ * faulty measurement has, count as zero.
+ */
 export function noiseWith(covariance: Covariance, rxAntennas: number, noiseW: number): Matrix {
   if (covariance.length === 0) return whiteNoise(rxAntennas, noiseW);
   const floorW = noiseW + headroomW(covariance);
@@ -46,10 +55,12 @@ export function noiseWith(covariance: Covariance, rxAntennas: number, noiseW: nu
 
 /** Multiplies each neighbour's Nr × `columns` block by that neighbour's filter. */
 function filtered(blocks: ComplexArray, filters: readonly ComplexArray[], rows: number, columns: number): ComplexArray {
-  const [re, im] = [new Float32Array(blocks.re.length), new Float32Array(blocks.re.length)];
+  const re = new Float32Array(blocks.re.length);
+  const im = new Float32Array(blocks.re.length);
   for (const [cell, filter] of filters.entries()) {
     for (let entry = 0; entry < rows * rows; entry++) {
-      const [gainRe, gainIm] = [filter.re[entry]!, filter.im[entry]!];
+      const gainRe = filter.re[entry]!;
+      const gainIm = filter.im[entry]!;
       const to = (cell * rows + Math.floor(entry / rows)) * columns;
       const from = (cell * rows + (entry % rows)) * columns;
       for (let column = 0; column < columns; column++) {

@@ -30,7 +30,8 @@ export function gridPoints(count: number, spacingM: number, layout: Layout = "ed
   const candidates: { x: number; y: number; squared: number; bearing: number }[] = [];
   for (let row = -reach; row <= reach; row++) {
     for (let column = -reach; column <= reach; column++) {
-      const [x, y] = [column + row / 2, (row * Math.sqrt(3)) / 2];
+      const x = column + row / 2;
+      const y = (row * Math.sqrt(3)) / 2;
       const squared = column * column + column * row + row * row;
       if (layout === "centre" || x > 0 || squared === 0) candidates.push({ x, y, squared, bearing: Math.atan2(y, x) });
     }

@@ -11,7 +11,7 @@ export const LIMIT_MEANINGS: Readonly<Record<Exclude<Limit, "none">, string>> = 
   radio: "its neighbours have spare, but the air links cannot fill it",
 };
 
-/** A plan this close to a ceiling counts as held down by it. */
+/** A plan that carries this share of the usable spare counts as limited by that spare. */
 const CLOSE = 0.95;
 
 /** The most spare that a cell can take, with one helper for each antenna. */
@@ -25,7 +25,8 @@ export function usableSpareBps(spareBps: readonly number[], antennas: number): n
  */
 export function limitOf(carriedBps: number, demandBps: number, spareBps: readonly number[], antennas: number): Limit {
   if (carriedBps >= Math.floor(demandBps) * (1 - 1e-6)) return "none";
-  const [allBps, usableBps] = [sum(spareBps), usableSpareBps(spareBps, antennas)];
+  const allBps = sum(spareBps);
+  const usableBps = usableSpareBps(spareBps, antennas);
   if (usableBps >= demandBps || carriedBps < CLOSE * usableBps) return "radio";
   return usableBps >= CLOSE * allBps && allBps < demandBps ? "spare" : "antennas";
 }

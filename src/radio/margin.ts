@@ -5,8 +5,11 @@ import { block, type ComplexArray, energy, fromPairs } from "./complex-array.ts"
 import type { Channels } from "./problem.ts";
 import { arrivals, combiner, effectiveChannel, transposed } from "./rates.ts";
 
-/** RMS errors that each amplitude is moved by. Only the part in phase matters, so this is 3.5 standard deviations. */
-const CAUTION = 2.5;
+/**
+ * Each amplitude is moved by this many RMS errors. Only the error's part in phase matters, so this is 3.5 standard
+ * deviations.
+ */
+const ERROR_FACTOR = 2.5;
 
 /** The relative RMS error of CSI that has aged: the estimate's own, and a drift that grows like a random walk. */
 export function csiErrorAt(estimateError: number, driftInAMinute: number, ageMs: number): number {
@@ -76,9 +79,9 @@ export function cautiousSinrs(
     for (const [stream, arrival] of heard.entries()) {
       const { relativeError, entryError } = links[heardDown ? streams[stream]!.cell : cell]!;
       const amplitude = receiver.mmul(arrival).norm("frobenius") / Math.SQRT2;
-      const doubt = CAUTION * entryError * Math.sqrt(energy(fromPairs(precoders[stream]!)));
-      if (stream === own) wantedW = Math.max(0, amplitude * (1 - relativeError ** 2) - doubt) ** 2;
-      else unwantedW += (amplitude + doubt) ** 2;
+      const errorBound = ERROR_FACTOR * entryError * Math.sqrt(energy(fromPairs(precoders[stream]!)));
+      if (stream === own) wantedW = Math.max(0, amplitude * (1 - relativeError ** 2) - errorBound) ** 2;
+      else unwantedW += (amplitude + errorBound) ** 2;
     }
     return wantedW / unwantedW;
   });

@@ -7,7 +7,7 @@ const UNIT_MS: Readonly<Record<string, number>> = {
   d: 86_400_000,
 };
 
-/** The milliseconds in a number with its unit, such as "1.5s" or "30min". Nothing for any other text. */
+/** The milliseconds in a number with its unit, such as "1.5s" or "30min". Undefined for any other text. */
 export function parseDuration(text: string): number | undefined {
   const [, amount, unit] = /^(\d+\.?\d*|\.\d+) ?(ms|s|min|m|h|d)$/.exec(text) ?? [];
   return unit === undefined ? undefined : Number(amount) * UNIT_MS[unit]!;

@@ -20,8 +20,8 @@ function bound(origin: string, relation: string, limit: unknown, input: unknown)
   return `must be ${relation} ${limit}, not ${shown(input)}`;
 }
 
-/** Words zod's findings as the rest of a sentence that starts with the key: "radio.power_w must be above 0". */
-export const plainWords: z.core.$ZodErrorMap = (issue) => {
+/** Phrases zod's issues as the rest of a sentence that starts with the key: "radio.power_w must be above 0". */
+const plainWords: z.core.$ZodErrorMap = (issue) => {
   switch (issue.code) {
     case "invalid_type":
       if (issue.input === undefined) return "is missing";

@@ -1,4 +1,4 @@
-// Words for people, and users' words made safe to show.
+// Formats figures for people, and makes users' text safe to show.
 
 export function percent(share: number): string {
   return `${(100 * share).toFixed(1)}%`;
@@ -14,7 +14,7 @@ export function duration(ms: number): string {
   return ms < 7_200_000 ? `${Math.round(ms / 60_000)} min` : `${(ms / 3_600_000).toFixed(1)} h`;
 }
 
-/** A name from a file must not move a terminal's cursor, turn a line round, or put into XML what XML cannot hold. */
+/** Replaces the characters that could move a terminal's cursor, reverse the text's direction, or make XML invalid. */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}\ufffe\uffff]/gu, " ");
 }

@@ -33,7 +33,7 @@ function transcript(options = {}) {
     alarm: (raised, source = "switch") => step({ kind: "alarm", cell: "c", alarm: { source, raised } }),
     sleep(ms) {
       nowMs += ms;
-      step({ kind: "deaf", forMs: ms });
+      step({ kind: "outage", forMs: ms });
     },
   };
 }

@@ -27,7 +27,7 @@ export const RATES: Units = Object.fromEntries([
   ["", 1e6],
 ]);
 
-/** Each with its names, the likeliest first, and the units that may follow a name. */
+/** For each role of a column: its header names, the likeliest first, and the units that may follow a name. */
 const ROLES = {
   lat: ["lat latitude latitud breite breitengrad", DEGREES],
   lon: ["lon lng long longitude longitud lange laenge langengrad laengengrad", DEGREES],
@@ -46,7 +46,10 @@ const ROLES = {
 
 type Role = keyof typeof ROLES;
 const FIGURES: readonly Role[] = ["capacity", "load", "downLoad", "antennas"];
-/** How the header of a column that is surely a figure starts, and the name to suggest for it. */
+/**
+ * Headers that start like these surely hold figures, so an unknown unit in them is an error. Each has the name to
+ * suggest.
+ */
 const NEVER_PASSED_OVER = [
   ["capacity", /^\W*capacity/i, "capacity_mbps"],
   ["load", /^\W*load/i, "load_mbps"],
@@ -88,7 +91,7 @@ export function hasPosition(headers: readonly string[]): boolean {
 export function findColumns({ headers, rows }: Table): Columns {
   const keys = keysOf(headers);
   const entries = (Object.keys(ROLES) as Role[]).map((role) => {
-    // Under another name, such as "backhaul" or "download", a column of words is about something else.
+    // A column with a vague header, such as "backhaul" or "download", counts only if it holds numbers.
     const isLoose = ({ header }: Column, rank: number): boolean =>
       FIGURES.includes(role) && (rank > 0 || plain(header) === "download");
     const hasFigures = ({ index }: Column): boolean => rows.some(({ values }) => /^\W*\d/.test(String(values[index])));

@@ -34,7 +34,8 @@ function partsOf(text: string): string[] | undefined {
 /** The decimal mark, where a number can be read in only one way. */
 function markIn(digits: string, quantity: Quantity): Mark | undefined {
   if (EITHER.test(digits)) return quantity === "degrees" ? (digits.includes(",") ? "," : ".") : undefined;
-  const [dot, comma] = [FORMS["."].test(digits), FORMS[","].test(digits)];
+  const dot = FORMS["."].test(digits);
+  const comma = FORMS[","].test(digits);
   return dot === comma ? undefined : dot ? "." : ",";
 }
 
@@ -82,7 +83,8 @@ export class Numbers {
     const [sign, digits = "", exponent = "", unit = ""] = partsOf(value!) ?? [];
     const mark = markIn(digits, quantity) ?? (EITHER.test(digits) ? this.#usualMark(digits, quantity) : ".");
     if (mark === undefined) {
-      const [small, large] = [Number(digits.replace(",", ".")), digits.replace(/[.,]/, "")];
+      const small = Number(digits.replace(",", "."));
+      const large = digits.replace(/[.,]/, "");
       throw fault(
         `which could be ${small} or ${large}. Write it with no thousands mark, or with more or fewer decimals`,
       );
@@ -97,12 +99,14 @@ export class Numbers {
     return Number(sign + bare + exponent) * scale;
   }
 
-  /** Like figures settle it first, and then the whole file. */
+  /**
+   * The decimal mark of an ambiguous number: that of other values of the same quantity, or else that of the whole file.
+   */
   #usualMark(digits: string, quantity: Quantity): Mark | undefined {
     const own = this.#marks[quantity];
     if (own.size > 0) return own.size === 1 ? [...own][0] : undefined;
     const all = new Set(Object.values(this.#marks).flatMap((marks) => [...marks]));
-    // Coordinates keep their points in many a file whose other figures follow the country's custom.
+    // Many files have decimal points in coordinates and decimal commas elsewhere. With both in use, neither is assumed.
     if (all.has(",")) return all.size === 1 ? "," : undefined;
     if (this.#semicolons) return undefined;
     return all.has(".") || digits.includes(".") ? "." : undefined;

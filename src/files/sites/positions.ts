@@ -28,7 +28,7 @@ function wordsOf(header: string): string[] {
   return spaced.toLowerCase().match(/\p{L}+|\d+/gu) ?? [];
 }
 
-/** Each two headers that differ only in the word for the axis. */
+/** The pairs of headers that differ only in the word for the axis. */
 function axisPairs(headers: readonly string[]): AxisPair[] {
   const allWords = headers.map(wordsOf);
   const indexOf = new Map(allWords.map((words, index) => [String(words), index]));
@@ -101,7 +101,8 @@ function pointIn(field: Field | undefined): WrittenPoint | undefined {
   const text = field.replace(/\s+/g, " ");
   const ordered = WELL_KNOWN_TEXT.exec(text) ?? GEOJSON_POINT.exec(text);
   if (ordered) return { first: Number(ordered[1]), second: Number(ordered[2]), eastFirst: true };
-  const [lon, lat] = [KEYED_LON.exec(text), KEYED_LAT.exec(text)];
+  const lon = KEYED_LON.exec(text);
+  const lat = KEYED_LAT.exec(text);
   if (lon && lat) return { first: Number(lon[1]), second: Number(lat[1]), eastFirst: true };
   const bare = BARE_PAIR.exec(text);
   return bare ? { first: Number(bare[1]), second: Number(bare[2]), eastFirst: false } : undefined;

@@ -37,7 +37,7 @@ function textAt({ values }: Row, column: Column | undefined): string | undefined
   return isMissing(value) ? undefined : String(value);
 }
 
-/** Under another name, such as "type", the column holds much else, and whatever is not a RIS is a cell. */
+/** A column with another header, such as "type", may hold any words. There, whatever is not a RIS is a cell. */
 function kindAt(row: Row, column: Column | undefined): SiteRecord["kind"] {
   const text = textAt(row, column);
   if (RIS.test(plain(text ?? ""))) return "ris";
@@ -45,7 +45,7 @@ function kindAt(row: Row, column: Column | undefined): SiteRecord["kind"] {
   throw new InputError(`${row.place}: ${column!.header} is ${quoted(text)}. Give cell or ris.`);
 }
 
-/** GIS tools export longitude and latitude as X and Y. Read as metres, a whole town would stand on a table. */
+/** GIS tools export longitude and latitude as X and Y. Read as metres, they would put a whole town within one metre. */
 function checkNotDegrees(records: readonly SiteRecord[], { x, y }: Columns): void {
   if (!/^x(coord.*)?$/.test(plain(x!.header)) || records.length < 2) return;
   const first = records[0]!;

@@ -5,7 +5,7 @@ export const MAX_ROWS = 100_000;
 /** As many as a spreadsheet has. */
 export const MAX_COLUMNS = 16_384;
 const MAX_FIELDS = 10_000_000;
-/** Of a file, and of what it unpacks to. */
+/** The limit on a file's size, both packed and unpacked. */
 export const MAX_BYTES: number = 64 * 2 ** 20;
 
 /** Text is trimmed, and an empty field is "". */
@@ -22,7 +22,7 @@ export interface Row {
 export interface Table {
   readonly headers: readonly string[];
   readonly rows: readonly Row[];
-  /** Semicolons come from the countries where 1.000 is a thousand. */
+  /** The fields are separated by semicolons, as is usual in the countries where 1.000 means a thousand. */
   readonly semicolons: boolean;
   /** What the report should say about the reading. */
   readonly notes: readonly string[];

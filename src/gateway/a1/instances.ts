@@ -28,7 +28,7 @@ export class Instances {
     return this.#shared.records;
   }
 
-  /** With no policy, the instance goes. */
+  /** Passing no policy deletes the instance. */
   set(id: string, policy: Policy | undefined): void {
     if (policy && !this.all.has(id) && this.all.size >= MAX_INSTANCES) {
       throw new InputError(`the limit of ${MAX_INSTANCES} instances has been reached. Delete some`);

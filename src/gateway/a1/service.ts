@@ -7,7 +7,7 @@ import { check, KeyError } from "../../support/schema-issue.ts";
 import { TokenBucket } from "../../support/token-bucket.ts";
 import type { Xapp } from "../gateway.ts";
 import { parseJson } from "../json.ts";
-import { listing, persistent } from "../ric/rest.ts";
+import { readOptionalList, retryingTask } from "../ric/rest.ts";
 import type { Reply } from "../rmr/endpoint.ts";
 import { MESSAGE_TYPES, textOf } from "../rmr/frame.ts";
 import { Instances, MAX_INSTANCES } from "./instances.ts";
@@ -25,7 +25,7 @@ const envelope = z.looseObject({ policy_type_id: id, policy_instance_id: id });
 const action = z.object({ operation: z.enum(["CREATE", "UPDATE", "DELETE"]), payload: z.unknown().optional() });
 
 /** Turns a refusal into an `InputError` that says what was refused. */
-function refusing<T>(what: string, task: () => T): T {
+function explainingRefusal<T>(what: string, task: () => T): T {
   try {
     return task();
   } catch (error) {
@@ -60,22 +60,24 @@ function answerRequests({ rmr, ric, config, clock, log }: Xapp, instances: Insta
   }
 
   rmr.on(MESSAGE_TYPES.A1_POLICY_REQ, ({ payload }, reply) => {
-    const request = refusing("an A1 request", () => check(envelope, parseJson(textOf(payload), "it")));
+    const request = explainingRefusal("an A1 request", () => check(envelope, parseJson(textOf(payload), "it")));
     const { policy_type_id: type, policy_instance_id: instance } = request;
-    // An answer would overwrite the status that the type's own handler has given.
+    // A request for another policy type gets no answer, which would overwrite the status that its own xApp has given.
     if (Number(type) !== POLICY_TYPE_ID) {
       throw new InputError(`refused an A1 request: its policy type is ${type}, and this xApp's is ${POLICY_TYPE_ID}`);
     }
     let status = "ERROR";
     try {
-      status = refusing(`the A1 policy "${instance}"`, () => apply(request, payload.length));
+      status = explainingRefusal(`the A1 policy "${instance}"`, () => apply(request, payload.length));
     } finally {
       answer(reply, instance, status);
     }
   });
 }
 
-/** Asks for the existing instances after each new route table, since the last one may not have led here. */
+/**
+ * Asks for the existing instances after each new route table, since the table before may have routed them elsewhere.
+ */
 function queryMediator({ rmr, clock }: Xapp): void {
   const payload = Buffer.from(JSON.stringify({ policy_type_id: POLICY_TYPE_ID }));
   let due = true;
@@ -91,20 +93,27 @@ function queryMediator({ rmr, clock }: Xapp): void {
   every(clock, QUERY_RETRY_MS, () => void query());
 }
 
-/** A query replays what exists, and never says what was deleted while no gateway listened. The mediator's list does. */
+/**
+ * Drops the instances that the mediator no longer lists. A query only replays those that exist, so it would miss one
+ * that was deleted while no gateway ran.
+ */
 function pruneDeleted(xapp: Xapp, instances: Instances): void {
   const { ric, rest, clock, log } = xapp;
   if (ric.a1Mediator === undefined) return;
   async function prune(): Promise<void> {
     const before = instances.all;
-    const listed = await listing(rest, `${ric.a1Mediator}/A1-P/v2/policytypes/${POLICY_TYPE_ID}/policies`, z.string());
+    const listed = await readOptionalList(
+      rest,
+      `${ric.a1Mediator}/A1-P/v2/policytypes/${POLICY_TYPE_ID}/policies`,
+      z.string(),
+    );
     for (const instance of before.keys()) {
       if (listed === undefined || listed.includes(instance)) continue;
       instances.set(instance, undefined);
       log.info({ instance }, "deleted an A1 policy that the mediator no longer has");
     }
   }
-  every(clock, PRUNE_MS, persistent(xapp, "listing A1 policies", prune));
+  every(clock, PRUNE_MS, retryingTask(xapp, "listing A1 policies", prune));
 }
 
 export function startA1(xapp: Xapp): void {

@@ -59,7 +59,7 @@ export function encodePacket(packet: Packet): Buffer {
   return bytes;
 }
 
-/** Throws an `InputError` for each packet that section 6.8.6 discards on its own evidence. */
+/** Throws an `InputError` for a packet that section 6.8.6 discards whatever the state of the session. */
 export function decodePacket(bytes: Buffer): Packet {
   checkFrame(bytes);
   const flags = bytes.readUInt8(AT.State);
@@ -90,7 +90,8 @@ function checkFrame(bytes: Buffer): void {
     const field = (Object.keys(AT) as Field[]).findLast((name) => AT[name] <= bytes.length)!;
     throw refusal(field, `is cut off: the packet has ${bytes.length} bytes, and needs ${LENGTH}`);
   }
-  const [version, length] = [bytes.readUInt8(AT.Version) >> 5, bytes.readUInt8(AT.Length)];
+  const version = bytes.readUInt8(AT.Version) >> 5;
+  const length = bytes.readUInt8(AT.Length);
   if (version !== VERSION) throw refusal("Version", `is ${version}, and must be ${VERSION}`);
   if (length < LENGTH) throw refusal("Length", `is ${length}, and must be at least ${LENGTH}`);
   if (length > bytes.length) throw refusal("Length", `is ${length}, and the packet has ${bytes.length} bytes`);

@@ -14,7 +14,7 @@ import { openSender, type Path, portOf, type Sender } from "./sockets.ts";
 const MAX_SLEEP_MS = 60_000;
 
 /** A session with its socket, its timer and its alarm. */
-class Watch {
+class RunningSession {
   readonly path: Path;
   readonly discriminator: number;
   readonly session: Session;
@@ -60,38 +60,38 @@ class Watch {
 }
 
 /** By this end's discriminator. */
-type Watches = Map<number, Watch>;
+type RunningSessions = Map<number, RunningSession>;
 
 /** RFC 5880, 6.8.6: the source address counts only until the peer knows this end's discriminator. */
-function watchFor(watches: Watches, { yourDiscriminator }: Packet, address: string): Watch {
-  const watch = watches.get(yourDiscriminator);
-  if (watch) return watch;
+function sessionFor(sessions: RunningSessions, { yourDiscriminator }: Packet, address: string): RunningSession {
+  const running = sessions.get(yourDiscriminator);
+  if (running) return running;
   if (yourDiscriminator !== 0) throw refusal("Your Discriminator", `is ${yourDiscriminator}, which no session has`);
-  for (const each of watches.values()) if (each.path.peer === address) return each;
+  for (const each of sessions.values()) if (each.path.peer === address) return each;
   throw refusal("Your Discriminator", "is 0, and the sender is not a peer in bfd.sessions");
 }
 
 /** The sessions that share a local address and port. */
 interface Listener {
-  readonly watches: Watches;
+  readonly sessions: RunningSessions;
   close(): void;
 }
 
 async function listen(context: Context, path: Path, refused: Counter): Promise<Listener> {
-  const watches: Watches = new Map();
+  const sessions: RunningSessions = new Map();
   const warn = seldom(context.clock, (complaint) => context.log.warn(complaint));
   const socket = await bindUdp({ host: path.local, port: portOf(path) }, "BFD");
   socket.on("error", (error) => warn(`cannot receive BFD: ${error.message}`));
   socket.on("message", (bytes, { address }) => {
     try {
       const packet = decodePacket(bytes);
-      void watchFor(watches, packet, address).step({ kind: "packet", packet });
+      void sessionFor(sessions, packet, address).step({ kind: "packet", packet });
     } catch (error) {
       refused.inc();
       warn(`dropped a BFD packet from ${address}: ${messageOf(error)}`);
     }
   });
-  return { watches, close: () => void socket.close() };
+  return { sessions, close: () => void socket.close() };
 }
 
 function listenerKey(path: Path): string {
@@ -102,14 +102,15 @@ class Sessions {
   readonly #context: Context;
   readonly #refused: Counter;
   readonly #listeners = new Map<string, Listener>();
-  /** By everything that a session is made from, so that a change of any of it starts the session anew. */
-  readonly #watches = new Map<string, Watch>();
+  /** Keyed by all of a session's settings, so that a change of any of them starts the session anew. */
+  readonly #sessions = new Map<string, RunningSession>();
 
   constructor(context: Context) {
     const registers = [context.metrics];
-    const known = (): Watch[] => [...this.#watches.values()].filter(({ session }) => session.verdict !== "unknown");
+    const known = (): RunningSession[] =>
+      [...this.#sessions.values()].filter(({ session }) => session.verdict !== "unknown");
     function repeatAlarms(): void {
-      for (const watch of known()) watch.publish();
+      for (const running of known()) running.publish();
     }
     this.#context = context;
     this.#refused = new Counter({ name: "backhaul_bfd_dropped_total", help: "BFD packets refused.", registers });
@@ -132,22 +133,22 @@ class Sessions {
   async reconcile(paths: readonly Path[]): Promise<void> {
     const { intervalMs, multiplier } = this.#context.config.bfd;
     const wanted = new Map(paths.map((path) => [JSON.stringify([path, intervalMs, multiplier]), path]));
-    const unwanted = [...this.#watches].filter(([key]) => !wanted.has(key));
-    for (const [key, watch] of unwanted) {
-      this.#watches.delete(key);
-      this.#listeners.get(listenerKey(watch.path))!.watches.delete(watch.discriminator);
+    const unwanted = [...this.#sessions].filter(([key]) => !wanted.has(key));
+    for (const [key, running] of unwanted) {
+      this.#sessions.delete(key);
+      this.#listeners.get(listenerKey(running.path))!.sessions.delete(running.discriminator);
     }
-    await Promise.all(unwanted.map(([, watch]) => watch.stop()));
+    await Promise.all(unwanted.map(([, running]) => running.stop()));
     const inUse = new Set(paths.map(listenerKey));
     for (const [key, listener] of this.#listeners) {
       if (!inUse.has(key) && this.#listeners.delete(key)) listener.close();
     }
     for (const [key, path] of wanted) {
-      if (!this.#watches.has(key)) this.#watches.set(key, await this.#start(path));
+      if (!this.#sessions.has(key)) this.#sessions.set(key, await this.#start(path));
     }
   }
 
-  async #start(path: Path): Promise<Watch> {
+  async #start(path: Path): Promise<RunningSession> {
     const context = this.#context;
     const listener = this.#listeners.get(listenerKey(path)) ?? (await listen(context, path, this.#refused));
     this.#listeners.set(listenerKey(path), listener);
@@ -155,11 +156,11 @@ class Sessions {
     const sender = await openSender(path, (error) => warn(`cannot send BFD to ${path.peer}: ${error.message}`));
     let discriminator: number;
     do discriminator = randomInt(1, 2 ** 32);
-    while ([...this.#listeners.values()].some(({ watches }) => watches.has(discriminator)));
-    const watch = new Watch(context, path, discriminator, sender);
-    listener.watches.set(discriminator, watch);
-    void watch.step({ kind: "tick" });
-    return watch;
+    while ([...this.#listeners.values()].some(({ sessions }) => sessions.has(discriminator)));
+    const running = new RunningSession(context, path, discriminator, sender);
+    listener.sessions.set(discriminator, running);
+    void running.step({ kind: "tick" });
+    return running;
   }
 }
 

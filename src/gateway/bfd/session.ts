@@ -37,7 +37,7 @@ export class Session {
   #diagnostic: number = DIAGNOSTIC.none;
   #verdict: Verdict = "unknown";
   #polling = false;
-  /** The peer's last packet, for one detection time. */
+  /** The peer's last packet. It is forgotten when the detection time passes without another. */
   #remote: Packet | undefined;
   #expiresAtMs = NEVER;
   #sentAtMs = Number.NEGATIVE_INFINITY;
@@ -45,7 +45,10 @@ export class Session {
   #jitter = 1;
   /** When this end last fell silent for so long that the peer may have given up. */
   #stalledAtMs = Number.NEGATIVE_INFINITY;
-  /** When a failure that was this end's own fault becomes a cut after all. */
+  /**
+   * After a stall of this end, the session may fail with the cable intact. It counts as a cut if it is not up again by
+   * this time.
+   */
   #cutAtMs = NEVER;
 
   constructor(options: SessionOptions) {
@@ -98,7 +101,8 @@ export class Session {
   #allowForStall(nowMs: number): void {
     const lateMs = nowMs - this.dueAtMs;
     if (this.#state !== "up" || lateMs <= 0) return;
-    // The peer's packets are waiting in the socket, and get their turn.
+    // This end was stalled, and the peer's packets are waiting in the socket. The session must not expire before they
+    // are read.
     if (lateMs > this.#options.intervalMs) this.#expiresAtMs += lateMs;
     const silent = nowMs - this.#sentAtMs >= this.#options.multiplier * this.#sendIntervalMs;
     if (silent && this.#sendAtMs < NEVER) this.#stalledAtMs = nowMs;
@@ -121,18 +125,21 @@ export class Session {
   }
 
   #expire(): void {
-    [this.#remote, this.#expiresAtMs] = [undefined, NEVER];
+    this.#remote = undefined;
+    this.#expiresAtMs = NEVER;
     if (this.#state === "up") this.#judge("cut");
     if (this.#state !== "down") this.#enter("down", DIAGNOSTIC.timeExpired);
   }
 
   #judge(verdict: Verdict, cutAtMs: number = NEVER): void {
-    [this.#verdict, this.#cutAtMs] = [verdict, cutAtMs];
+    this.#verdict = verdict;
+    this.#cutAtMs = cutAtMs;
   }
 
   #enter(state: State, diagnostic: number): void {
     const desiredMs = this.#desiredMinTxMs;
-    [this.#state, this.#diagnostic] = [state, diagnostic];
+    this.#state = state;
+    this.#diagnostic = diagnostic;
     // 6.8.3: a change of pace starts a poll sequence.
     this.#polling ||= this.#desiredMinTxMs !== desiredMs;
     if (state !== "admin-down") return;

@@ -15,7 +15,7 @@ export interface Sender {
 
 const SOURCE_PORTS = [49_152, 65_536] as const;
 const PORT_TRIES = 32;
-/** A peer one hop away takes nothing less. */
+/** A peer one hop away discards a packet with any other TTL. */
 const TTL = 255;
 
 export function portOf({ multihop }: Path): number {

@@ -47,7 +47,10 @@ export class SubscriptionClaims {
     this.#shared.set(bootId, { client: this.#client, expiresAtMs, claims });
   }
 
-  /** Gives them up, and then reads the others', so that of two gateways that stop together at least one deletes. */
+  /**
+   * Withdraws this gateway's claims before it reads the others', so that of two gateways that stop together at least
+   * one deletes the subscription.
+   */
   release(claims: readonly Claim[]): Promise<void> {
     this.#shared.set(this.#gateway.bootId, { client: this.#client, expiresAtMs: 0, claims });
     return this.#shared.flush();

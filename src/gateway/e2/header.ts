@@ -20,7 +20,7 @@ interface Reading {
 
 function readingsOf(octets: Octets, padding: "standard" | "padded"): Reading[] {
   const { bytes } = octets;
-  // Most headers are a zero byte and the time stamp, so that their length tells.
+  // Most headers are only a zero byte and the time stamp, and then their length gives the version.
   const bare = FORMS.filter(({ version }) => bytes[0] === 0 && bytes.length === 1 + STAMP_BYTES[version]);
   return (bare.length > 0 ? bare : FORMS).map((form) => {
     try {

@@ -20,7 +20,7 @@ export interface Measurement {
   readonly values: readonly (number | null)[];
 }
 
-/** Of the whole node in message format 1, and of one UE in format 3. */
+/** The measurements of the whole node in message format 1, or those of one UE in format 3. */
 export interface Report {
   readonly ue?: ValueOf<typeof UeId>;
   readonly granularityMs: number | undefined;
@@ -35,7 +35,7 @@ export interface Indication {
   readonly instanceId: number;
   readonly actionId: number;
   readonly sequenceNumber: number | undefined;
-  /** Those whose header this can be. A few headers fit both, and then say the same time in each. */
+  /** The KPM versions under which the header decodes. A few headers fit both, and then give the same time in each. */
   readonly versions: readonly KpmVersion[];
   readonly header: Header;
   /** By the node's clock, in whole seconds. */

@@ -8,7 +8,7 @@ import type { SubscriptionRequest } from "./request.ts";
 
 type Asked = Pick<SubscriptionRequest, "offer" | "granularityMs">;
 
-/** Negative, or not finite. */
+/** Whether a value is negative or not finite. */
 export function isAbsurd(value: number | null): boolean {
   return value !== null && !(value >= 0 && value < Infinity);
 }

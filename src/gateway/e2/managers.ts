@@ -4,7 +4,7 @@ import { parseAddress } from "../../support/address.ts";
 import { UnavailableError } from "../../support/errors.ts";
 import { check } from "../../support/schema-issue.ts";
 import type { Xapp } from "../gateway.ts";
-import { listing, type Rest, restClient, StatusError } from "../ric/rest.ts";
+import { type Rest, readOptionalList, restClient, StatusError } from "../ric/rest.ts";
 import { chooseOffer, nodeDetails, type Offer } from "./offer.ts";
 import type { SubscriptionRequest } from "./request.ts";
 
@@ -13,7 +13,10 @@ import type { SubscriptionRequest } from "./request.ts";
  * merge ours into those.
  */
 const ACTION_ID = 2;
-/** When the process stops, a request that is under way gets this long to bring the id that must be deleted. */
+/**
+ * When the process stops, a subscription request under way gets this long to return its id, which is needed to delete
+ * it.
+ */
 const LAST_CALLS_MS = 2500;
 
 /** Go writes an empty list as null. */
@@ -73,12 +76,12 @@ export class Managers {
     });
   }
 
-  /** Calls that change a subscription outlast the start of a stop, until this ends them. */
+  /** Calls that change a subscription go on when the process begins to stop. This aborts them after `LAST_CALLS_MS`. */
   abortCallsSoon(): void {
     this.#xapp.clock.after(LAST_CALLS_MS, this.#abortCalls);
   }
 
-  /** Whether each node that the RIC has ever met is connected. */
+  /** For each node that the RIC knows, whether it is connected. */
   async nodes(): Promise<Map<string, boolean>> {
     const states = (await this.#call(nodeStates, "GET", `${this.#xapp.ric.e2Manager}/v1/nodeb/states`)) ?? [];
     return new Map(
@@ -123,7 +126,7 @@ export class Managers {
 
   /** Every xApp's E2 subscriptions, by node. Undefined where the manager has no such list. */
   async subscriptions(): Promise<Map<string, Listed[]> | undefined> {
-    const all = await listing(this.#xapp.rest, this.#subscriptions, listedSubscription);
+    const all = await readOptionalList(this.#xapp.rest, this.#subscriptions, listedSubscription);
     if (all === undefined) return undefined;
     const byNode = new Map<string, Listed[]>();
     for (const { SubscriptionId: instanceId, Meid: node, ClientEndpoint: clients } of all) {

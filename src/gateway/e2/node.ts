@@ -10,7 +10,7 @@ import type { SubscriptionRequest } from "./request.ts";
 /** Only while a node is `reporting` is its load renewed. */
 export type NodeState = "waiting" | "reporting" | "zeros" | "absurd" | "silent" | "failed" | "disconnected" | "unknown";
 
-/** The subscription manager's own tries at a node take about this long. */
+/** About how long the subscription manager keeps trying to set up a subscription at a node. */
 const SETUP_MS = 5000;
 const FIRST_RETRY_MS = 1000;
 const LAST_RETRY_MS = 60_000;
@@ -36,7 +36,7 @@ export interface Subscription {
   received: boolean;
   dueAtMs: number;
   sawTraffic: boolean;
-  /** It only waits to be deleted. */
+  /** The subscription is no longer used, and has yet to be deleted. */
   ended: boolean;
 }
 
@@ -126,17 +126,23 @@ export class E2Node {
     return this.#active?.instanceIds.includes(instanceId) ?? false;
   }
 
-  /** Its reports go to another gateway behind the same address, so their absence here is no silence. */
+  /**
+   * The node's reports go to another gateway behind the same address, so it does not count as silent when none come
+   * here.
+   */
   receivedElsewhere(nowMs: number): void {
     const active = this.#active;
     if (active === undefined) return;
-    // Only those that have stopped coming here are given up, or two gateways would each vouch for the other for ever.
+    // While reports still come here, this gateway stays their receiver. Otherwise each of two gateways could believe
+    // for ever that the other receives them.
     if (active.received && nowMs <= active.dueAtMs) return;
     active.received = false;
     active.dueAtMs = nowMs + SETUP_MS + this.validForMs;
   }
 
-  /** The manager no longer has the subscription, so it is made anew without waiting for the silence. */
+  /**
+   * The manager no longer has the subscription, so it is made again at once, without waiting for reports to time out.
+   */
   lost(): void {
     if (this.#active) this.#end("silent", "the RIC has dropped the subscription, so it is subscribed to again");
   }

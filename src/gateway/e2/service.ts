@@ -5,7 +5,7 @@ import { LruCache } from "../../support/lru-cache.ts";
 import { someOf } from "../../support/text.ts";
 import type { Xapp } from "../gateway.ts";
 import { LoadReports } from "../load-reports.ts";
-import { persistent } from "../ric/rest.ts";
+import { retryingTask } from "../ric/rest.ts";
 import { MESSAGE_TYPES, NO_SUBSCRIPTION, type RmrMessage } from "../rmr/frame.ts";
 import { decodeIndication, type Indication } from "./indication.ts";
 import { Managers } from "./managers.ts";
@@ -28,7 +28,7 @@ function watchNodes(xapp: Xapp, { byName: nodes }: MappedNodes, managers: Manage
       else node.absent("unknown", `the E2 manager has no such node. Its nodes are ${known}`);
     }
   }
-  every(xapp.clock, POLL_MS, persistent(xapp, "listing the E2 nodes", poll), 0);
+  every(xapp.clock, POLL_MS, retryingTask(xapp, "listing the E2 nodes", poll), 0);
 }
 
 /** Undefined for another xApp's indication. A RIC with static routes sends every indication to every xApp. */
@@ -47,7 +47,8 @@ function reportLoads(xapp: Xapp, { byName: nodes }: MappedNodes): void {
   const { cluster, clock, rmr } = xapp;
   const loads = new LoadReports(xapp, "e2");
   const unknownNodes = new LruCache<string, true>(UNKNOWN_NODES_KEPT);
-  // A cut cell's node is cut off too, or counts only what the helpers carry. Neither is its demand.
+  // A cut cell's node is cut off too, or counts only what the helpers carry, so its reports do not show the cell's
+  // demand.
   const cut = new Set<string>();
   cluster.onStatus(({ incident }, cell) => {
     if (incident === undefined || incident.stage === "restored") return void cut.delete(cell);

@@ -3,7 +3,7 @@ import { delay, every } from "../../support/clock.ts";
 import { messageOf } from "../../support/errors.ts";
 import type { Xapp } from "../gateway.ts";
 import { CALLBACK, jsonBody, refusal } from "../http/guard.ts";
-import { persistent, StatusError } from "../ric/rest.ts";
+import { retryingTask, StatusError } from "../ric/rest.ts";
 import { type Claim, SubscriptionClaims } from "./claims.ts";
 import { type Managers, type Outcome, outcome } from "./managers.ts";
 import type { E2Node } from "./node.ts";
@@ -38,8 +38,8 @@ export class Subscriptions {
 
   start(): void {
     const xapp = this.#xapp;
-    const compare = persistent(xapp, "listing the subscriptions", () => this.#compareWithManager());
-    const cleanUp = persistent(xapp, "deleting abandoned subscriptions", () => this.#deleteAbandoned());
+    const compare = retryingTask(xapp, "listing the subscriptions", () => this.#compareWithManager());
+    const cleanUp = retryingTask(xapp, "deleting abandoned subscriptions", () => this.#deleteAbandoned());
     every(xapp.clock, TICK_MS, () => this.#tick(), 0);
     every(xapp.clock, CHECK_MS, compare);
     every(xapp.clock, CHECK_MS, cleanUp);
@@ -103,7 +103,7 @@ export class Subscriptions {
 
   async #takeOutcome({ SubscriptionId: id, SubscriptionInstances: instances }: Outcome): Promise<void> {
     const holder = (): E2Node | undefined => this.#nodes.find(({ node }) => node.subscription?.id === id)?.node;
-    // The outcome may overtake the answer that gives its id.
+    // The manager's callback may arrive before its answer to our request, which is what tells us the id.
     if (!holder()) await Promise.all(this.#underWay.values());
     const node = holder();
     if (node === undefined) throw refusal(404, "this xApp holds no subscription with that SubscriptionId");
@@ -119,7 +119,7 @@ export class Subscriptions {
     const listed = await this.#managers.subscriptions();
     if (listed === undefined) return;
     for (const { name, node, known } of before) {
-      // The list is older than whatever has changed during the call.
+      // A subscription that changed during the call is newer than the list, and is skipped.
       if (known === undefined || known !== node.subscription?.instanceIds) continue;
       const ofNode = listed.get(name) ?? [];
       if (known.length === 0) node.identified(ofNode.filter(({ ours }) => ours).map(({ instanceId }) => instanceId));

@@ -14,7 +14,7 @@ import { TokenBucket } from "../../support/token-bucket.ts";
 import type { Gateway } from "../gateway.ts";
 import { parseJson } from "../json.ts";
 
-export const TOKEN_VARIABLE = "RIS_BACKHAUL_TOKEN";
+const TOKEN_VARIABLE = "RIS_BACKHAUL_TOKEN";
 
 const MAX_BODY_BYTES = 2 ** 20;
 /** The callback takes no token, so it gets no more room than an outcome needs. */
@@ -44,7 +44,8 @@ function sameSecret(a: string, b: string): boolean {
 }
 
 function isCrossSite(request: HonoRequest): boolean {
-  const [site, origin] = [request.header("sec-fetch-site"), request.header("origin")];
+  const site = request.header("sec-fetch-site");
+  const origin = request.header("origin");
   if (site !== undefined) return site !== "same-origin" && site !== "none";
   return origin !== undefined && (!URL.canParse(origin) || new URL(origin).host !== new URL(request.url).host);
 }
@@ -77,7 +78,7 @@ function needsToken(request: HonoRequest, { exposed, token, tokenForReading, has
 }
 
 function checkAccess(request: HonoRequest, rules: Rules): void {
-  // A page can point a name of its own at 127.0.0.1, and would then count as the same site.
+  // Against DNS rebinding: a web page can point its own host name at 127.0.0.1, and would then count as the same site.
   if (!rules.exposed && !isLoopback(new URL(request.url).hostname)) {
     throw refusal(403, "this server listens on loopback, and answers only to localhost or a loopback address");
   }
@@ -102,7 +103,7 @@ function statusOf(error: Error): ContentfulStatusCode {
 
 export function guardRoutes({ routes, config, clock, log, metrics }: Gateway): void {
   const rules = rulesOf(config);
-  // Apart, so that neither readers nor callers without a token can use up the rate that alarms need.
+  // Separate buckets, so that neither readers nor clients without a token can use up the rate that alarms need.
   const reads = new TokenBucket(PER_SECOND, clock.now());
   const writes = new TokenBucket(PER_SECOND, clock.now());
   const callbacks = new TokenBucket(PER_SECOND, clock.now());
@@ -129,7 +130,7 @@ export function guardRoutes({ routes, config, clock, log, metrics }: Gateway): v
     if (status === 401) c.header("www-authenticate", 'Basic realm="ris-backhaul"');
     if (status === 429) c.header("retry-after", "1");
     if (status === 500) log.error({ err: error, path: c.req.path }, "a request failed");
-    // A machine that posts events seldom shows the answer to anyone.
+    // Logged too, because a device that posts events seldom shows the answer to anyone.
     else if (changes(c.req) && warnings.available(clock.now())) {
       warnings.spend();
       log.warn({ status, path: c.req.path.slice(0, 200) }, `refused a request: ${error.message}`);

@@ -11,7 +11,7 @@ export type AlarmKind = "cut" | "short" | "ris" | "unarmed";
 /** A description while the condition lasts, false while it is known to be absent, and undefined while nobody knows. */
 export type Verdict = string | false | undefined;
 
-/** Every recovery falls short until its RIS has switched. */
+/** A shortfall raises an alarm only after this long, because every recovery falls short until its RIS has switched. */
 const SETTLE_MS = 1000;
 /** Measured rates waver, so a delivered share counts as short only below this. */
 const DELIVERED_IN_FULL = 0.97;
@@ -87,7 +87,8 @@ export class AlarmConditions {
     const last = this.#fresh(`${kind} ${id}`, nowMs);
     if (!last?.description) return last?.description;
     const holdMs = { cut: 0, short: SETTLE_MS, ris: timers.repeatMs, unarmed: this.#unarmedGraceMs }[kind];
-    // While it settles, an alarm from before a restart is neither confirmed nor cleared.
+    // Until the condition has lasted that long the verdict is unknown, so an alarm from before a restart is neither
+    // confirmed nor cleared.
     return last.atMs - last.sinceMs >= holdMs ? last.description : undefined;
   }
 

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { everyAsConfigured } from "../../bus/context.ts";
 import type { Xapp } from "../gateway.ts";
 import { AlarmConditions, type AlarmKind } from "./alarm-conditions.ts";
-import { listing, persistent } from "./rest.ts";
+import { readOptionalList, retryingTask } from "./rest.ts";
 
 /**
  * How often the manager's list is read, and the definitions are posted while an alarm is active. A restart keeps its
@@ -52,7 +52,10 @@ const activeAlarm = z.object({
   identifyingInfo: z.string(),
 });
 
-/** Moves the alarm manager toward the cluster's state, so that a restart of either side loses and strands nothing. */
+/**
+ * Keeps the alarm manager's active alarms in line with the cluster's state, so that after a restart of either side none
+ * is missing or stuck.
+ */
 class AlarmManager {
   readonly #xapp: Xapp;
   readonly #url: string;
@@ -91,7 +94,7 @@ class AlarmManager {
 
   async #readActive(): Promise<void> {
     const { rest, config, ric } = this.#xapp;
-    const active = await listing(rest, `${this.#url}/active`, activeAlarm);
+    const active = await readOptionalList(rest, `${this.#url}/active`, activeAlarm);
     const ours = active?.filter(
       (alarm) => alarm.applicationId === ric.name && alarm.managedObjectId === config.cluster,
     );
@@ -136,6 +139,6 @@ export function startAlarms(xapp: Xapp): void {
   everyAsConfigured(
     xapp,
     ({ timers }) => timers.repeatMs,
-    persistent(xapp, "reporting alarms", () => manager.reconcile()),
+    retryingTask(xapp, "reporting alarms", () => manager.reconcile()),
   );
 }

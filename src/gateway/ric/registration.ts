@@ -3,7 +3,7 @@ import { productVersion } from "../../config/descriptor.ts";
 import { every } from "../../support/clock.ts";
 import type { Xapp } from "../gateway.ts";
 import { CONFIG_PATH } from "./descriptor.ts";
-import { listing, persistent } from "./rest.ts";
+import { readOptionalList, retryingTask } from "./rest.ts";
 
 const RETRY_MS = 1000;
 const CHECK_MS = 10_000;
@@ -32,7 +32,7 @@ export function startRegistration(xapp: Xapp): void {
   async function keepRegistered(): Promise<void> {
     if (registered && clock.now() < checkAtMs) return;
     if (registered) {
-      const listed = await listing(rest, `${base}/xapps`, listedXapp);
+      const listed = await readOptionalList(rest, `${base}/xapps`, listedXapp);
       registered = listed?.some(({ name }) => name === ric.name) ?? true;
     }
     if (!registered) {
@@ -43,7 +43,7 @@ export function startRegistration(xapp: Xapp): void {
     checkAtMs = clock.now() + CHECK_MS;
   }
 
-  every(clock, RETRY_MS, persistent(xapp, "registration", keepRegistered), 0);
-  // Even when not known to be registered: a request that got no answer may have been taken.
+  every(clock, RETRY_MS, retryingTask(xapp, "registration", keepRegistered), 0);
+  // Deregisters even if no registration was confirmed, because a request that got no answer may have succeeded.
   onStop(async () => void (await rest("POST", `${base}/deregister`, names, DEREGISTER_TIMEOUT_MS)));
 }

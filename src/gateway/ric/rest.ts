@@ -11,7 +11,10 @@ import { parseJson } from "../json.ts";
 const TIMEOUT_MS = 5000;
 const MAX_ANSWER_BYTES = 8 * 2 ** 20;
 
-/** Returns the answer's JSON, if it has any. Every failure is an `UnavailableError`, and an answer a `StatusError`. */
+/**
+ * Returns the answer's JSON, if it has any. Every failure is an `UnavailableError`: for an HTTP error status, a
+ * `StatusError`.
+ */
 export type Rest = (method: string, url: string, body?: unknown, timeoutMs?: number) => Promise<unknown>;
 
 export class StatusError extends UnavailableError {
@@ -68,8 +71,11 @@ export function restClient({ onStop }: Pick<Context, "onStop">): Rest {
   };
 }
 
-/** For work that a timer repeats. Turns never overlap, and an outage is logged when its cause changes and at its end. */
-export function persistent({ log, onStop }: Context, what: string, work: () => Promise<void>): () => void {
+/**
+ * Wraps work that a timer repeats. Runs never overlap. A failure is logged once for each new cause, and so is the first
+ * success after it.
+ */
+export function retryingTask({ log, onStop }: Context, what: string, work: () => Promise<void>): () => void {
   let busy = false;
   let stopped = false;
   let cause: string | undefined;
@@ -89,7 +95,7 @@ export function persistent({ log, onStop }: Context, what: string, work: () => P
 }
 
 /** Reads a list that the caller can do without. Undefined where the manager answers, but not with that list. */
-export async function listing<T>(rest: Rest, url: string, entry: z.ZodType<T>): Promise<T[] | undefined> {
+export async function readOptionalList<T>(rest: Rest, url: string, entry: z.ZodType<T>): Promise<T[] | undefined> {
   try {
     // Go writes an empty list as null.
     const answer = await rest("GET", url);

@@ -8,7 +8,7 @@ import { TokenBucket } from "../../support/token-bucket.ts";
 import { ConnectionLimit } from "./connection-limit.ts";
 import { Framer, MAX_FRAME_BYTES, type RmrMessage } from "./frame.ts";
 
-/** For each listener, and for those that are dialled. */
+/** The limit for each listener, and again for the connections that we open. */
 const MAX_CONNECTIONS = 64;
 const DIAL_MS = 1000;
 const KEEP_ALIVE = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 };

@@ -58,7 +58,8 @@ const AT = {
   subscriptionId: PREFIX_BYTES + 212,
   sourceIp: PREFIX_BYTES + 216,
 } as const;
-const [ID_BYTES, SOURCE_BYTES] = [32, 64];
+const ID_BYTES = 32;
+const SOURCE_BYTES = 64;
 
 export function encodeFrame(message: Outgoing): Buffer {
   const {
@@ -109,7 +110,8 @@ function decodeFrame(frame: Buffer): RmrMessage {
   if (version !== VERSION) throw fault("version", AT.version, version, `${VERSION}`);
   let taken = PREFIX_BYTES;
   function take(field: string, offset: number, least = 0): Buffer {
-    const [length, left] = [frame.readUInt32BE(offset), frame.length - taken];
+    const length = frame.readUInt32BE(offset);
+    const left = frame.length - taken;
     if (length < least || length > left) throw fault(field, offset, length, `${least} to ${left}`);
     taken += length;
     return frame.subarray(taken - length, taken);
@@ -146,7 +148,8 @@ export class Framer {
       if (buffer.length === AT.networkLength) {
         this.#buffer = Buffer.concat([buffer], lengthOf(buffer));
       } else {
-        [this.#buffer, this.#filled] = [Buffer.alloc(AT.networkLength), 0];
+        this.#buffer = Buffer.alloc(AT.networkLength);
+        this.#filled = 0;
         yield decodeFrame(buffer);
       }
     }

@@ -37,7 +37,7 @@ function cableAmong(interfaces: readonly InterfaceCounters[], source: Source): I
 export class Counters {
   readonly #gateway: Gateway;
   readonly #loads: LoadReports;
-  /** Each cell's latest. One that has ended is kept, since it may lie within the next measurement's interval. */
+  /** Each cell's latest detour. One that has ended is kept, since it may lie within the next measurement's interval. */
   readonly #detours = new Map<string, Detour>();
 
   constructor(gateway: Gateway) {

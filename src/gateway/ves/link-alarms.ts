@@ -7,7 +7,10 @@ import { SharedRecords } from "../shared-records.ts";
 const linkAlarm = z.object({ cell: z.string(), id: z.string(), interface: z.string() });
 export type LinkAlarm = z.infer<typeof linkAlarm>;
 
-/** VES says each thing once, and the bus wants state. A cable is in alarm until all of its alarms have cleared. */
+/**
+ * VES reports each raise and clear once, while the bus needs the state repeated. A cable is in alarm until all of its
+ * alarms have cleared.
+ */
 export class LinkAlarms {
   readonly #gateway: Gateway;
   readonly #shared: SharedRecords<LinkAlarm>;
@@ -29,7 +32,8 @@ export class LinkAlarms {
 
   /** A 3GPP clear names no interface, and then clears the id on all of them. */
   clear(cleared: LinkAlarm): void {
-    // The raise may have gone to another gateway a moment ago, so its exact record goes even if it is unknown here.
+    // The raise may have gone to another gateway a moment ago, so its record is deleted even if it is not known here
+    // yet.
     this.#shared.set(nameOf(cleared), undefined);
     for (const [name, { cell, id }] of this.#shared.records) {
       if (cleared.interface === "" && cell === cleared.cell && id === cleared.id) this.#shared.set(name, undefined);

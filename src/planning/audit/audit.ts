@@ -30,7 +30,7 @@ export interface Audit {
   readonly findings: readonly Finding[];
   readonly surfaces: readonly Site[];
   readonly settings: Settings;
-  /** Sentences on all that the result rests on and the file did not say. */
+  /** One sentence for each assumption that the result rests on, and that the sites file did not state. */
   readonly assumptions: readonly string[];
 }
 

@@ -8,7 +8,7 @@ import { shannonBps } from "../../radio/rates.ts";
 import { solveSchedule } from "../../solver/schedule/solve.ts";
 import { type Cut, problemOf, spareBpsOf } from "./network.ts";
 
-/** A stream that carries less than this share of the demand makes nobody a helper. */
+/** A neighbour that carries less than this share of the demand is not listed as a helper. */
 const NEGLIGIBLE = 1e-3;
 
 /** A neighbour is within reach if its link alone could carry this share of the demand. */
@@ -22,7 +22,7 @@ export interface Verdict {
   readonly survivability: number;
   readonly survivabilityNoRis: number;
   readonly worstDraw: number;
-  /** Of the middle one among the draws that fall short, or among all if none does. */
+  /** The helpers of the median draw among those that fall short, or among all draws if none does. */
   readonly helpers: readonly string[];
   readonly limit: Limit;
   /** The neighbours within reach that lend all their spare in some draw, by their indices, the nearest first. */
@@ -63,7 +63,10 @@ function carriedByNeighbour({ slots }: ScheduleSolution, neighbours: number): Bo
   return carriedBps;
 }
 
-/** Only the neighbours within reach count, or the spare of a cell in another town would put the blame on the radio. */
+/**
+ * Only these neighbours count toward the limit. Otherwise the unused spare of a distant cell would make the radio look
+ * like the limit.
+ */
 function neighboursInReach(problem: Problem, direction: Direction, carriedBps: readonly number[]): number[] {
   const { channels, bandwidthHz, powerW, noiseW } = problem;
   return [...carriedBps.keys()].filter((neighbour) => {
@@ -73,7 +76,7 @@ function neighboursInReach(problem: Problem, direction: Direction, carriedBps: r
   });
 }
 
-/** The directions share the air, so one that the spare holds down holds the other down too. */
+/** Both directions share the air time, so a lack of spare in one direction limits the other too. */
 function tightestOf(limits: readonly Limit[]): Limit {
   return (["spare", "antennas", "radio"] as const).find((limit) => limits.includes(limit)) ?? "none";
 }

@@ -19,7 +19,7 @@ const SHAPES = {
 
 type Shape = keyof typeof SHAPES;
 
-/** From nothing to nearly all, evenly spaced and ever lighter: red, green and blue. */
+/** The RGB colours for a survivability of 0, 0.5 and just under 1. Each is lighter than the one before. */
 const RAMP = [
   [110, 0, 30],
   [225, 75, 30],

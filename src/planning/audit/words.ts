@@ -1,4 +1,4 @@
-// The words that the terminal, the page and the files share.
+// The texts that the terminal output, the page and the exported files have in common.
 import { LIMIT_KINDS } from "../../radio/limit.ts";
 import { counted, percent } from "../../support/text.ts";
 import type { Audit, Finding } from "./audit.ts";

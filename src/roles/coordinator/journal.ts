@@ -6,7 +6,10 @@ import { messageOf } from "../../support/errors.ts";
 
 const MAX_UNWRITTEN = 20_000;
 
-/** Writes incidents behind the fast path. Each one's newest record stays in memory until the store has it. */
+/**
+ * Writes incidents to the store in the background, so that no recovery waits for a disk. The newest record of each
+ * incident stays in memory until the store has it.
+ */
 export class Journal {
   readonly #store: Store;
   readonly #log: Context["log"];

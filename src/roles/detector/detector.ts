@@ -15,8 +15,11 @@ export type DetectorEvent =
   | { readonly kind: "heartbeat"; readonly cell: string; readonly heartbeat: Heartbeat }
   | { readonly kind: "alarm"; readonly cell: string; readonly alarm: Alarm }
   | { readonly kind: "tick" }
-  /** The detector itself heard nothing for this long: it was stalled, or off the bus. */
-  | { readonly kind: "deaf"; readonly forMs: number };
+  /**
+   * The detector itself received nothing for this long, because it was stalled or off the bus. That time does not count
+   * as the cells' silence.
+   */
+  | { readonly kind: "outage"; readonly forMs: number };
 
 /** Each recent cut doubles the wait to restore, up to this factor. */
 export const MAX_DAMPING = 16;
@@ -31,9 +34,9 @@ const EVIDENCE = {
   silence: "silence",
 };
 
-interface Watch {
+interface CableState {
   /** As last announced; absent until there is something to say. */
-  said?: LinkState;
+  announced?: LinkState;
   newest?: Heartbeat;
   /** The last heartbeat from a cable that receives. */
   upAtMs: number;
@@ -44,6 +47,7 @@ interface Watch {
   /** What first confirmed the latest cut, in words, and when. */
   confirmed?: { readonly by: string; readonly atMs: number };
   repairedAtMs?: number;
+  /** The number of recent cuts, which decays from `flappedAtMs` on. */
   flaps: number;
   flappedAtMs: number;
   /** When each source's alarm lapses. */
@@ -53,7 +57,7 @@ interface Watch {
 /** Decides whether each cable is up, suspect or cut. Silence alone is only suspicion. */
 export class Detector {
   #options: DetectorOptions;
-  readonly #watches = new Map<string, Watch>();
+  readonly #cables = new Map<string, CableState>();
 
   constructor(cells: Iterable<string>, options: DetectorOptions, nowMs: number) {
     this.#options = options;
@@ -62,104 +66,106 @@ export class Detector {
 
   /** What is known of the cells that stay is kept. */
   reconfigure(cells: Iterable<string>, options: DetectorOptions, nowMs: number): void {
-    const watched = new Set(cells);
+    const configured = new Set(cells);
     this.#options = options;
-    for (const cell of this.#watches.keys()) if (!watched.has(cell)) this.#watches.delete(cell);
-    for (const cell of watched) {
-      if (this.#watches.has(cell)) continue;
-      const watch = { upAtMs: nowMs, heardAtMs: nowMs, cut: false, flaps: 0, flappedAtMs: nowMs, alarms: new Map() };
-      this.#watches.set(cell, watch);
+    for (const cell of this.#cables.keys()) if (!configured.has(cell)) this.#cables.delete(cell);
+    for (const cell of configured) {
+      if (this.#cables.has(cell)) continue;
+      const cable = { upAtMs: nowMs, heardAtMs: nowMs, cut: false, flaps: 0, flappedAtMs: nowMs, alarms: new Map() };
+      this.#cables.set(cell, cable);
     }
   }
 
   get states(): LinkState[] {
-    return [...this.#watches.values()].flatMap(({ said }) => said ?? []);
+    return [...this.#cables.values()].flatMap(({ announced }) => announced ?? []);
   }
 
-  /** The state with what confirmed its cut and how long ago, which lets a leader that comes late date the incident. */
-  dated(state: LinkState, nowMs: number): LinkState {
-    const confirmed = state.link === "cut" ? this.#watches.get(state.cell)?.confirmed : undefined;
+  /** Adds what confirmed the cut and how long ago, so that a leader that hears of it late can date the incident. */
+  withEvidence(state: LinkState, nowMs: number): LinkState {
+    const confirmed = state.link === "cut" ? this.#cables.get(state.cell)?.confirmed : undefined;
     return confirmed ? { ...state, detectedBy: confirmed.by, cutForMs: nowMs - confirmed.atMs } : state;
   }
 
   /** Returns the states that changed. */
   step(event: DetectorEvent, nowMs: number): LinkState[] {
-    if (event.kind === "deaf") {
-      for (const watch of this.#watches.values()) this.#excuse(watch, event.forMs, nowMs);
+    if (event.kind === "outage") {
+      for (const cable of this.#cables.values()) this.#extendDeadlines(cable, event.forMs, nowMs);
       return [];
     }
-    if (event.kind === "tick") return [...this.#watches].flatMap(([cell, watch]) => this.#judge(cell, watch, nowMs));
-    const watch = this.#watches.get(event.cell);
-    if (watch === undefined) return [];
-    if (event.kind === "heartbeat") this.#heartbeat(watch, event.heartbeat, nowMs);
-    else this.#alarm(watch, event.alarm, nowMs);
-    return this.#judge(event.cell, watch, nowMs);
+    if (event.kind === "tick") return [...this.#cables].flatMap(([cell, cable]) => this.#judge(cell, cable, nowMs));
+    const cable = this.#cables.get(event.cell);
+    if (cable === undefined) return [];
+    if (event.kind === "heartbeat") this.#heartbeat(cable, event.heartbeat, nowMs);
+    else this.#alarm(cable, event.alarm, nowMs);
+    return this.#judge(event.cell, cable, nowMs);
   }
 
-  #excuse(watch: Watch, forMs: number, nowMs: number): void {
-    watch.upAtMs = Math.min(nowMs, watch.upAtMs + forMs);
-    watch.heardAtMs = Math.min(nowMs, watch.heardAtMs + forMs);
-    for (const [source, lapsesAtMs] of watch.alarms) watch.alarms.set(source, lapsesAtMs + forMs);
+  #extendDeadlines(cable: CableState, forMs: number, nowMs: number): void {
+    cable.upAtMs = Math.min(nowMs, cable.upAtMs + forMs);
+    cable.heardAtMs = Math.min(nowMs, cable.heardAtMs + forMs);
+    for (const [source, lapsesAtMs] of cable.alarms) cable.alarms.set(source, lapsesAtMs + forMs);
   }
 
-  #heartbeat(watch: Watch, heartbeat: Heartbeat, nowMs: number): void {
-    const { newest } = watch;
+  #heartbeat(cable: CableState, heartbeat: Heartbeat, nowMs: number): void {
+    const { newest } = cable;
     if (newest?.bootId === heartbeat.bootId && heartbeat.sequence < newest.sequence) return;
-    if (!heartbeat.cableReceives) this.#confirm(watch, EVIDENCE[heartbeat.path], nowMs);
-    // A cell first met on the air is in an incident that began before this detector did.
-    else if (newest === undefined && heartbeat.runningPlan !== "") this.#confirm(watch, EVIDENCE.onAir, nowMs);
-    watch.newest = heartbeat;
-    watch.heardAtMs = nowMs;
+    if (!heartbeat.cableReceives) this.#confirm(cable, EVIDENCE[heartbeat.path], nowMs);
+    // A cell whose first heartbeat names a running plan was cut before this detector started.
+    else if (newest === undefined && heartbeat.runningPlan !== "") this.#confirm(cable, EVIDENCE.onAir, nowMs);
+    cable.newest = heartbeat;
+    cable.heardAtMs = nowMs;
     if (heartbeat.path !== "cable" || !heartbeat.cableReceives) return;
-    watch.upAtMs = nowMs;
-    if (watch.cut && watch.alarms.size === 0) watch.repairedAtMs ??= nowMs;
+    cable.upAtMs = nowMs;
+    if (cable.cut && cable.alarms.size === 0) cable.repairedAtMs ??= nowMs;
   }
 
-  #alarm(watch: Watch, { source, raised }: Alarm, nowMs: number): void {
-    watch.alarms.delete(source);
+  #alarm(cable: CableState, { source, raised }: Alarm, nowMs: number): void {
+    cable.alarms.delete(source);
     if (!raised) return;
-    if (watch.alarms.size < MAX_ALARM_SOURCES) watch.alarms.set(source, nowMs + this.#options.alarmMs);
-    this.#confirm(watch, `an alarm from ${source.slice(0, 100)}`, nowMs);
+    if (cable.alarms.size < MAX_ALARM_SOURCES) cable.alarms.set(source, nowMs + this.#options.alarmMs);
+    this.#confirm(cable, `an alarm from ${source.slice(0, 100)}`, nowMs);
   }
 
-  #confirm(watch: Watch, by: string, nowMs: number): void {
-    if (!watch.cut) watch.confirmed = { by, atMs: nowMs };
-    if (!watch.cut || watch.repairedAtMs !== undefined) {
+  #confirm(cable: CableState, by: string, nowMs: number): void {
+    if (!cable.cut) cable.confirmed = { by, atMs: nowMs };
+    if (!cable.cut || cable.repairedAtMs !== undefined) {
       const halfLifeMs = FLAP_HALF_LIFE * Math.max(1, this.#options.waitToRestoreMs);
-      watch.flaps = 1 + watch.flaps * 0.5 ** ((nowMs - watch.flappedAtMs) / halfLifeMs);
-      watch.flappedAtMs = nowMs;
+      cable.flaps = 1 + cable.flaps * 0.5 ** ((nowMs - cable.flappedAtMs) / halfLifeMs);
+      cable.flappedAtMs = nowMs;
     }
-    watch.cut = true;
-    watch.repairedAtMs = undefined;
+    cable.cut = true;
+    cable.repairedAtMs = undefined;
   }
 
-  #judge(cell: string, watch: Watch, nowMs: number): LinkState[] {
-    for (const [source, lapsesAtMs] of watch.alarms) if (nowMs > lapsesAtMs) watch.alarms.delete(source);
-    const link = this.#linkOf(watch, nowMs);
-    const repaired = link === "cut" && watch.repairedAtMs !== undefined;
-    if (link === undefined || (link === watch.said?.link && repaired === Boolean(watch.said.repaired))) return [];
-    watch.said = repaired ? { cell, link, repaired } : { cell, link };
-    return [watch.said];
+  #judge(cell: string, cable: CableState, nowMs: number): LinkState[] {
+    for (const [source, lapsesAtMs] of cable.alarms) if (nowMs > lapsesAtMs) cable.alarms.delete(source);
+    const link = this.#linkOf(cable, nowMs);
+    const repaired = link === "cut" && cable.repairedAtMs !== undefined;
+    if (link === undefined || (link === cable.announced?.link && repaired === Boolean(cable.announced.repaired)))
+      return [];
+    cable.announced = repaired ? { cell, link, repaired } : { cell, link };
+    return [cable.announced];
   }
 
-  #linkOf(watch: Watch, nowMs: number): Link | undefined {
+  #linkOf(cable: CableState, nowMs: number): Link | undefined {
     const { heartbeatMs, missLimit, unreachableMs, waitToRestoreMs, silenceIsCut } = this.#options;
-    const met = watch.newest !== undefined;
-    const silent = nowMs - watch.upAtMs > heartbeatMs * missLimit;
-    if (silenceIsCut && met) {
-      if (silent) this.#confirm(watch, EVIDENCE.silence, nowMs);
-    } else if (nowMs - watch.heardAtMs > unreachableMs) {
-      watch.repairedAtMs = undefined;
+    const everHeard = cable.newest !== undefined;
+    const silent = nowMs - cable.upAtMs > heartbeatMs * missLimit;
+    if (silenceIsCut && everHeard) {
+      if (silent) this.#confirm(cable, EVIDENCE.silence, nowMs);
+    } else if (nowMs - cable.heardAtMs > unreachableMs) {
+      cable.repairedAtMs = undefined;
       return "unreachable";
     }
-    if (watch.repairedAtMs !== undefined && !silent) {
-      const waitMs = waitToRestoreMs * Math.min(MAX_DAMPING, 2 ** (watch.flaps - 1));
-      if (nowMs - watch.repairedAtMs >= waitMs) {
-        watch.cut = false;
-        watch.repairedAtMs = undefined;
+    if (cable.repairedAtMs !== undefined && !silent) {
+      const waitMs = waitToRestoreMs * Math.min(MAX_DAMPING, 2 ** (cable.flaps - 1));
+      if (nowMs - cable.repairedAtMs >= waitMs) {
+        cable.cut = false;
+        cable.repairedAtMs = undefined;
       }
     }
-    if (watch.cut) return "cut";
-    return met ? (silent ? "suspect" : "up") : undefined;
+    if (cable.cut) return "cut";
+    if (!everHeard) return undefined;
+    return silent ? "suspect" : "up";
   }
 }

@@ -3,8 +3,8 @@ import { type Context, everyAsConfigured } from "../../bus/context.ts";
 import { type LinkState, link } from "../../bus/messages/telemetry.ts";
 import { topics } from "../../bus/topics.ts";
 import { type Config, linkRepeatMs, staleMs } from "../../config/config.ts";
+import { BusLiveness } from "./bus-liveness.ts";
 import { Detector, type DetectorEvent, type DetectorOptions } from "./detector.ts";
-import { Hearing } from "./hearing.ts";
 
 function optionsOf({ timers, policy }: Config): DetectorOptions {
   return { ...timers, alarmMs: staleMs(timers), silenceIsCut: policy.silenceIsCut };
@@ -19,13 +19,13 @@ export function startDetector(context: Context): void {
   const detector = new Detector(context.config.cells.keys(), optionsOf(context.config), clock.now());
   context.onConfigChange((config) => detector.reconfigure(config.cells.keys(), optionsOf(config), clock.now()));
   const publish = (states: readonly LinkState[]): void =>
-    bus.publish(topics.links, bootId, { cells: states.map((state) => detector.dated(state, clock.now())) });
-  const hearing = new Hearing(context);
+    bus.publish(topics.links, bootId, { cells: states.map((state) => detector.withEvidence(state, clock.now())) });
+  const liveness = new BusLiveness(context);
 
   function step(event: DetectorEvent): void {
-    if (event.kind === "heartbeat") hearing.heard(event.cell);
+    if (event.kind === "heartbeat") liveness.onHeartbeat(event.cell);
     const cells = detector.step(event, clock.now());
-    if (cells.length === 0 || !hearing.current) return;
+    if (cells.length === 0 || !liveness.current) return;
     publish(cells);
     for (const state of cells) log[state.link === "up" || state.link === "suspect" ? "debug" : "info"](state, "link");
   }
@@ -39,17 +39,17 @@ export function startDetector(context: Context): void {
 
   everyAsConfigured(context, tickMsOf, () => {
     if (!bus.connected) return;
-    const gapMs = hearing.listen();
+    const gapMs = liveness.tick();
     const stalled = gapMs > tickMsOf(context.config) + context.config.timers.heartbeatMs;
-    if (stalled || hearing.allSilent) step({ kind: "deaf", forMs: gapMs });
-    // After a stall, heartbeats are waiting in the socket. They get their turn before anyone is judged.
+    if (stalled || liveness.allSilent) step({ kind: "outage", forMs: gapMs });
+    // After a stall, heartbeats are waiting in the socket. They must be read before any cell is judged silent.
     if (!stalled) step({ kind: "tick" });
   });
   everyAsConfigured(
     context,
     ({ timers }) => linkRepeatMs(timers),
     () => {
-      if (hearing.current) publish(detector.states);
+      if (liveness.current) publish(detector.states);
     },
   );
 

@@ -1,4 +1,5 @@
-// The part of E2SM-COMMON-IEs that KPM uses. A UE's id has no length, so it must be read to be passed.
+// The part of E2SM-COMMON-IEs that KPM uses. A UE's id has no length prefix, so the only way to skip it is to decode
+// it.
 import { choice, optional, sequence, sequenceOf } from "../per/constructed.ts";
 import { INTEGER, integer } from "../per/numbers.ts";
 import { bitString, octetString, printableString } from "../per/strings.ts";

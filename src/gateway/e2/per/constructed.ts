@@ -64,7 +64,8 @@ export function sequence<Root extends Fields, Added extends Fields = NoFields>(
   marker?: Marker,
   added?: Added,
 ): Type<AllOf<Root> & SomeOf<Added>> {
-  const [fields, additions] = [rootOf(root), additionsOf(added)];
+  const fields = rootOf(root);
+  const additions = additionsOf(added);
   const optionals = fields.filter(({ isOptional }) => isOptional);
   return {
     read(reader) {
@@ -96,7 +97,8 @@ export function choice<Root extends Fields, Added extends Fields = NoFields>(
   marker?: Marker,
   added?: Added,
 ): Type<SomeOf<Root & Added>> {
-  const [fields, additions] = [rootOf(root), additionsOf(added)];
+  const fields = rootOf(root);
+  const additions = additionsOf(added);
   const index = integer(0, fields.length - 1);
   return {
     read(reader) {

@@ -103,7 +103,8 @@ export class Reader {
     return {
       bytes: parts.length === 1 ? parts[0]! : Buffer.concat(parts),
       origin: (offset) => {
-        let [part, rest] = [0, offset];
+        let part = 0;
+        let rest = offset;
         while (part < parts.length - 1 && rest >= parts[part]!.length) rest -= parts[part++]!.length;
         return this.#octets.origin(starts[part]! + rest);
       },

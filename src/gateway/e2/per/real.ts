@@ -52,7 +52,8 @@ function contentsOf(value: number): Uint8Array {
   const special = SPECIAL.findIndex((each) => Object.is(each, value));
   if (special >= 0) return Uint8Array.of(0x40 + special);
   if (value === 0) return new Uint8Array();
-  let [mantissa, exponent] = [Math.abs(value), 0];
+  let mantissa = Math.abs(value);
+  let exponent = 0;
   for (; !Number.isInteger(mantissa); exponent--) mantissa *= 2;
   for (; mantissa % 2 === 0; exponent++) mantissa /= 2;
   const exponentBytes = exponent >= -128 && exponent < 128 ? [exponent] : [exponent >> 8, exponent];

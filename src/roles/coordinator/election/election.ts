@@ -17,7 +17,7 @@ export class Election {
   readonly #leadership: Leadership;
   #storeAway = false;
   #resigned = false;
-  /** A renewal found no lease, so the open incidents are gone too, and have yet to be written again. */
+  /** A renewal found no lease, so the store was wiped. The open incidents must be written to it again. */
   #wiped = false;
 
   /** `onWin` gets the incidents that the store has as open, before the new epoch can be used. */
@@ -29,7 +29,7 @@ export class Election {
     this.#leadership = new Leadership(bootId, context.config.timers.leaseMs);
     context.onConfigChange(({ timers }) => this.#leadership.setLeaseMs(timers.leaseMs));
     bus.subscribe(topics.leader, "*", (leader) => this.#step({ kind: "leader", leader }));
-    // Time off the bus counts as time asleep.
+    // No ticks are given while the bus is down, so `Leadership` treats an outage of the bus like a stall.
     everyAsConfigured(
       context,
       ({ timers }) => timers.leaseMs / TICKS_PER_LEASE,
@@ -42,7 +42,7 @@ export class Election {
     return this.#resigned ? undefined : this.#leadership.epochAt(this.#context.clock.now());
   }
 
-  /** A receiver holds this fence. */
+  /** Call with the fence that a cell or a RIS reports, which may show that another leader has commanded it. */
   notice(fence: Fence | undefined): void {
     if (fence !== undefined) this.#step({ kind: "fence", epoch: fence.epoch });
   }
@@ -53,15 +53,11 @@ export class Election {
     this.#resigned = true;
     await lastWork();
     if (epoch === undefined) return;
-    // A renewal may still be on its way, and win the first swap.
+    // A renewal of ours may still be under way and change the revision, so a failed swap is tried once more.
     for (let attempt = 0; attempt < 2; attempt++) {
       const { lease, revision } = await readLease(this.#store);
-      if (
-        !lease ||
-        !sameEpoch(lease.epoch, epoch) ||
-        (await swapLease(this.#store, { epoch, resigned: true }, revision))
-      )
-        break;
+      const isOurs = lease !== undefined && sameEpoch(lease.epoch, epoch);
+      if (!isOurs || (await swapLease(this.#store, { epoch, resigned: true }, revision))) break;
     }
     this.#context.bus.publish(topics.leader, this.#context.bootId, { epoch, resigning: true });
   }

@@ -17,8 +17,13 @@ export type LeadershipAction =
   | { readonly kind: "renew" | "acquire"; readonly lease: Lease; readonly revision: number }
   | { readonly kind: "announce"; readonly epoch: Epoch };
 
-/** Ticks in one lease time. Each is a renewal, or a look at somebody else's lease. */
+/** Ticks in one lease time. At each, a leader renews its lease, and a follower reads it. */
 export const TICKS_PER_LEASE = 6;
+
+/** Of two leaders, the one with the higher counter stays. The boot id breaks a tie. */
+function outranks(epoch: Epoch, other: Epoch): boolean {
+  return (epoch.counter - other.counter || epoch.bootId.localeCompare(other.bootId)) > 0;
+}
 
 /**
  * Decides whether this coordinator may command, and under which epoch. Fences keep two leaders from doing harm;
@@ -31,9 +36,10 @@ export class Leadership {
   #highestCounter = 0;
   #tickedAtMs = Number.POSITIVE_INFINITY;
   /** The epoch that the store is being asked for. */
-  #bid: Epoch | undefined;
-  #rivalHeardAtMs = Number.NEGATIVE_INFINITY;
-  #watched = { revision: 0, sinceMs: 0 };
+  #requestedEpoch: Epoch | undefined;
+  #otherLeaderHeardAtMs = Number.NEGATIVE_INFINITY;
+  /** The lease's latest revision, and since when it has not changed. A lease that nobody renews lapses. */
+  #lastSeen = { revision: 0, sinceMs: 0 };
   #storeBusy = false;
 
   constructor(bootId: string, leaseMs: number) {
@@ -45,93 +51,103 @@ export class Leadership {
     this.#leaseMs = leaseMs;
   }
 
-  /** The epoch to command under. A leader that has slept through a whole lease has none, whatever wakes it. */
+  /**
+   * The epoch to command under. A leader that has not ticked for a whole lease time has none, since it may have been
+   * replaced.
+   */
   epochAt(nowMs: number): Epoch | undefined {
-    return this.#slept(nowMs) ? undefined : this.#epoch;
+    return this.#hasStalled(nowMs) ? undefined : this.#epoch;
   }
 
   step(event: LeadershipEvent, nowMs: number): LeadershipAction[] {
-    if (this.#slept(nowMs)) this.#wake(nowMs);
+    if (this.#hasStalled(nowMs)) this.#resumeAfterStall(nowMs);
     switch (event.kind) {
       case "tick":
         return this.#tick(nowMs);
       case "read":
-        return this.#read(event.entry, nowMs);
+        return this.#onLeaseRead(event.entry, nowMs);
       case "swapped":
-        return this.#swapped(event.epoch, event.won);
+        return this.#onSwapped(event.epoch, event.won);
       case "store-failed":
         this.#storeBusy = false;
         return [];
       case "leader":
-        return this.#rival(event.leader, nowMs);
+        return this.#onOtherLeader(event.leader, nowMs);
       case "fence":
-        return this.#fence(event.epoch);
+        return this.#onFence(event.epoch);
     }
   }
 
-  #slept(nowMs: number): boolean {
+  #hasStalled(nowMs: number): boolean {
     return nowMs - this.#tickedAtMs > this.#leaseMs;
   }
 
-  /** Time in which we heard nothing is no evidence that nobody leads, and has left our cluster stale. So we listen. */
-  #wake(nowMs: number): void {
-    this.#epoch = this.#bid = undefined;
-    this.#watched = { ...this.#watched, sinceMs: nowMs };
-    this.#rivalHeardAtMs = nowMs;
+  /**
+   * We received nothing during the stall, so another coordinator may lead by now, and what we know of the cluster is
+   * out of date. We follow for one lease time before we try to lead.
+   */
+  #resumeAfterStall(nowMs: number): void {
+    this.#epoch = undefined;
+    this.#requestedEpoch = undefined;
+    this.#lastSeen = { ...this.#lastSeen, sinceMs: nowMs };
+    this.#otherLeaderHeardAtMs = nowMs;
   }
 
   #tick(nowMs: number): LeadershipAction[] {
     this.#tickedAtMs = nowMs;
-    return this.#epoch ? [{ kind: "announce", epoch: this.#epoch }, ...this.#look()] : this.#look();
+    return this.#epoch ? [{ kind: "announce", epoch: this.#epoch }, ...this.#readLease()] : this.#readLease();
   }
 
-  #look(): LeadershipAction[] {
+  #readLease(): LeadershipAction[] {
     if (this.#storeBusy) return [];
     this.#storeBusy = true;
     return [{ kind: "read" }];
   }
 
-  #read({ lease, revision }: LeaseEntry, nowMs: number): LeadershipAction[] {
-    if (revision !== this.#watched.revision) this.#watched = { revision, sinceMs: nowMs };
+  #onLeaseRead({ lease, revision }: LeaseEntry, nowMs: number): LeadershipAction[] {
+    if (revision !== this.#lastSeen.revision) this.#lastSeen = { revision, sinceMs: nowMs };
     this.#highestCounter = Math.max(this.#highestCounter, lease?.epoch.counter ?? 0);
     const oursOrNobodys = revision === 0 || lease?.epoch.bootId === this.#bootId;
     if (!oursOrNobodys) this.#epoch = undefined;
     if (this.#epoch) return [{ kind: "renew", lease: { epoch: this.#epoch, resigned: false }, revision }];
 
-    const free = oursOrNobodys || lease?.resigned || nowMs - this.#watched.sinceMs >= this.#leaseMs;
-    if (free && nowMs - this.#rivalHeardAtMs >= this.#leaseMs) {
-      this.#bid = { counter: this.#highestCounter + 1, bootId: this.#bootId };
-      return [{ kind: "acquire", lease: { epoch: this.#bid, resigned: false }, revision }];
+    const free = oursOrNobodys || lease?.resigned || nowMs - this.#lastSeen.sinceMs >= this.#leaseMs;
+    if (free && nowMs - this.#otherLeaderHeardAtMs >= this.#leaseMs) {
+      this.#requestedEpoch = { counter: this.#highestCounter + 1, bootId: this.#bootId };
+      return [{ kind: "acquire", lease: { epoch: this.#requestedEpoch, resigned: false }, revision }];
     }
     this.#storeBusy = false;
     return [];
   }
 
-  #swapped(epoch: Epoch, won: boolean): LeadershipAction[] {
+  #onSwapped(epoch: Epoch, won: boolean): LeadershipAction[] {
     this.#storeBusy = false;
-    // A renewal is never above the highest counter, so only a fresh and still unbeaten win makes a leader.
-    if (!won || this.#bid === undefined || epoch.counter <= this.#highestCounter) return [];
+    // Only a newly acquired lease makes us the leader, and only if no higher epoch has been heard of meanwhile. A
+    // renewal ends here, because its counter is never above the highest.
+    if (!won || this.#requestedEpoch === undefined || epoch.counter <= this.#highestCounter) return [];
     this.#highestCounter = epoch.counter;
     this.#epoch = epoch;
     return [{ kind: "announce", epoch }];
   }
 
-  #rival({ epoch, resigning }: Leader, nowMs: number): LeadershipAction[] {
+  #onOtherLeader({ epoch, resigning }: Leader, nowMs: number): LeadershipAction[] {
     if (epoch.bootId === this.#bootId) return [];
     this.#highestCounter = Math.max(this.#highestCounter, epoch.counter);
-    this.#rivalHeardAtMs = resigning ? Number.NEGATIVE_INFINITY : nowMs;
-    if (resigning) return this.#look();
-    const ours = this.#epoch;
-    if (ours && (epoch.counter - ours.counter || epoch.bootId.localeCompare(ours.bootId)) > 0) this.#epoch = undefined;
+    this.#otherLeaderHeardAtMs = resigning ? Number.NEGATIVE_INFINITY : nowMs;
+    if (resigning) return this.#readLease();
+    if (this.#epoch && outranks(epoch, this.#epoch)) this.#epoch = undefined;
     return [];
   }
 
-  /** On a refusal we stop. If the lease then proves to be ours still, we take an epoch above the one refused for. */
-  #fence(held: Epoch): LeadershipAction[] {
+  /**
+   * A receiver that holds a higher epoch refuses our commands, so we stop. If the lease then proves to be ours still,
+   * we acquire it again with an epoch above the receiver's.
+   */
+  #onFence(held: Epoch): LeadershipAction[] {
     if (this.#epoch && sameEpoch(held, this.#epoch)) return [];
     this.#highestCounter = Math.max(this.#highestCounter, held.counter);
     if (this.#epoch === undefined || !locksOut(held, this.#epoch)) return [];
     this.#epoch = undefined;
-    return this.#look();
+    return this.#readLease();
   }
 }
