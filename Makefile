@@ -10,7 +10,7 @@ RELEASE := dd944b17b8d0084bcfc2e10d69fa41fbc40eaeab
 BIN := node_modules/.bin
 SOURCES := $(shell find src proto -type f -not -path "*/generated/*") tsconfig.json
 
-.PHONY: demo testbed build docs test test-system test-node-24 lint breaking release bench image nats-server test-tools clean
+.PHONY: demo testbed build docs test test-system test-node-24 lint unused breaking release bench image nats-server test-tools clean
 
 demo: build nats-server
 	@node dist/cli/main.js demo $(ARGS)
@@ -40,6 +40,10 @@ lint: node_modules/.package-lock.json
 	$(BIN)/tsc --project src/gateway/dashboard/page
 	$(BIN)/buf lint
 	node scripts/check-imports.js
+
+# The benchmarks import from dist/, which knip traces back to src/.
+unused: build
+	$(BIN)/knip --no-progress --treat-config-hints-as-errors
 
 breaking: node_modules/.package-lock.json release
 	$(BIN)/buf breaking --against .tools/release
