@@ -155,6 +155,7 @@ async function bringUp(listener: Server): Promise<Description> {
 }
 
 // Until it is told to stay, it lives only as long as the command that has started it.
+if (!process.connected) stop();
 process.on("disconnect", stop);
 process.on("message", (message) => message === "stay" && process.off("disconnect", stop));
 process.on("SIGTERM", stop);

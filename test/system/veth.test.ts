@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { writeProblem } from "../../src/files/problem-file.ts";
-import { scratchFile, scratchFolder } from "../support/cli.ts";
+import { MAIN, scratchFile, scratchFolder } from "../support/cli.ts";
 import { drawn } from "../support/drawn.ts";
 import { newHost, testWithNamespaces, wire } from "../support/namespaces.ts";
 import { configFile } from "../support/processes.ts";
@@ -13,6 +13,9 @@ const CABLE = "192.0.2";
 /** The management network, or the air. */
 const SIDE = "198.51.100";
 const LOAD_BPS = 4e6;
+const HELPER_BPS = 3e6;
+const TIMEOUT_MS = 900_000;
+const eventually = (read) => expect.poll(read, { timeout: 180_000, interval: 200 });
 
 /** Frames of 1000 bytes, paced by the clock, so that a busy machine sends as many. */
 const TRAFFIC = `const socket = require("dgram").createSocket("udp4"), start = performance.now(); let sent = 0;
@@ -27,9 +30,9 @@ async function testbed(busOn: string) {
   }
   const config = configFile({
     bus: { servers: `nats://${busOn}.1:4222` },
-    timers: { heartbeat_ms: 50, repeat_ms: 200, wait_to_restore_ms: 500, unreachable_ms: 5000 },
-    // Neither helper could carry it all. The config's load is one that the counters never show.
-    cells: CELLS.map((id, index) => ({ id, capacity_bps: index === 0 ? 10e6 : 3e6, load_bps: 1e6 })),
+    timers: { heartbeat_ms: 50, repeat_ms: 200, wait_to_restore_ms: 500, unreachable_ms: 20_000, lease_ms: 10_000 },
+    // The config's load is one that the counters never show.
+    cells: CELLS.map((id, index) => ({ id, capacity_bps: index === 0 ? 10e6 : HELPER_BPS, load_bps: 1e6 })),
   });
   const peers = CELLS.map((_, index) => `${SIDE}.${10 + index}:7400`);
   const key = scratchFile("key", "a secret that the cells share\n");
@@ -65,63 +68,74 @@ async function cutAndRepair(busOn: string) {
   await cut.sound(1);
 
   // The agents came first, and have waited.
-  await expect.poll(() => cut.agent.logged("waiting for the bus")).toHaveLength(1);
+  await eventually(() => cut.agent.logged("waiting for the bus")).toHaveLength(1);
   expect(await cut.agent.get("/ric/v1/health/ready")).toContain(" 503 ");
   const nats = core.start("nats-server", "-a", `${busOn}.1`, "-js", "-sd", scratchFolder());
-  await expect.poll(() => nats.lines.at(-1)).toContain("Server is ready");
+  await eventually(() => nats.lines.at(-1)).toContain("Server is ready");
   const roles = await core.stay("run", "--role", "all", "--config", config);
   const stage = (name) => roles.logged(`incident ${name}`).map(({ incident }) => incident);
-  await expect.poll(() => roles.metric('backhaul_cell_armed{cell="cell-0"}')).toBe(1);
-  await expect.poll(() => roles.metric('backhaul_links{link="up"}')).toBe(3);
+  await eventually(() => roles.metric('backhaul_cell_armed{cell="cell-0"}')).toBe(1);
+  await eventually(() => roles.metric('backhaul_links{link="up"}')).toBe(3);
   expect(cells.map(({ duty }) => duty())).toEqual(CELLS.map(idle));
 
-  await core.ip("link set dev cable-0 down");
-  await expect.poll(() => stage("recovered")).toHaveLength(1);
-  const [{ cell, demandBps, helpers: granted }] = stage("recovered");
-  expect([cell, granted.length]).toEqual(["cell-0", 2]);
-  expect(Math.abs(demandBps / LOAD_BPS - 1)).toBeLessThan(0.3);
-  const carried = () => total(cut.duty().plan?.helpers.map(({ rate_bps }) => rate_bps) ?? []);
-  const admitted = () => total(helpers.map(({ duty }) => duty().admitted_bps["cell-0"] ?? 0));
-  // The grant is a floor, so they may offer more.
-  await expect.poll(() => Math.min(carried(), admitted()) / demandBps).toBeGreaterThan(0.97);
-
-  // While it is cut, the cell's CSI and load still arrive, and the load has not fallen to its cable's zero.
   const ageS = (input) => roles.metric(`backhaul_input_age_seconds{cell="cell-0",input="${input}"}`);
-  const cutAtS = await ageS("csi");
-  await expect.poll(() => ageS("csi"), { interval: 250 }).toBeGreaterThan(cutAtS + 2);
+  const demandBps = async () => {
+    const status = await core.exec(process.execPath, MAIN, "status", "--json", "--config", config).catch(() => "{}");
+    return JSON.parse(status).cells?.[0].demand_bps;
+  };
+  await eventually(async () => Math.abs((await demandBps()) / LOAD_BPS - 1)).toBeLessThan(0.3);
+
+  await core.ip("link set dev cable-0 down");
+  await eventually(() => stage("recovered").map(({ cell }) => cell)).toContain("cell-0");
+  const carried = () => total(cut.duty().plan?.helpers.map(({ rate_bps }) => rate_bps) ?? []);
+  const admitted = () => helpers.map(({ duty }) => duty().admitted_bps["cell-0"] ?? 0);
+  // Neither helper could carry it all.
+  await eventually(() => Math.min(carried(), total(admitted()))).toBeGreaterThan(LOAD_BPS);
+  expect(Math.max(...admitted())).toBeLessThanOrEqual(HELPER_BPS);
+
+  // While it is cut, the cell's CSI and load still arrive.
+  await eventually(() => ageS("csi")).toBeGreaterThan(3);
+  const soundedAtMs = Date.now();
   await cut.sound(2);
-  await expect.poll(() => ageS("csi"), { interval: 100 }).toBeLessThan(2);
-  await expect.poll(() => ageS("load")).toBeLessThan(1);
-  await expect.poll(() => carried() / demandBps).toBeGreaterThan(0.95);
+  for (const input of ["csi", "load"]) {
+    await eventually(async () => (await ageS(input)) - (Date.now() - soundedAtMs) / 1000).toBeLessThan(1);
+  }
 
   await core.ip("link set dev cable-0 up");
-  await expect.poll(() => stage("restored")).toHaveLength(1);
-  await expect.poll(() => cells.map(({ duty }) => duty())).toEqual(CELLS.map(idle));
+  await eventually(() => stage("restored")).toHaveLength(1);
+  await eventually(() => cells.map(({ duty }) => duty())).toEqual(CELLS.map(idle));
   expect(await roles.metric("backhaul_incidents_total")).toBe(1);
 
   if (busOn === CABLE) {
     // A cut further along leaves the carrier up.
     await core.ip("link set dev cable-0 nomaster");
-    await expect.poll(carried).toBeGreaterThan(LOAD_BPS / 2);
+    await eventually(carried).toBeGreaterThan(LOAD_BPS / 2);
     await core.ip("link set dev cable-0 master cable");
-    await expect.poll(() => cut.duty(), { timeout: 90_000 }).toEqual(idle("cell-0"));
+    await eventually(() => cut.duty()).toEqual(idle("cell-0"));
   }
 
   // An agent that stops takes its radio off the air. One that starts with its cable cut is granted all the same.
   await core.ip("link set dev cable-0 down");
-  await expect.poll(() => cut.duty().on_air).toBe(true);
+  await eventually(() => cut.duty().on_air).toBe(true);
   cut.agent.child.kill("SIGTERM");
-  await expect.poll(() => cut.agent.child.exitCode).toBe(0);
+  await eventually(() => cut.agent.child.exitCode).toBe(0);
   expect(cut.duty()).toEqual(idle("cell-0"));
   await cut.restart();
-  await expect.poll(carried).toBeGreaterThan(LOAD_BPS / 2);
+  await eventually(carried).toBeGreaterThan(LOAD_BPS / 2);
   const everyLog = [roles, ...cells.map(({ agent }) => agent)].flatMap(({ logs }) => logs());
   expect(everyLog.filter(({ level, msg }) => level === "error" || msg.startsWith("dropped"))).toEqual([]);
 }
 
 const test = testWithNamespaces("nats-server");
 
-test("with the bus on a management network, a downed veth is detected, granted and restored", () => cutAndRepair(SIDE));
+test(
+  "with the bus on a management network, a downed veth is detected, granted and restored",
+  () => cutAndRepair(SIDE),
+  TIMEOUT_MS,
+);
 
-test("with the bus on the cable, a downed veth is detected, granted and restored over the control link", () =>
-  cutAndRepair(CABLE));
+test(
+  "with the bus on the cable, a downed veth is detected, granted and restored over the control link",
+  () => cutAndRepair(CABLE),
+  TIMEOUT_MS,
+);

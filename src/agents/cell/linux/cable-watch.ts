@@ -1,37 +1,9 @@
 // Whether the cable works. A lost carrier says so at once. A cut further along leaves the carrier up, and shows as silence.
-import { connect, type Socket } from "node:net";
 import type { Timers } from "../../../config/config.ts";
-import type { Address } from "../../../support/address.ts";
 import type { NetworkInterface } from "./interface.ts";
 
 /** Longer than a full queue delays an answer, and than TCP delays an acknowledgement. */
 const PATIENCE_MS = 300;
-const MAX_OPEN_PROBES = 32;
-
-/**
- * Asks a host beyond the cable for a TCP connection. Its kernel answers, with a refusal if the port is closed. So the
- * probe needs no privilege here and no program there, and an agent that stalls or dies is never taken for a cut.
- */
-export class TcpProbe {
-  readonly #open: Socket[] = [];
-  #answered = false;
-
-  /** Sends the next probe, and says whether any has been answered since the last call. */
-  exchange({ host, port }: Address): boolean {
-    const answered = this.#answered;
-    this.#answered = false;
-    const socket = connect({ host, port }).unref();
-    socket.once("connect", () => {
-      this.#answered = true;
-      socket.resetAndDestroy();
-    });
-    socket.on("error", ({ code }: NodeJS.ErrnoException) => {
-      if (code === "ECONNREFUSED") this.#answered = true;
-    });
-    if (this.#open.push(socket) > MAX_OPEN_PROBES) this.#open.shift()!.destroy();
-    return answered;
-  }
-}
 
 export interface CableSigns {
   readonly cable: NetworkInterface;
@@ -50,6 +22,7 @@ export class CableWatch {
   #everAnswered: boolean;
   #receivedPackets: number | undefined;
   #quietTicks = 0;
+  #expectedTraffic = false;
   #unansweredTicks = 0;
 
   /** `wasCut`: the agent before this one left the cable cut, so it is cut until it shows otherwise. */
@@ -81,7 +54,9 @@ export class CableWatch {
 
     const patienceTicks = timers.missLimit + Math.ceil(PATIENCE_MS / timers.heartbeatMs);
     if (answered === undefined) {
-      this.#silent = !received && (this.#silent || (this.#quietTicks >= patienceTicks && this.#signs.expectsTraffic()));
+      // A server that stops closes its connections first. A cut leaves them open, until the silence is noticed there too.
+      if (this.#quietTicks === 1) this.#expectedTraffic = this.#signs.expectsTraffic();
+      this.#silent = !received && (this.#silent || (this.#quietTicks >= patienceTicks && this.#expectedTraffic));
     } else if (answered) {
       this.#silent = false;
     } else if (this.#everAnswered) {

@@ -1,4 +1,8 @@
+import { createSocket } from "node:dgram";
+import { lookup } from "node:dns/promises";
+import { once } from "node:events";
 import { readdirSync, readFileSync, statSync } from "node:fs";
+import { networkInterfaces } from "node:os";
 import { join } from "node:path";
 import { InputError, UnavailableError } from "../../../support/errors.ts";
 import { someOf } from "../../../support/text.ts";
@@ -39,4 +43,20 @@ export function interfaceNamed(name: string, folder = SYSFS): NetworkInterface {
     }
   }
   return { carrier: () => read("carrier") === 1, count: (counter) => read(`statistics/${counter}`) };
+}
+
+/** Whether this host's packets to that one leave with an address of this interface. Nothing is sent to find out. */
+export async function leadsTo(name: string, host: string): Promise<boolean> {
+  const found = await lookup(host).catch(() => undefined);
+  if (found === undefined) return false;
+  const socket = createSocket(found.family === 6 ? "udp6" : "udp4");
+  try {
+    socket.connect(1, found.address);
+    await once(socket, "connect");
+    return networkInterfaces()[name]?.some(({ address }) => address === socket.address().address) ?? false;
+  } catch {
+    return false;
+  } finally {
+    socket.close();
+  }
 }

@@ -11,13 +11,14 @@ import { every } from "../../../support/clock.ts";
 import { CellAgent } from "../agent.ts";
 import type { Held } from "../cell.ts";
 import type { Admission, Duty } from "../equipment.ts";
-import { CableWatch, TcpProbe } from "./cable-watch.ts";
+import { cableSigns } from "./cable-signs.ts";
+import { CableWatch } from "./cable-watch.ts";
 import { CsiFolder } from "./csi-folder.ts";
 import { LinuxEquipment } from "./equipment.ts";
 import { ExecCommand } from "./exec-command.ts";
 import { Forwarder } from "./forwarder.ts";
 import { IDLE, type LineVersion } from "./host-state.ts";
-import { type NetworkInterface, openInterface } from "./interface.ts";
+import { openInterface } from "./interface.ts";
 import { EstimatedLoads, ForwardedLoads, type LoadBps, type Loads, type Ports } from "./loads.ts";
 import { RadioCommand } from "./radio-command.ts";
 
@@ -76,7 +77,7 @@ export async function startHostCell(context: Context, options: HostCell): Promis
   const execOptions = { cell, version: options.execVersion, timeoutMs: options.execTimeoutMs };
   const exec = command === undefined ? undefined : new ExecCommand({ ...execOptions, command }, context, measured);
   const radio = options.radio === undefined ? undefined : new RadioCommand(context, cell, options.radio, measured);
-  cable = cableWatchOf(context, options, ports.cable, forwarder, saved);
+  cable = new CableWatch(cableSigns(context, options, ports.cable, forwarder), saved?.cableWorks === false);
   const loads = loadsOf(context, cell, ports, forwarder, saved);
   const followers = [radio, forwarder, exec].filter((follower) => follower !== undefined);
   const capabilities = capabilitiesOf(options);
@@ -122,23 +123,6 @@ export async function startHostCell(context: Context, options: HostCell): Promis
 function capabilitiesOf({ exec, execVersion, forward = false }: HostCell): Capabilities {
   const oneSlot = exec !== undefined && execVersion === 1;
   return { maxSlots: oneSlot ? 1 : LIMITS.slots, down: !oneSlot, forwards: forward };
-}
-
-function cableWatchOf(
-  { bus }: Context,
-  options: HostCell,
-  cable: NetworkInterface,
-  forwarder: Forwarder | undefined,
-  saved: Saved | undefined,
-): CableWatch {
-  const probe = new TcpProbe();
-  function keepAlive(): boolean | undefined {
-    const forwarding = forwarder?.settings.forwarding;
-    const target = options.keepAlive ?? (forwarding && { host: forwarding.router, port: forwarding.port });
-    return target && probe.exchange(target);
-  }
-  const expectsTraffic = (): boolean => options.air !== undefined && bus.connected;
-  return new CableWatch({ cable, keepAlive, expectsTraffic }, saved?.cableWorks === false);
 }
 
 function loadsOf(context: Context, cell: string, ports: Ports, forwarder?: Forwarder, saved?: Saved): Loads {

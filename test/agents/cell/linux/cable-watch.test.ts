@@ -1,7 +1,8 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { expect, test } from "vitest";
-import { CableWatch, TcpProbe } from "../../../../src/agents/cell/linux/cable-watch.ts";
+import { TcpProbe } from "../../../../src/agents/cell/linux/cable-signs.ts";
+import { CableWatch } from "../../../../src/agents/cell/linux/cable-watch.ts";
 
 /** One heartbeat a letter: a keep-alive is Answered, other packets are Received, Nothing comes, or the Carrier is lost. */
 function verdicts(story, { probes = true, onBus = true, wasCut = false, heartbeatMs = 100 } = {}) {
