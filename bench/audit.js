@@ -1,16 +1,16 @@
 // The audit of 1,000 cells, and of ten times as many, as a user runs it.
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Random } from "../dist/support/random.js";
-import { MAIN, report } from "./support/system.js";
+import { MAIN, report, scratchFolder } from "./support/system.js";
 
-const folder = mkdtempSync(join(tmpdir(), "ris-backhaul-bench-"));
-process.once("exit", () => rmSync(folder, { recursive: true }));
+const folder = scratchFolder();
 
 function secondsFor(cells, spacingM, flags) {
-  const [random, sideM, path] = [new Random(cells), spacingM * Math.sqrt(cells), join(folder, "sites.csv")];
+  const random = new Random(cells);
+  const sideM = spacingM * Math.sqrt(cells);
+  const path = join(folder, "sites.csv");
   const row = (_, index) => [index, sideM * random.uniform(), sideM * random.uniform(), 300 + random.below(650)];
   writeFileSync(path, ["id,x_m,y_m,load_mbps", ...Array.from({ length: cells }, row)].join("\n"));
   const outputs = ["--out", join(folder, "report.html"), "--csv", join(folder, "report.csv")];

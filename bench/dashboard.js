@@ -30,15 +30,15 @@ async function pan(frames) {
 }
 
 async function frameTimes(browser, cells) {
-  const [config, log, broker] = [
-    parseConfig({ version: 1, grid: { cells } }),
-    createLog("error"),
-    new EmbeddedBroker(),
-  ];
+  const config = parseConfig({ version: 1, grid: { cells } });
+  const log = createLog("error");
+  const broker = new EmbeddedBroker();
   const gateway = await startProcess(config, broker.connect(), log, (context, routes) =>
     startRoles(context, ["gateway"], realOutside(memoryStore, routes)),
   );
-  const [coordinator, random, carried] = [realHost(config, broker.connect(), log), new Random(cells), new Map()];
+  const coordinator = realHost(config, broker.connect(), log);
+  const random = new Random(cells);
+  const carried = new Map();
   every(coordinator.context.clock, config.timers.repeatMs, () => {
     for (const cell of config.cells.keys()) {
       if (!carried.has(cell) || random.uniform() < MOVING) carried.set(cell, 1e9 * random.uniform());
@@ -55,7 +55,8 @@ async function frameTimes(browser, cells) {
 }
 
 const browser = await chromium.launch({ executablePath: findOnPath("chromium"), args: ["--no-sandbox"] });
-const [few, many] = [await frameTimes(browser, 8), await frameTimes(browser, 1000)];
+const few = await frameTimes(browser, 8);
+const many = await frameTimes(browser, 1000);
 await browser.close();
 console.log("\nDashboard: time between frames while the map pans");
 for (const [what, share, most] of [

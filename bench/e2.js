@@ -7,6 +7,7 @@ import { RLC_VOLUME } from "../dist/gateway/e2/offer.js";
 import { octetsOf } from "../dist/gateway/e2/per/reader.js";
 import { decode, encode } from "../dist/gateway/e2/per/type.js";
 import { encodeFrame, Framer, MESSAGE_TYPES } from "../dist/gateway/rmr/frame.js";
+import { cpuTimed } from "./support/measure.js";
 import { report } from "./support/system.js";
 
 const ROUNDS = 5;
@@ -17,16 +18,15 @@ const vector = (name) => Buffer.from(indications.find((each) => each.name === na
 
 /** The least CPU time of several rounds, in seconds for each indication. */
 function secondsFor(payload, count) {
-  const [frame, framer] = [encodeFrame({ type: MESSAGE_TYPES.RIC_INDICATION, payload }), new Framer()];
-  const rounds = Array.from({ length: ROUNDS }, () => {
-    const before = process.cpuUsage();
+  const frame = encodeFrame({ type: MESSAGE_TYPES.RIC_INDICATION, payload });
+  const framer = new Framer();
+  function round() {
     for (let turn = 0; turn < count; turn++) {
       for (const message of framer.push(frame)) loadOf(decodeIndication(message.payload).reports, REQUEST);
     }
-    const { user, system } = process.cpuUsage(before);
-    return (user + system) / 1e6 / count;
-  });
-  return Math.min(...rounds);
+  }
+  const timesMs = Array.from({ length: ROUNDS }, () => cpuTimed(round).ms);
+  return Math.min(...timesMs) / 1000 / count;
 }
 
 function withPeriods(count) {

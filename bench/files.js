@@ -1,13 +1,11 @@
 // What it costs to refuse a file that is past a limit, and whether reading grows in step with size below the limits.
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { report } from "./support/system.js";
+import { report, scratchFolder } from "./support/system.js";
 
-const folder = mkdtempSync(join(tmpdir(), "ris-backhaul-bench-"));
-process.once("exit", () => rmSync(folder, { recursive: true }));
+const folder = scratchFolder();
 
 const READERS = {
   sites: ["files/sites/sites.js", "readSites(path, 5)"],

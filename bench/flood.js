@@ -1,6 +1,7 @@
 // What a flood on the bus costs a cut, and the roles' memory, against the same system left in peace.
 import { setTimeout as sleep } from "node:timers/promises";
 import { Deployment } from "../test/system/deployment.js";
+import { quantile } from "./support/measure.js";
 
 const PER_SECOND = Number(process.env.FLOOD_PER_SECOND ?? 200_000);
 const CUTS = 9;
@@ -18,8 +19,7 @@ async function recoveries() {
     await system.repair("b");
     await sleep(100);
   }
-  times.sort((a, b) => a - b);
-  return { medianMs: times[CUTS >> 1], worstMs: times.at(-1) };
+  return { medianMs: quantile(times, 0.5), worstMs: Math.max(...times) };
 }
 
 async function under(kind) {
@@ -36,7 +36,8 @@ try {
   await system.start(["all"]);
   await recoveries();
   console.log(`Flood: ${CUTS} cuts in peace and ${CUTS} under each kind, at 10 ms heartbeats`);
-  const [rows, calmMb] = [{}, await residentMb()];
+  const rows = {};
+  const calmMb = await residentMb();
   for (const kind of [...KINDS, "same-subject"]) {
     const calm = await recoveries();
     const { medianMs, worstMs, perSecond } = await under(kind);

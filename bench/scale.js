@@ -40,7 +40,8 @@ async function start(cells) {
 }
 
 function summarize({ cells, armingS, samples }) {
-  const [first, last] = [samples[0], samples.at(-1)];
+  const first = samples[0];
+  const last = samples.at(-1);
   const perSecond = (key) => (last[key] - first[key]) / (last.atS - first.atS);
   const medianBytes = (some) =>
     quantile(
@@ -77,7 +78,7 @@ async function cutMany({ config }) {
   const granted = () => truth.cells.filter(({ deliversGrant, deliveredBps }) => deliversGrant && deliveredBps > 0);
 
   await all("cut");
-  // Longer than the invariants's grace, so that a grant over a spare would be called.
+  // Longer than the invariant checker's grace period, so that it would report a grant above a helper's spare.
   await sleep(15_000);
   await look();
   const recoveriesMs = truth.cells.map(({ recoveryMs = Infinity }) => recoveryMs);

@@ -14,7 +14,8 @@ import { solve } from "../dist/solver/solve.js";
 import { improve, polish, successiveHalving } from "../dist/solver/successive-halving.js";
 import { Workspace } from "../dist/solver/workspace.js";
 import { Random } from "../dist/support/random.js";
-import { check, FIRST_SEED, mean, meanOf, printHead, printRow, printTitle, timed } from "./support/solver-report.js";
+import { mean } from "./support/measure.js";
+import { check, FIRST_SEED, meanOf, printHead, printRow, printTitle, timed } from "./support/solver-report.js";
 
 const DRAWS = 20;
 const LARGE_DRAWS = 4;
@@ -103,7 +104,8 @@ function measure(problem) {
   const cold = timedSolve(problem);
   const direct = timedSolve(problem, { ris: false });
   const later = drifted(problem);
-  const [laterCold, warm] = [timedSolve(later), timedSolve(later, { warmStart: cold })];
+  const laterCold = timedSolve(later);
+  const warm = timedSolve(later, { warmStart: cold });
   return {
     ms: cold.ms,
     share: cold.resolvableBps / Math.max(cold.resolvableBps, longSearchBps(problem, true)),

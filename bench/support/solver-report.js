@@ -1,21 +1,17 @@
 // How the solver's benchmarks time a solve and print their figures.
 import { cpus } from "node:os";
+import { cpuTimed, mean } from "./measure.js";
 
 /** No draw from this seed on was used to tune the searches. */
 export const FIRST_SEED = 2000;
 
-export const mean = (values) => values.reduce((a, b) => a + b) / values.length;
 export const meanOf = (rows, key) => mean(rows.map((row) => row[key]));
 
 /** The result with its CPU time, from the quickest of three runs, which is the one that other work disturbed least. */
 export function timed(run) {
-  const runs = [0, 1, 2].map(() => {
-    const before = process.cpuUsage();
-    const result = run();
-    const { user, system } = process.cpuUsage(before);
-    return { ...result, ms: (user + system) / 1000 };
-  });
-  return runs.sort((a, b) => a.ms - b.ms)[0];
+  const runs = [0, 1, 2].map(() => cpuTimed(run));
+  const { result, ms } = runs.sort((a, b) => a.ms - b.ms)[0];
+  return { ...result, ms };
 }
 
 export function printTitle(title) {

@@ -9,7 +9,8 @@ export function certificateAuthority() {
 
   function make(name: string, ...flags: string[]) {
     const stem = join(folder, `${made++}-${name}`);
-    const [certFile, keyFile] = [`${stem}.pem`, `${stem}.key`];
+    const certFile = `${stem}.pem`;
+    const keyFile = `${stem}.key`;
     const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2".split(" ");
     const names = ["-subj", `/CN=${name}`, "-out", certFile, "-keyout", keyFile];
     execFileSync("openssl", [...request, ...names, ...flags], { stdio: "pipe" });

@@ -102,7 +102,9 @@ export const openAirInterface = ({ slice = "01", isCu = false } = {}) => ({
  * `subscriptions` has the requests that stand, by id, and `instances` the E2 subscriptions, by RIC instance id.
  */
 export function addE2Managers({ routes, url }, connected: Record<string, boolean>, stack = standardNode) {
-  const [subscriptions, instances, instanceOf] = [new Map(), new Map(), new Map()];
+  const subscriptions = new Map();
+  const instances = new Map();
+  const instanceOf = new Map();
   const manager = { settingUp: false, hasList: true, callBack: async (_outcome, _endpoint) => {} };
   const made = { requests: 0, instances: 0 };
   const keyOf = (map, value) => [...map].find(([, each]) => JSON.stringify(each) === JSON.stringify(value))?.[0];

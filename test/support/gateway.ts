@@ -12,7 +12,9 @@ import { testConfig } from "./rig.ts";
 
 /** A bus and a store in virtual time, on which gateways can be started with some of their parts. */
 export function gatewayBench(keys = {}) {
-  const [config, clock, store] = [testConfig(keys), new VirtualClock(), memoryStore()];
+  const config = testConfig(keys);
+  const clock = new VirtualClock();
+  const store = memoryStore();
   const broker = new EmbeddedBroker((task) => clock.after(0, task));
   let boots = 0;
   function host() {

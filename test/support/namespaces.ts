@@ -2,10 +2,9 @@
 import { execFile, spawn, spawnSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { createInterface } from "node:readline";
 import { promisify } from "node:util";
-import { expect, onTestFinished, test } from "vitest";
-import { MAIN } from "./cli.ts";
+import { onTestFinished, test } from "vitest";
+import { follow, MAIN, seriesValues, startedEntry } from "./child-process.js";
 import { testWith } from "./programs.ts";
 
 const run = async (program: string, ...args: string[]) => (await promisify(execFile)(program, args)).stdout;
@@ -46,26 +45,17 @@ export async function newHost() {
   await ip("link set dev lo up");
 
   function start(...command: string[]) {
-    const child = spawn("ip", ["netns", "exec", name, ...command], { stdio: ["ignore", "ignore", "pipe"] });
-    const lines: string[] = [];
-    createInterface(child.stderr).on("line", (line) => lines.push(line));
-    return { child, lines, exited: once(child, "close").then(([code]) => code) };
+    return follow(spawn("ip", ["netns", "exec", name, ...command], { stdio: ["ignore", "ignore", "pipe"] }));
   }
 
   /** Starts one of our commands that stay, and resolves once its log says that it has started. */
   async function stay(...args: string[]) {
-    const { child, lines, exited } = start(process.execPath, MAIN, ...args);
-    const logs = () => lines.filter((line) => line.startsWith("{")).map((line) => JSON.parse(line));
-    const logged = (message: string) => logs().filter(({ msg }) => msg.startsWith(message));
-    await expect.poll(() => child.exitCode ?? logged("started").length, { timeout: 240_000 }).toBeTruthy();
-    expect(child.exitCode, lines.join("\n")).toBeNull();
-    const getOwn = (path: string) => get(new URL(logged("started")[0].http).port, path);
-    /** The value of the first series that starts so. */
-    async function metric(series: string) {
-      const line = (await getOwn("/metrics")).split("\n").find((each) => each.startsWith(series));
-      return line === undefined ? undefined : Number(line.split(" ").at(-1));
-    }
-    return { child, exited, logs, logged, get: getOwn, metric };
+    const running = start(process.execPath, MAIN, ...args);
+    const { http } = await startedEntry(running);
+    const logged = (message: string) => running.logs().filter(({ msg }) => msg.startsWith(message));
+    const getOwn = (path: string) => get(new URL(http).port, path);
+    const metric = async (series: string) => seriesValues(await getOwn("/metrics"), series)[0];
+    return { ...running, logged, get: getOwn, metric };
   }
   return { name, ip, exec, get, start, stay };
 }

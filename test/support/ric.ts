@@ -29,7 +29,9 @@ async function listening(server) {
 
 /** Add a manager's routes to `routes`. `calls` has every request, and `state.mode` is "up", "down" or "hung". */
 export async function standInRic() {
-  const [received, calls, state] = [[], [], { mode: "up" }];
+  const received = [];
+  const calls = [];
+  const state = { mode: "up" };
   function read(socket, via) {
     const framer = new Framer();
     socket.on("data", (chunk) => {

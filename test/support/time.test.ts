@@ -13,7 +13,7 @@ test("a repeating task keeps its phase, and skips the turns that a stall has mis
   expect(turns).toEqual([10, 23, 55, 60, 70]);
 });
 
-test("a schedule spreads its items over the period, and catches up with one turn each", () => {
+test("a staggered schedule spreads its items over the period, and catches up with one turn each", () => {
   const schedule = new StaggeredSchedule("abcd", 100);
   expect([0, 25, 50, 60, 100, 1000].map((nowMs) => schedule.due(nowMs).join(""))).toEqual([
     "",

@@ -9,10 +9,10 @@ import { connectBus, realHost } from "../../dist/app/process.js";
 import { sendFault } from "../../dist/bus/ask-simulator.js";
 import { topics } from "../../dist/bus/topics.js";
 import { parseConfig } from "../../dist/config/load.js";
+import { MAIN, readMetric, startedEntry } from "../support/child-process.js";
 import { launch, sparePorts, until } from "./processes.js";
 import { natsCluster } from "./servers.js";
 
-const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 const FLOOD = fileURLToPath(new URL("flood.js", import.meta.url));
 
 /** A cell that needs its RIS, and two helpers. Islands lie far apart, so that a cut on one costs the other nothing. */
@@ -119,7 +119,8 @@ export class Deployment {
    */
   async leastDelivered(cell, task) {
     const before = await this.delivered(cell);
-    let [least, running] = [before, true];
+    let least = before;
+    let running = true;
     const require = (holds) => {
       if (!holds) least = 0;
     };
@@ -162,7 +163,8 @@ export class Deployment {
 
   async #connect(servers) {
     await Promise.all(servers.map((server) => server.start()));
-    const [config, log] = [parseConfig(this.config), createLog("silent")];
+    const config = parseConfig(this.config);
+    const log = createLog("silent");
     this.#host = realHost(config, await connectBus(config, log), log);
     this.bus.subscribe(topics.status, "*", (status, cell) => this.statuses.set(cell, status));
   }
@@ -177,15 +179,7 @@ export class Deployment {
     const flags = ["--config", this.configFile, "--bus", this.nats.servers[0].url];
     const child = launch(process.execPath, [this.main, ...args, ...flags]);
     this.processes.push(child);
-    const logs = () => child.lines.filter((line) => line.startsWith("{")).map((line) => JSON.parse(line));
-    const started = () => logs().find(({ msg }) => msg === "started");
-    await until(`${args.join(" ")} to start`, () => started() || !child.alive);
-    if (!child.alive) throw new Error(`${args.join(" ")} ended: ${child.lines.join("\n")}`);
-    const url = `${started().http}/metrics`;
-    const metric = async (series) => {
-      const line = (await (await fetch(url)).text()).split("\n").find((each) => each.startsWith(`${series} `));
-      return line === undefined ? undefined : Number(line.slice(series.length));
-    };
-    return Object.assign(child, { logs, metric, url: started().http });
+    const url = (await startedEntry(child)).http;
+    return Object.assign(child, { url, metric: (series) => readMetric(url, series) });
   }
 }

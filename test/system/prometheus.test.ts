@@ -34,7 +34,7 @@ const test = testWith("nats-server", "prometheus", "promtool");
 test("a real Prometheus takes the metrics, answers every panel of the dashboard, and alerts on a cut", async () => {
   const system = await planned({ servers: 1 });
   await system.start(["all"]);
-  const urls = system.processes.map(({ logs }) => logs().find(({ msg }) => msg === "started").http);
+  const urls = system.processes.map(({ url }) => url);
   const query = await prometheus(urls);
   await until("a first scrape", async () => (await query("backhaul_leader == 1")).length === 1, 250);
   await system.cut("a");

@@ -12,7 +12,8 @@ export async function natsCluster(folder, size) {
   const address = (index) => `nats://127.0.0.1:${ports[index]}`;
   const routes = Array.from({ length: size }, (_, index) => address(size + index));
   const servers = routes.map((route, index) => {
-    const [name, storage] = [`n${index}`, join(folder, `n${index}`)];
+    const name = `n${index}`;
+    const storage = join(folder, `n${index}`);
     const clustering = size > 1 ? ["--cluster_name", "test", "--cluster", route, "--routes", routes.join(",")] : [];
     let running;
     return {
