@@ -1,6 +1,8 @@
-import { expect, test } from "vitest";
+import { pino } from "pino";
+import { expect, onTestFinished, test } from "vitest";
+import { attachedStage } from "../../src/simulation/chaos/stage.ts";
 import { examineConfig } from "../../src/app/doctor/config.ts";
-import { cli, scratchFile } from "../support/cli.ts";
+import { cli } from "../support/cli.ts";
 import { configFile, freePort, startCommand } from "../support/processes.ts";
 import { natsServer, testWithNats } from "../support/programs.ts";
 import { testConfig } from "../support/rig.ts";
@@ -46,8 +48,10 @@ testWithNats("it passes a healthy cluster, and then finds old CSI, a silent cell
   };
   await expect.poll(() => problems(config), { timeout: 60_000 }).toEqual([0]);
 
-  const faults = scratchFile("faults.yaml", "steps: [{ at: 0s, csi_old: cell-1, age: 1h }, { at: 0s, crash: cell-2 }]");
-  await cli(["chaos", faults, "--attach", "--bus", url]);
+  const stage = await attachedStage(testConfig(keys), pino({ level: "silent" }));
+  onTestFinished(() => stage.stop());
+  await stage.perform({ kind: "fault", fault: { kind: "csi_old", target: "cell-1", amount: 3_600_000 } });
+  await stage.perform({ kind: "fault", fault: { kind: "crash", target: "cell-2" } });
   const wrong = configFile({ ...keys, grid: { ...grid, elements: 64 } });
   await expect
     .poll(() => problems(wrong), { timeout: 60_000 })

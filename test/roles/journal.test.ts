@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { Journal } from "../../src/roles/coordinator/journal.ts";
-import { openIncident } from "../../src/roles/coordinator/state/incident.ts";
+
 import { intercepted } from "../../src/simulation/rig/fault-injector.ts";
 import { readIncidents } from "../../src/store/records.ts";
 import { memoryStore } from "../../src/store/store.ts";
 
-const opened = openIncident("a", 1000);
+const opened = { id: "1-a", cell: "a", stage: "recovering", detectedAtMs: 1000, demandBps: 0, helpers: [], ris: "" };
 const closed = { ...opened, stage: "restored", restoredAtMs: 2000 };
 
 /** `around` stands between the journal and the store. */

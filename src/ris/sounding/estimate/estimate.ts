@@ -81,6 +81,6 @@ export function estimateChannels(schedule: Schedule, shape: Shape, measured: rea
     channels: channelsOf(schedule, midway, factors, shape),
     error: relative(noise + swings.length * swingError, energy(midway) - noise + swings.length * swingEnergy),
     risError: changes ? relative(swingError, swingEnergy) : 1,
-    misfit: changes ? misfitOf(parts, shape) : undefined,
+    misfit: changes ? misfitOf(measured, parts, shape) : undefined,
   };
 }

@@ -11,6 +11,17 @@ const MIN_BALANCE = 0.02;
 const MAX_RESIDUAL_OVER_NOISE = 1.5;
 /** Of the reflected paths' energy. */
 const MAX_UNEXPLAINED_SHARE = 0.1;
+/** What printing a normalized gain with five digits leaves. */
+const SAME_SIZE = 1e-4;
+
+/** Under a weak direct path the phase turns so far that `split` takes some of that for size, so this looks at sizes alone. */
+function keepsItsSize(measured: readonly ComplexArray[]): boolean {
+  const first = measured[0]!;
+  const sizeOf = ({ re, im }: ComplexArray, at: number): number => Math.hypot(re[at]!, im[at]!);
+  return measured.every((gains) =>
+    gains.re.every((_, at) => Math.abs(sizeOf(gains, at) - sizeOf(first, at)) <= SAME_SIZE * sizeOf(first, at)),
+  );
+}
 
 /** The energy of the changes along each entry of `mean`, which alter its size, and across it, which alter its phase. */
 function split(changes: readonly ComplexArray[], mean: ComplexArray): { inSize: number; inPhase: number } {
@@ -26,12 +37,12 @@ function split(changes: readonly ComplexArray[], mean: ComplexArray): { inSize: 
   return { inSize, inPhase };
 }
 
-export function misfitOf({ midway, swings, idle }: Separated, shape: Shape): string | undefined {
+export function misfitOf(measured: readonly ComplexArray[], { midway, swings, idle }: Separated, shape: Shape): string | undefined {
   const { inSize, inPhase } = split([...swings, ...idle], midway);
   if (inPhase < MIN_BALANCE * inSize) {
     return "they change in size and not in phase, as magnitudes do. Print complex gains, or use --power-only";
   }
-  if (inSize < MIN_BALANCE * inPhase)
+  if (inSize < MIN_BALANCE * inPhase || keepsItsSize(measured))
     return "they change in phase and not in size. Print gains that are not normalized";
 
   const noise = meanEnergy(idle);
