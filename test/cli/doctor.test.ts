@@ -1,7 +1,7 @@
 import { pino } from "pino";
 import { expect, onTestFinished, test } from "vitest";
-import { attachedStage } from "../../src/simulation/chaos/stage.ts";
 import { examineConfig } from "../../src/app/doctor/config.ts";
+import { attachedStage } from "../../src/simulation/chaos/stage.ts";
 import { cli } from "../support/cli.ts";
 import { configFile, freePort, startCommand } from "../support/processes.ts";
 import { natsServer, testWithNats } from "../support/programs.ts";

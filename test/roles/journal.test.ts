@@ -5,7 +5,16 @@ import { intercepted } from "../../src/simulation/rig/fault-injector.ts";
 import { readIncidents } from "../../src/store/records.ts";
 import { memoryStore } from "../../src/store/store.ts";
 
-const opened = { id: "1-a", cell: "a", stage: "recovering", detectedAtMs: 1000, demandBps: 0, helpers: [], ris: "" };
+const incidentAt = (atMs) => ({
+  id: `${atMs}-a`,
+  cell: "a",
+  stage: "recovering",
+  detectedAtMs: atMs,
+  demandBps: 0,
+  helpers: [],
+  ris: "",
+});
+const opened = incidentAt(1000);
 const closed = { ...opened, stage: "restored", restoredAtMs: 2000 };
 
 /** `around` stands between the journal and the store. */
@@ -74,6 +83,6 @@ test("a late record, as from a leader that wakes, neither reopens nor rewrites a
 
 test("a full journal gives its oldest incident to the process's log", () => {
   const { journal, errors } = setUp();
-  for (let atMs = 0; atMs <= 20_000; atMs++) journal.record(openIncident("a", atMs));
-  expect([journal.backlog, errors]).toEqual([20_000, [{ incident: openIncident("a", 0) }]]);
+  for (let atMs = 0; atMs <= 20_000; atMs++) journal.record(incidentAt(atMs));
+  expect([journal.backlog, errors]).toEqual([20_000, [{ incident: incidentAt(0) }]]);
 });

@@ -37,7 +37,11 @@ function split(changes: readonly ComplexArray[], mean: ComplexArray): { inSize: 
   return { inSize, inPhase };
 }
 
-export function misfitOf(measured: readonly ComplexArray[], { midway, swings, idle }: Separated, shape: Shape): string | undefined {
+export function misfitOf(
+  measured: readonly ComplexArray[],
+  { midway, swings, idle }: Separated,
+  shape: Shape,
+): string | undefined {
   const { inSize, inPhase } = split([...swings, ...idle], midway);
   if (inPhase < MIN_BALANCE * inSize) {
     return "they change in size and not in phase, as magnitudes do. Print complex gains, or use --power-only";
