@@ -3,7 +3,7 @@ import type { Heartbeat } from "../../bus/messages/telemetry.ts";
 import { topics } from "../../bus/topics.ts";
 import type { Config } from "../../config/config.ts";
 import { checkPlanFits } from "../../config/plan-fits.ts";
-import type { BothWays } from "../../model/direction.ts";
+import { type BothWays, carriedShare } from "../../model/direction.ts";
 import { type Cancel, every } from "../../support/clock.ts";
 import { isEqual } from "../../support/equal.ts";
 import { Random } from "../../support/random.ts";
@@ -13,6 +13,9 @@ import { type Duty, ON_CABLE } from "./equipment.ts";
 import type { CellParts } from "./parts.ts";
 import { type Lending, Relay } from "./relay.ts";
 import { Reporter } from "./reporter.ts";
+
+/** The share of the load that probes must carry before a drain moves it. Below 1, since real probes are a sample. */
+const DRAIN_SHARE = 0.9;
 
 const MAX_FAULT_LENGTH = 1024;
 
@@ -168,7 +171,7 @@ export class CellAgent {
     const loadBps = this.#loadBps();
     const circumstances = {
       idle: loadBps.up + loadBps.down === 0,
-      admitted: this.#core.held.grant?.purpose === "drain" && this.#airLink?.admitted === true,
+      admitted: this.#drainWorks(loadBps),
       helping: this.#relay.helping,
       awaitsRouter: this.#parts.equipment.awaitsRouter?.(),
     };
@@ -185,6 +188,15 @@ export class CellAgent {
     if (changed || answer || widened || usedAir !== this.#core.usesAir) this.#reporter.sendState();
     else if (this.#airLink) this.#reporter.sendStateIfDeliveryChanged();
     if (widened) this.#sendNewPilots();
+  }
+
+  /** Unless the drain is forced, users leave the cable only once the probes show that the air would carry them. */
+  #drainWorks(loadBps: BothWays): boolean {
+    const { grant } = this.#core.held;
+    if (grant?.purpose !== "drain" || !this.#airLink?.admitted) return false;
+    if (this.#core.usesAir || grant.drain?.forced) return true;
+    const probes = this.#airLink.delivery(loadBps);
+    return probes === undefined || carriedShare({ up: probes.upBps, down: probes.downBps }, loadBps) >= DRAIN_SHARE;
   }
 
   /** Has the equipment do what the core and the rate loop want. Says whether the core's part of that has changed. */

@@ -182,9 +182,10 @@ export class Drains {
     if (nowMs < dueAtMs) return undefined;
     const undone = began && view.link?.link !== "cut";
     if (undone) this.#end(view);
-    const what = moved
-      ? `the air carried ${rateText(deliveredBps ?? grantedBps)} of its ${rateText(demandOf(view))}`
-      : "it did not move";
+    const what =
+      moved || deliveredBps
+        ? `the air carried ${rateText(deliveredBps ?? grantedBps)} of its ${rateText(demandOf(view))}`
+        : "it did not move";
     return { failure: `${cell.id} ${undone ? "stays on its cable" : "stays drained"}: ${what}`, ...figures };
   }
 
