@@ -131,7 +131,9 @@ export class Cell {
     } else if (purpose === "drill") {
       this.#phase = helping ? "cable" : "probing";
     } else if (purpose === "drain") {
-      this.#phase = this.usesAir || (this.#phase === "probing" && admitted) ? "air" : "probing";
+      // Users who moved before the RIS has switched would lose packets when it does.
+      const ready = this.#phase === "probing" && admitted && this.#grant!.settled;
+      this.#phase = this.usesAir || ready ? "air" : "probing";
     } else if ((this.#phase === "air" || this.#grant !== undefined) && this.#planIsOfUse(idle)) {
       this.#phase = "air";
     } else {

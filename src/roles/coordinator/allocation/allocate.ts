@@ -14,6 +14,8 @@ export interface Claim {
   readonly demandBps: BothWays;
   /** Real senders back off to what they are given, so their demand is taken to be this many times what is measured. */
   readonly headroom: number;
+  /** Its load comes and goes, and each switch of its RIS loses real packets. So it keeps a RIS that nobody else needs. */
+  readonly keepsRis?: boolean;
   readonly plans: readonly LivePlan[];
   /** False for a cell of the first release, which sends up for the whole frame whatever its neighbours do. */
   readonly sharesFrame: boolean;
@@ -154,7 +156,7 @@ function awardSurfaces(
   policy: Policy,
 ): Set<Choice> {
   const bidders = choices.flatMap((choice, index) => {
-    const { cell, held, risReachable, demandBps } = choice.claim;
+    const { cell, held, risReachable, demandBps, keepsRis } = choice.claim;
     const withoutBps = withoutRisBps[index]!;
     // A holder's direct plan that was made under the held pattern does not show what it would carry without it.
     const mustKeep =
@@ -167,7 +169,9 @@ function awardSurfaces(
       Number(held !== undefined),
       -withoutBps / (demandBps.up + demandBps.down || 1),
     ];
-    return mustKeep || gains ? [{ choice, rank }] : [];
+    if (mustKeep || gains) return [{ choice, rank }];
+    const keeps = keepsRis && held !== undefined && choice.ris !== undefined;
+    return keeps ? [{ choice, rank: [Number.NEGATIVE_INFINITY, 0, 0] }] : [];
   });
   // The best bidder for each RIS comes last, and so is the one that the map keeps.
   bidders.sort((a, b) => a.rank.map((value, index) => value - b.rank[index]!).find((gap) => gap !== 0) ?? 0);

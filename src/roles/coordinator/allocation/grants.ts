@@ -193,6 +193,7 @@ export class Grants {
       helpers,
       demandBps,
       headroom: state?.capabilities?.forwards ? REAL_TRAFFIC_HEADROOM : 1,
+      keepsRis: state?.capabilities?.forwards,
       plans: this.plansOf(view).map((plan) => this.#withShares(view, plan, keepShares)),
       sharesFrame: state?.capabilities !== undefined,
       running: last ? last.running : adoptedPlan(view),
