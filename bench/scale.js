@@ -1,4 +1,5 @@
 // A cluster of 1,000 cells beside one of 100, left alone for ten minutes. Then 50 cables of the large one are cut.
+// MINUTES=0 goes straight to the cuts.
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createLog } from "../dist/app/log.js";
@@ -9,6 +10,7 @@ import { cluster, quantile, report, until } from "./support/system.js";
 const MINUTES = Number(process.env.MINUTES ?? 10);
 const SAMPLES = 20;
 const CUTS = 50;
+const LONE_CUTS = 5;
 const MIB = 2 ** 20;
 
 /** From Linux's /proc, which counts in hundredths of a second. */
@@ -62,51 +64,65 @@ function summarize({ cells, armingS, samples }) {
   return { cpu: perSecond("cpuS"), peakBytes };
 }
 
+/** Cuts these cells at once, looks after `forMs`, and waits until they are restored. */
+async function cut(stage, cells, forMs) {
+  const all = (kind) => Promise.all(cells.map((target) => stage.perform({ kind: "fault", fault: { kind, target } })));
+  await all("cut");
+  await sleep(forMs);
+  const truth = await stage.truth(cells);
+  const violations = [...truth.violations];
+  const restored = async () => {
+    const later = await stage.truth(cells);
+    violations.push(...later.violations);
+    return later.unrestored.length === 0;
+  };
+  await all("repair");
+  await until("the restoration", restored, 60_000, 500);
+  return {
+    recoveriesMs: truth.cells.map(({ recoveryMs = Infinity }) => recoveryMs),
+    delivering: truth.cells.filter(({ deliversGrant }) => deliversGrant).length,
+    violations,
+  };
+}
+
 async function cutMany({ config }) {
   const random = new Random("scattered");
-  const cells = new Set();
-  while (cells.size < CUTS) cells.add(random.pick([...config.cells.keys()]));
+  const picked = new Set();
+  while (picked.size < CUTS + LONE_CUTS) picked.add(random.pick([...config.cells.keys()]));
   const stage = await attachedStage(config, createLog("error"));
-  const all = (kind) =>
-    Promise.all([...cells].map((target) => stage.perform({ kind: "fault", fault: { kind, target } })));
-  const violations = [];
-  let truth;
-  const look = async () => {
-    truth = await stage.truth([...cells]);
-    violations.push(...truth.violations);
-  };
-  const granted = () => truth.cells.filter(({ deliversGrant, deliveredBps }) => deliversGrant && deliveredBps > 0);
-
-  await all("cut");
-  // Longer than the invariant checker's grace period, so that it would report a grant above a helper's spare.
-  await sleep(15_000);
-  await look();
-  const recoveriesMs = truth.cells.map(({ recoveryMs = Infinity }) => recoveryMs);
+  const lonesMs = [];
+  for (const cell of [...picked].slice(CUTS)) lonesMs.push(...(await cut(stage, [cell], 1500)).recoveriesMs);
+  // Longer than the invariants' grace, so that a grant over a spare would be called.
+  const { recoveriesMs, delivering, violations } = await cut(stage, [...picked].slice(0, CUTS), 15_000);
+  const ratio = quantile(recoveriesMs, 0.5) / quantile(lonesMs, 0.5);
   console.log(`\n${CUTS} scattered cuts at once, among ${config.cells.size} cells`);
-  report("granted, and delivering the grant", granted().length, "all", granted().length === CUTS);
+  report("granted, and delivering the grant", delivering, "all", delivering === CUTS);
   report(
     "recovery_ms, median and worst",
     [0.5, 1].map((share) => `${quantile(recoveriesMs, share).toFixed(0)} ms`).join(", "),
   );
-  await all("repair");
-  await until("the restoration", () => look().then(() => truth.unrestored.length === 0), 60_000, 500);
+  report(`the median of ${LONE_CUTS} lone cuts`, `${quantile(lonesMs, 0.5).toFixed(0)} ms`);
+  report("the ratio of the medians", `${ratio.toFixed(2)}×`, "≤ 2×", ratio <= 2);
   report("invariants broken", violations.map(({ message }) => message).join("; ") || 0, "0", violations.length === 0);
   await stage.stop();
 }
 
-const systems = [await start(100), await start(1000)];
-for (let sample = 0; sample <= SAMPLES; sample++) {
-  if (sample > 0) await sleep((MINUTES * 60_000) / SAMPLES);
-  for (const system of systems) system.samples.push(await system.sample());
+async function watch(systems) {
+  for (let sample = 0; sample <= SAMPLES; sample++) {
+    if (sample > 0) await sleep((MINUTES * 60_000) / SAMPLES);
+    for (const system of systems) system.samples.push(await system.sample());
+  }
+  const [small, large] = systems.map(summarize);
+  console.log("\n1,000 cells ÷ 100 cells");
+  for (const [what, key] of Object.entries({ CPU: "cpu", memory: "peakBytes" })) {
+    report(what, `${(large[key] / small[key]).toFixed(1)}×`, "≤ 12×", large[key] <= 12 * small[key]);
+  }
 }
-const [small, large] = systems.map(summarize);
-console.log("\n1,000 cells ÷ 100 cells");
-for (const [what, key] of [
-  ["CPU", "cpu"],
-  ["memory", "peakBytes"],
-]) {
-  report(what, `${(large[key] / small[key]).toFixed(1)}×`, "≤ 12×", large[key] <= 12 * small[key]);
-}
-await cutMany(systems[1]);
-for (const { server } of systems) await server.stop();
+
+const small = MINUTES > 0 ? await start(100) : undefined;
+const large = await start(1000);
+if (small) await watch([small, large]);
+await small?.server.stop();
+await cutMany(large);
+await large.server.stop();
 process.exit();
