@@ -22,11 +22,19 @@ export function startDetector(context: Context): void {
     bus.publish(topics.links, bootId, { cells: states.map((state) => detector.withEvidence(state, clock.now())) });
   const liveness = new BusLiveness(context);
 
+  /** Changes that messages of one batch cause leave as one message, so that a storm is decided once. */
+  const unsent = new Map<string, LinkState>();
+  function sendChanges(): void {
+    publish([...unsent.values()]);
+    unsent.clear();
+  }
+
   function step(event: DetectorEvent): void {
     if (event.kind === "heartbeat") liveness.onHeartbeat(event.cell);
     const cells = detector.step(event, clock.now());
     if (cells.length === 0 || !liveness.current) return;
-    publish(cells);
+    if (unsent.size === 0) queueMicrotask(sendChanges);
+    for (const state of cells) unsent.set(state.cell, state);
     for (const state of cells) log[state.link === "up" || state.link === "suspect" ? "debug" : "info"](state, "link");
   }
 

@@ -3,7 +3,7 @@ import { carriedShare } from "../../../model/direction.ts";
 import { type Drain, planBps } from "../../../model/plan.ts";
 import { someOf } from "../../../support/text.ts";
 import type { Grants } from "../allocation/grants.ts";
-import { type CellView, deliveredOf, demandOf } from "../state/cell-view.ts";
+import { type CellView, deliveredOf, demandOf, mayWork } from "../state/cell-view.ts";
 import type { ClusterState } from "../state/cluster-state.ts";
 import type { Moment } from "../state/incidents.ts";
 import { type Outcome, type Requests, rateText, refusal } from "./requests.ts";
@@ -146,8 +146,7 @@ export class Drains {
   #obstacleTo(view: CellView, force: boolean): Outcome | undefined {
     const { cluster, grants } = this.#parts;
     const { cell, link, state, ris } = view;
-    if (link?.link !== "up" && link?.link !== "suspect")
-      return refusal(`${cell.id} is ${link?.link ?? "not heard of yet"}`);
+    if (!mayWork(link)) return refusal(`${cell.id} is ${link?.link ?? "not heard of yet"}`);
     if (state?.fault) return refusal(`${cell.id} cannot apply its state: ${state.fault}`.slice(0, 1024));
     const standby = grants.standbyOn(view, (helper) => grants.unclaimedSpareBps(view, helper));
     if (standby.direct === undefined) return refusal(`${cell.id} has no standby schedule. doctor says why`);

@@ -3,7 +3,7 @@ import { type BothWays, bothWays, carriedShare } from "../../../model/direction.
 import { planBps } from "../../../model/plan.ts";
 import { Random } from "../../../support/random.ts";
 import type { Grants } from "../allocation/grants.ts";
-import { type CellView, deliveredOf, trafficMixOf } from "../state/cell-view.ts";
+import { type CellView, deliveredOf, mayWork, trafficMixOf } from "../state/cell-view.ts";
 import type { ClusterState } from "../state/cluster-state.ts";
 import type { Moment } from "../state/incidents.ts";
 import { type Outcome, type Requests, rateText, refusal } from "./requests.ts";
@@ -117,7 +117,7 @@ export class Drills {
   #obstacleTo(view: CellView): string | undefined {
     const { cell, link, state, standby } = view;
     if (!this.#isListed(view)) return `${cell.id} has left the config`;
-    if (link?.link !== "up" && link?.link !== "suspect") return `${cell.id} is ${link?.link ?? "not heard of yet"}`;
+    if (!mayWork(link)) return `${cell.id} is ${link?.link ?? "not heard of yet"}`;
     if (state?.fault) return `${cell.id} cannot apply its state: ${state.fault}`.slice(0, 1024);
     if (!state?.capabilities) return `${cell.id}'s agent is too old to send probes. Upgrade it`;
     if (standby === undefined) return `${cell.id} has no standby schedule. doctor says why`;

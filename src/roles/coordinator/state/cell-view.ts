@@ -41,6 +41,11 @@ export type CellView = Readonly<CellRecord>;
 /** Real traffic needs some air time against its main direction too, if only for acknowledgements. */
 const LEAST_RETURN_SHARE = 0.1;
 
+/** Silence is only suspicion, so a suspect cable counts as working. */
+export function mayWork(link: LinkState | undefined): boolean {
+  return link?.link === "up" || link?.link === "suspect";
+}
+
 export function demandOf({ load }: CellView): BothWays {
   return load?.bps ?? NOTHING;
 }

@@ -7,7 +7,7 @@ import { obeys, sameEpoch } from "../../../model/fence.ts";
 import { isEqual } from "../../../support/equal.ts";
 import { InputError } from "../../../support/errors.ts";
 import { type Policy, policyOf } from "../allocation/policy.ts";
-import type { CellRecord, CellView } from "./cell-view.ts";
+import { type CellRecord, type CellView, mayWork } from "./cell-view.ts";
 import { LinkVotes } from "./link-votes.ts";
 import { RisView } from "./ris-state.ts";
 
@@ -85,7 +85,7 @@ export class ClusterState {
   /** What a cell can lend in all. One that is cut, unreachable, unknown, faulty or in maintenance lends nothing. */
   spareBps(helper: string): BothWays {
     const { cell, link, load, state } = this.#cells.get(helper) ?? {};
-    if (cell === undefined || load === undefined || (link?.link !== "up" && link?.link !== "suspect")) return NOTHING;
+    if (cell === undefined || load === undefined || !mayWork(link)) return NOTHING;
     if (state?.fault || this.#policy.inMaintenance(helper)) return NOTHING;
     const lendableBps = cell.capacityBps * (1 - this.#policy.keepBack);
     const down = state?.capabilities?.down ? Math.max(0, lendableBps - load.bps.down) : 0;
@@ -175,10 +175,11 @@ export class ClusterState {
       const record = this.#cells.get(link.cell);
       if (record === undefined || (record.link?.link === link.link && record.link.repaired === link.repaired))
         return [];
+      const onlySuspicion = mayWork(record.link) && mayWork(link);
       record.link = link;
       if (link.link === "cut") record.cutAtMs ??= nowMs - (link.cutForMs ?? 0);
       else if (link.link !== "unreachable") record.cutAtMs = undefined;
-      return [{ what: "link", view: record }];
+      return [{ what: onlySuspicion ? "report" : "link", view: record }];
     });
   }
 
