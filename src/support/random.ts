@@ -4,7 +4,8 @@ export class Random {
   #b = 0x243f6a88;
   #c = 0xb7e15162;
   #count = 1;
-  #spareNormal: number | undefined;
+  /** NaN while there is none. A field that always holds a number is written in place, with no allocation. */
+  #spareNormal = Number.NaN;
 
   constructor(...labels: readonly (number | string)[]) {
     for (const character of labels.join("\0")) {
@@ -32,8 +33,8 @@ export class Random {
   /** Standard normal, by Marsaglia's polar method. */
   normal(): number {
     const spare = this.#spareNormal;
-    this.#spareNormal = undefined;
-    if (spare !== undefined) return spare;
+    this.#spareNormal = Number.NaN;
+    if (!Number.isNaN(spare)) return spare;
     for (;;) {
       const x = 2 * this.uniform() - 1;
       const y = 2 * this.uniform() - 1;
