@@ -61,8 +61,13 @@ testWithNats("a scenario runs in real time over NATS, on a system of its own or 
   expect(await cli(["chaos", file, "--bus", url])).toMatchObject({ code: 0, stderr: "" });
 
   const grid = { cells: 4, elements: 256, controller: `127.0.0.1:${await freePort()}` };
-  const config = configFile({ bus: { servers: url }, timers: { heartbeat_ms: 50 }, grid });
-  const [roles] = await Promise.all(["run", "simulate"].map((command) => startCommand([command, "--config", config])));
+  const config = configFile({ bus: { servers: url }, timers: { heartbeat_ms: 50, wait_to_restore_ms: 100 }, grid });
+  const [roles, simulator] = await Promise.all(
+    ["run", "simulate"].map((command) => startCommand([command, "--config", config])),
+  );
   expect(await cli(["chaos", file, "--attach", "--bus", url])).toMatchObject({ code: 0, stderr: "" });
   expect(await roles.metric("backhaul_incidents_total")).toBe(1);
+  // The scenario has no repair, and the runner undoes its cut.
+  const survivability = () => simulator.metric('backhaul_simulated_survivability_ratio{cell="cell-0"}');
+  await expect.poll(survivability, { timeout: 60_000 }).toBe(1);
 });

@@ -20,7 +20,25 @@ test("steps are put in order of time, and those that last are spelt out", async 
   ]);
 });
 
+test("a trace is replayed at its speed-up, and `kill` takes a list", async () => {
+  const trace = scratchFile("load.csv", "time,up_mbps,down_mbps\n10:00,1,\n10:10,2,30");
+  const { cues } = await read(`steps:
+  - { at: 1s, load: cell-0, trace: ${JSON.stringify(trace)}, speed_up: 600, scale: 2 }
+  - { at: 3s, kill: [leader, detector-1] }`);
+  expect(cues.map(({ atMs, text }) => `${atMs} ${text}`)).toEqual([
+    "1000 load cell-0, to_bps 2000000",
+    "2000 load cell-0, to_bps 4000000",
+    "2000 down_load cell-0, to_bps 60000000",
+    "3000 kill leader",
+    "3000 kill detector-1",
+  ]);
+});
+
 test.each([
+  [withStep("{ at: 1s, load: cell-0, trace: none.csv }"), "line 4: steps[1].trace cannot be used: cannot read"],
+  [withStep("{ at: 1s, load: cell-0 }"), "line 4: steps[1].to_bps is missing"],
+  [withStep("{ at: 1s, block: cell-0, by_db: 3 }"), "steps[1].helper"],
+  [withStep("{ at: 1s, expect: { cell: cell-0, mean_survivability_at_least: 1 } }"), "and over together"],
   [withStep("{ at: 1s, cut: cell-8 }"), 'line 4: steps[1].cut is the unknown cell "cell-8". The choices are cell-0, '],
   [withStep("{ at: 1s, cut: [cell-1, cell-8] }"), 'line 4: steps[1].cut[1] is the unknown cell "cell-8"'],
   [
@@ -69,4 +87,13 @@ test.each([
   const verdicts = [...history].map((held, index) => trial.judge({ restored: held === "1" }, 10 * index));
   const decided = verdicts.findIndex((verdict) => verdict !== "open");
   expect(`${verdicts[decided] === "passed" ? "passed" : "failed"} at ${10 * decided}`).toBe(expected);
+});
+
+test.each([
+  [0.75, "passed"],
+  [0.76, { failed: "c's mean survivability is 0.750, below 0.76" }],
+])("a mean of at least %f weighs each look by how long it stood", (meanSurvivabilityAtLeast, verdict) => {
+  const trial = new Trial({ cell: "c", meanSurvivabilityAtLeast, over: 40, within: 0, throughout: 0 }, 0);
+  const look = (deliveredBps, atMs) => trial.judge({ demandBps: 1, deliveredBps }, atMs);
+  expect([look(1, 0), look(0, 30), look(0, 40)]).toEqual(["open", "open", verdict]);
 });
