@@ -20,7 +20,7 @@ const DROP_LOG_MS = 10_000;
 /** Stopping waits no longer than this for a store or a bus that does not answer. */
 const STOP_GRACE_MS = 3000;
 
-/** One process, real or virtual: what its services share, and their common end. */
+/** One process, real or virtual. It holds what its services share, and stops them together. */
 export class Host {
   readonly context: Context;
   readonly #parts: HostParts;
@@ -81,19 +81,19 @@ export class Host {
     return this.#end(true);
   }
 
-  /** Lets go of everything without waiting for the last work. */
+  /** Stops at once, without waiting for the tasks that were given to `onStop`. */
   abandon(): Promise<void> {
     return this.#end(false);
   }
 
-  #end(patient: boolean): Promise<void> {
+  #end(waitForTasks: boolean): Promise<void> {
     this.#stopped ??= (async () => {
       const { log, bus } = this.#parts;
       this.#cancelTimers();
       this.context.bus.unsubscribeAll();
-      const warn = (error: unknown): void => void (patient && log.warn(`while stopping: ${messageOf(error)}`));
+      const warn = (error: unknown): void => void (waitForTasks && log.warn(`while stopping: ${messageOf(error)}`));
       const work = Promise.all(this.#lastWork.map(async (task) => task()).map((done) => done.catch(warn)));
-      if (patient) await Promise.race([work, delay(this.context.clock, STOP_GRACE_MS)]);
+      if (waitForTasks) await Promise.race([work, delay(this.context.clock, STOP_GRACE_MS)]);
       this.#cancelTimers();
       await bus.close();
     })();

@@ -1,4 +1,5 @@
-// A cluster's state, for a visitor. Everything is repeated, so listening for a while is enough.
+// A cluster's state, for a command that only looks. All state is repeated on the bus, so listening for a while is
+// enough.
 import type { Bus } from "../bus/bus.ts";
 import type { Context } from "../bus/context.ts";
 import { subjectOf, topics } from "../bus/topics.ts";
@@ -45,7 +46,7 @@ export async function snapshotUnknown({ config, clock, log }: Context, bus: Bus)
   const startMs = clock.now();
   await delay(clock, staleMs(config.timers));
   if (cells.size === 0) throw nobody(config.cluster);
-  // A cluster that repeats itself slowly is heard out until every name has come twice.
+  // In a cluster with a long `repeat_ms`, listening goes on until every name has come twice.
   while ([...cells.values()].includes(1) && clock.now() - startMs < 10 * staleMs(config.timers))
     await delay(clock, POLL_MS);
 

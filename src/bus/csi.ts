@@ -100,7 +100,7 @@ export function joinChunks(chunks: readonly CsiChunk[]): CsiSet | undefined {
 }
 
 /** The neighbours may be any: rows are matched by name, so CSI from under another config stays usable. */
-export function checkHeader(config: Config, cell: string, header: CsiHeader): void {
+function checkHeader(config: Config, cell: string, header: CsiHeader): void {
   const { neighbours: _, ...sizes } = csiShapeOf(config, cell);
   for (const [key, expected] of Object.entries(sizes)) {
     const found = header[key as keyof typeof sizes];

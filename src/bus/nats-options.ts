@@ -29,7 +29,8 @@ function decoded(part: string): string {
 
 /** The variables are those of the `nats` command-line tool. Credentials in the first URL win over them. */
 function credentials(server: URL, env: NodeJS.ProcessEnv): ConnectionOptions {
-  const [user, pass] = [decoded(server.username), decoded(server.password)];
+  const user = decoded(server.username);
+  const pass = decoded(server.password);
   if (user) return pass ? { user, pass } : { token: user };
   if (env.NATS_CREDS) return { authenticator: credsAuthenticator(secretFile("NATS_CREDS", env.NATS_CREDS)) };
   if (env.NATS_NKEY) {
@@ -46,7 +47,8 @@ function encryption({ tls }: BusSettings, servers: readonly URL[]): ConnectionOp
     return faults.includes(undefined) ? undefined : faults[0];
   };
   if (tls === undefined && servers.every(({ protocol }) => protocol !== "tls:")) return {};
-  const [ca, identity] = [readAuthority(tls ?? {}), readIdentity(tls ?? {})];
+  const ca = readAuthority(tls ?? {});
+  const identity = readIdentity(tls ?? {});
   const pems = { ca: ca?.toString(), cert: identity?.cert.toString(), key: identity?.key.toString() };
   return { tls: { ...pems, checkServerIdentity: checkIdentity } as ConnectionOptions["tls"] };
 }

@@ -10,7 +10,7 @@ interface Server {
   readonly port: number;
 }
 
-/** Just short of the time after which the client gives up on a server, so that the cause is ours to name. */
+/** Just short of the client's own timeout, so that ours fires first and the error names the cause. */
 const DIAL_TIMEOUT_MS = 1800;
 /** How long a reconnect waits for one server before it tries the next as well. */
 const HEAD_START_MS = 20;
@@ -18,7 +18,7 @@ const HEAD_START_MS = 20;
 interface Dial {
   readonly socket: Socket;
   readonly connected: Promise<Socket>;
-  /** Takes the socket out of the dialler's care. */
+  /** Hands the socket over to the client. The dialler no longer closes it. */
   claim(): void;
 }
 

@@ -38,7 +38,8 @@ export class Framer {
   split(subject: string, payload: Uint8Array): Part[] {
     if (payload.length > MAX_PAYLOAD_BYTES) throw new RangeError(`a message on ${subject} is over 1 MiB`);
     const whole = Buffer.concat([Buffer.from(`${subject} `), payload]);
-    const [message, count] = [this.#messages++ % 2 ** 32, Math.ceil(whole.length / PART_BYTES)];
+    const message = this.#messages++ % 2 ** 32;
+    const count = Math.ceil(whole.length / PART_BYTES);
     return Array.from({ length: count }, (_, index) => {
       return { message, index, count, body: whole.subarray(index * PART_BYTES, (index + 1) * PART_BYTES) };
     });
@@ -101,7 +102,8 @@ export class Framer {
   }
 
   #assemble(sender: string, datagram: Buffer): Buffer | undefined {
-    const [index, count] = [datagram.readUInt16BE(AT.index), datagram.readUInt16BE(AT.count)];
+    const index = datagram.readUInt16BE(AT.index);
+    const count = datagram.readUInt16BE(AT.count);
     if (index >= count || count > MAX_PARTS) throw new InputError(`it says that it is part ${index + 1} of ${count}`);
     const body = datagram.subarray(AT.body);
     if (count === 1) return body;

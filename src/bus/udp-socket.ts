@@ -1,4 +1,5 @@
-// What every user of UDP needs: a bound socket, and a way to complain that a flood cannot turn into one of its own.
+// What every user of UDP needs: a bound socket, and warnings that are rate-limited, so that a flood cannot fill the
+// log.
 import { createSocket, type Socket } from "node:dgram";
 import { once } from "node:events";
 import { isIPv6 } from "node:net";

@@ -50,7 +50,7 @@ function drainText({ id, drain, air }: CellView): string {
   );
 }
 
-function troublesOf({ id, fault, drill }: CellView): string[] {
+function warningsOf({ id, fault, drill }: CellView): string[] {
   return [
     paragraph(fault && `${id} cannot apply its state: ${fault}`),
     paragraph(drill?.failure && `${id} failed its drill at ${drill.at}: ${drill.failure}`),
@@ -65,7 +65,7 @@ export function statusText(view: ClusterView): string {
     ...view.incidents.map((incident) => incidentText(incident, view.cells)),
     ...view.cells.map(drainText),
     table(HEADING, weakestFirst(view.cells).map(cellRow), 3),
-    view.cells.flatMap(troublesOf).join("\n"),
+    view.cells.flatMap(warningsOf).join("\n"),
     unreachable.length > 0 && `No actuator reaches ${unreachable.join(", ")}.`,
   ];
   return parts.filter(Boolean).join("\n\n");

@@ -95,7 +95,7 @@ function digest(config: Config, sections: readonly Section[]): string {
   return hash("sha256", JSON.stringify(values, canonical)).slice(0, 12);
 }
 
-/** Names a config. It is the same for files that differ only in layout, or in the keys of one host. */
+/** A digest of a config. It is the same for files that differ only in layout, or in the keys of one host. */
 export function configDigest(config: Config): string {
   return digest(config, SHARED);
 }

@@ -1,4 +1,4 @@
-// The config as the roles see it: complete, with every default filled in. config-schema.ts has the file's form.
+// The config as the roles see it: complete, with every default filled in. schema.ts has the file's form.
 import { hash } from "node:crypto";
 import type { Complex } from "../model/complex.ts";
 import type { ConfigFile } from "./schema.ts";
@@ -42,7 +42,7 @@ export function surfaceOf(config: Config, cell: CellConfig): SurfaceConfig | und
   return cell.ris === undefined ? undefined : config.surfaces.get(cell.ris);
 }
 
-/** Names where a cell and its RIS stand. CSI that was sounded under another name is void. */
+/** A digest of where a cell and its RIS stand. CSI that was sounded under another digest is void. */
 export function geometryOf(config: Config, cell: CellConfig): string {
   const ris = surfaceOf(config, cell);
   return hash("sha256", JSON.stringify([cell.xM, cell.yM, ris?.id, ris?.xM, ris?.yM, ris?.elements])).slice(0, 16);
@@ -50,7 +50,7 @@ export function geometryOf(config: Config, cell: CellConfig): string {
 
 const radioIds = new WeakMap<Radio, string>();
 
-/** Names the radio's settings. Plans that were made under another name are out of date. */
+/** A digest of the radio's settings. Plans that were made under another digest are out of date. */
 export function radioIdOf({ radio }: Config): string {
   if (!radioIds.has(radio)) radioIds.set(radio, hash("sha256", JSON.stringify(radio)).slice(0, 16));
   return radioIds.get(radio)!;

@@ -15,7 +15,7 @@ export type ConfigReading = { readonly sitesPath?: string } & (
   | { readonly refusal: string }
 );
 
-/** Through dist/, so that it is found from the sources too. */
+/** The path goes through dist/, so that it also works when this module runs from src/, as in the tests. */
 const WORKER = new URL("../../dist/config/reader-worker.js", import.meta.url);
 
 export async function readOnThread(source: ConfigSource): Promise<ConfigReading> {

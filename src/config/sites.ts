@@ -53,7 +53,8 @@ export function listSites(sites: Sites | undefined, keys: NonNullable<ConfigFile
     throw new KeyError(["sites"], `lists more than a cluster's limit of ${LIMITS.cells} cells or surfaces. Split it`);
   }
   const { elements, bits } = keys;
-  const [cellNames, risNames] = [busNames(sites.cells, "cell"), busNames(sites.surfaces, "ris")];
+  const cellNames = busNames(sites.cells, "cell");
+  const risNames = busNames(sites.surfaces, "ris");
   const risIndices = surfaceIndices(sites);
   return {
     cells: sites.cells.map(({ xM, yM, capacityBps = keys.capacityBps, loadBps, downLoadBps }, index) => {

@@ -48,6 +48,8 @@ const NUMBER_TYPES: Readonly<Record<number, NumberType>> = {
   13: "u8",
 };
 
+const CODE_UNIT_TYPES: Readonly<Record<number, NumberType>> = { [ELEMENT.utf16]: "u2", [ELEMENT.utf32]: "u4" };
+
 /** Inflates no more than it takes to learn a variable's name, so that a workspace's other variables cost nothing. */
 function inflateHead(packed: Buffer): Buffer {
   for (let length = 64; ; length *= 2) {
@@ -119,7 +121,7 @@ function readCharacters(cursor: Cursor, { name, offset }: Variable): string[] {
   if (head === undefined || (head.flags & 0xff) !== CLASS.char) throw notCharacters(name);
   const { type, data } = cursor.next();
   if (data.length > 4 * MAX_TEXT_CHARACTERS) throw tooMuchText(name);
-  const unitType = type === ELEMENT.utf16 ? "u2" : type === ELEMENT.utf32 ? "u4" : (NUMBER_TYPES[type] ?? "u1");
+  const unitType = CODE_UNIT_TYPES[type] ?? NUMBER_TYPES[type] ?? "u1";
   if (data.length % widthOf(unitType) !== 0) throw damaged(name, offset, "its text ends within a character");
   const codes =
     type === ELEMENT.utf8

@@ -24,7 +24,10 @@ interface Written {
   readonly verified: boolean;
 }
 
-/** Lays recovery over a surface's day job. Every call ends by making the board show what is wanted now. */
+/**
+ * Shows a held pattern in place of the day pattern for as long as it is held. Every call ends by making the board show
+ * the pattern that is wanted now.
+ */
 export class Controller implements Surface {
   readonly #driver: Driver;
   readonly #save: SaveDayPattern;
@@ -36,7 +39,7 @@ export class Controller implements Surface {
   readonly #board = new SerialQueue("the board");
   /** Calls that find the board busy share its next turn, so a slow or silent board builds no queue. */
   #nextReading: Promise<Reading> | undefined;
-  /** Apart from the board's, so that a hold never waits for the disk. */
+  /** A separate queue from the board's, so that a hold never waits for the disk. */
   readonly #disk = new SerialQueue("the disk");
 
   constructor(driver: Driver, dayPattern: Pattern, save: SaveDayPattern = async () => {}) {

@@ -11,7 +11,8 @@ export type Securing = (host: string) => { credentials: ChannelCredentials; opti
 /** With no CA, the server is checked against the public ones that Node trusts. */
 export function clientSecuring(tls: TlsFiles | undefined): Securing {
   if (tls === undefined) return () => ({ credentials: credentials.createInsecure(), options: {} });
-  const [identity, authority] = [readIdentity(tls), readAuthority(tls)];
+  const identity = readIdentity(tls);
+  const authority = readAuthority(tls);
   return (host) => ({
     credentials: credentials.createSsl(authority, identity?.key, identity?.cert, {
       checkServerIdentity: (_, certificate) => checkServerIdentity(host, certificate),
@@ -24,7 +25,8 @@ export function clientSecuring(tls: TlsFiles | undefined): Securing {
 /** With a CA, only a client whose certificate it has signed gets in. */
 export function serverCredentials(tls: TlsFiles | undefined): ServerCredentials {
   if (tls === undefined) return ServerCredentials.createInsecure();
-  const [identity, authority] = [readIdentity(tls), readAuthority(tls)];
+  const identity = readIdentity(tls);
+  const authority = readAuthority(tls);
   if (identity === undefined) throw new InputError("a TLS server needs a certificate and a key of its own. Give both.");
   const pair = { private_key: identity.key, cert_chain: identity.cert };
   return ServerCredentials.createSsl(authority, [pair], authority !== null);

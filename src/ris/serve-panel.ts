@@ -50,22 +50,22 @@ function saverTo(stateFile: string | undefined): SaveDayPattern | undefined {
 
 /** Each read puts the pattern back if it was lost, so a board recovers with nobody calling. */
 async function watch(controller: Controller, server: RisServer, { clock, log }: Serving): Promise<Cancel> {
-  let trouble: string | undefined;
-  let looking = false;
+  let lastFailure: string | undefined;
+  let reading = false;
   let stopped = false;
-  async function look(): Promise<void> {
-    if (looking) return;
-    looking = true;
+  async function poll(): Promise<void> {
+    if (reading) return;
+    reading = true;
     const cause = await controller.read().then(() => undefined, messageOf);
-    looking = false;
-    if (stopped || cause === trouble) return;
-    trouble = cause;
+    reading = false;
+    if (stopped || cause === lastFailure) return;
+    lastFailure = cause;
     server.setServing(cause === undefined);
     if (cause === undefined) log.info("the board is back, and shows its pattern");
     else log.warn(`waiting for the board: ${cause}`);
   }
-  await look();
-  const cancel = every(clock, WATCH_MS, () => void look());
+  await poll();
+  const cancel = every(clock, WATCH_MS, () => void poll());
   return () => {
     stopped = true;
     cancel();

@@ -9,7 +9,7 @@ export interface BoardFaults {
   readonly dead: boolean;
   /** Added to the switching time. */
   readonly slowMs: number;
-  /** Not in the description: only the read-back gives them away. */
+  /** Stuck elements that the description leaves out, so that only the read-back shows them. */
   readonly stuck: readonly StuckElement[];
 }
 

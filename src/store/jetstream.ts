@@ -34,7 +34,7 @@ function codeOf(error: unknown): number {
 
 function jetStreamStore({ connect, replicas }: JetStreamAccess, cluster: string): Store {
   let growAtMs = 0;
-  // The lease's renewals set the pace for the log too, which may see no write for months.
+  // The lease's renewals trigger this for the log's bucket too, which may see no write of its own for months.
   const written = (): void => {
     if (performance.now() < growAtMs) return;
     growAtMs = performance.now() + GROW_MS;

@@ -86,7 +86,8 @@ function keyOf({ id }: Incident): string {
  * incident reaches the log before it leaves the state, so a crash between loses nothing.
  */
 export async function writeIncident({ state, log }: Store, record: Incident): Promise<void> {
-  const [key, value] = [keyOf(record), storedIncident.encode({ version: VERSION, incident: record })];
+  const key = keyOf(record);
+  const value = storedIncident.encode({ version: VERSION, incident: record });
   if (record.stage === "restored") await log.swap(key, value, 0);
   const closed = record.stage === "restored" || (await log.get(key)) !== undefined;
   if (isNewer(await state.get(key))) return;

@@ -44,7 +44,8 @@ describe.each([
 
   it("delivers in order, later, and to the sender too", async () => {
     const [a, b] = await pair();
-    const [own, other] = [listen(a, "t.x"), listen(b, "t.x")];
+    const own = listen(a, "t.x");
+    const other = listen(b, "t.x");
     await b.flush();
     for (const word of ["1", "2", ""]) a.publish("t.x", bytes(word), "urgent");
     expect(own.heard).toEqual([]);
@@ -61,7 +62,8 @@ describe.each([
 
   it("gives each message to one member of a queue group", async () => {
     const [a, b] = await pair();
-    const [first, second] = [listen(a, "t.*", { queue: "q" }), listen(b, "t.*", { queue: "q" })];
+    const first = listen(a, "t.*", { queue: "q" });
+    const second = listen(b, "t.*", { queue: "q" });
     const watcher = listen(b, "t.*");
     await b.flush();
     for (let index = 0; index < 100; index++) a.publish("t.x", bytes(String(index)), "urgent");
@@ -72,7 +74,8 @@ describe.each([
 
   it("stops delivering on cancel, and sends what it was given before close and nothing after", async () => {
     const [a, b] = await pair();
-    const [cancelled, kept] = [listen(b, "t.x"), listen(b, "t.*")];
+    const cancelled = listen(b, "t.x");
+    const kept = listen(b, "t.*");
     cancelled.cancel();
     await b.flush();
     a.publish("t.x", bytes("before"), "urgent");

@@ -17,7 +17,8 @@ function sounding(seed) {
   return { channels, set, chunks: chunksOf(set).map((chunk) => decode(encode(chunk))) };
 }
 
-const [first, second] = [sounding(1), sounding(2)];
+const first = sounding(1);
+const second = sounding(2);
 
 test("a set comes out as it went in", () => {
   const assembler = new CsiAssembler({ config });

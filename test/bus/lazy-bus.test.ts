@@ -4,7 +4,10 @@ import { LazyBus } from "../../src/bus/lazy-bus.ts";
 import { VirtualClock } from "../../src/simulation/rig/virtual-clock.ts";
 
 test("it waits, says so once, and then has the subscriptions that still stand", async () => {
-  const [clock, broker, news, heard] = [new VirtualClock(), new EmbeddedBroker(), [], []];
+  const clock = new VirtualClock();
+  const broker = new EmbeddedBroker();
+  const news = [];
+  const heard = [];
   const connect = async () => (clock.now() < 2000 ? Promise.reject(new Error("refused")) : broker.connect());
   const bus = new LazyBus(connect, clock, (each) => news.push(each));
   const [early, late] = ["early", "late", "kept"].map((id) => bus.subscribe(`a.${id}`, (on) => heard.push(on), {}));

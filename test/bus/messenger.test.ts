@@ -96,7 +96,8 @@ test("a heavy flood is left at the server, and each subject is heard again after
   const heard = [];
   messenger.subscribe(topics.alarm, "*", (_, cell) => heard.push(cell));
   const send = (rubbishId, count, cells) => {
-    [drops.length, heard.length] = [0, 0];
+    drops.length = 0;
+    heard.length = 0;
     for (let sent = 0; sent < count; sent++) bus.publish(`backhaul.v1.default.alarm.${rubbishId}`, Uint8Array.of(255));
     for (const cell of cells) messenger.publish(topics.alarm, cell, { source: "s", raised: true });
     deliver();

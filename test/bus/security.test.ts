@@ -44,7 +44,8 @@ testWithNats("a token, and an NKey", async () => {
   expect(await outcome(byToken.url, { NATS_TOKEN: "sesame" })).toBe(true);
   expect(await outcome(byToken.url, { NATS_TOKEN: "barley" })).toEqual(REFUSED);
 
-  const [known, stranger] = [nkeys.createUser(), nkeys.createUser()];
+  const known = nkeys.createUser();
+  const stranger = nkeys.createUser();
   const { url } = await serverWith(`authorization { users: [{ nkey: ${known.getPublicKey()} }] }`);
   const seedFile = (key) => scratchFile("user.nk", `${Buffer.from(key.getSeed())}\n`);
   expect(await outcome(url, { NATS_NKEY: seedFile(known) })).toBe(true);
@@ -60,7 +61,9 @@ function jwt(issuer, subject, nats) {
 }
 
 testWithNats("a credentials file", async () => {
-  const [operator, account, user] = [nkeys.createOperator(), nkeys.createAccount(), nkeys.createUser()];
+  const operator = nkeys.createOperator();
+  const account = nkeys.createAccount();
+  const user = nkeys.createUser();
   const limits = { subs: -1, data: -1, payload: -1 };
   const accountJwt = jwt(operator, account, { type: "account", limits: { ...limits, conn: -1 } });
   const conf = `operator: "${jwt(operator, operator, { type: "operator" })}"
@@ -84,7 +87,8 @@ resolver_preload: { ${account.getPublicKey()}: "${accountJwt}" }`;
 testWith("nats-server", "openssl")(
   "mutual TLS lets in only the right certificates, and never falls back to plain text",
   async () => {
-    const [ours, theirs] = [certificateAuthority(), certificateAuthority()];
+    const ours = certificateAuthority();
+    const theirs = certificateAuthority();
     const serverFor = ({ certFile, keyFile, caFile }) =>
       serverWith(
         `tls { cert_file: "${certFile}", key_file: "${keyFile}", ca_file: "${caFile}", verify: true, timeout: 30 }`,

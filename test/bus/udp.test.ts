@@ -19,7 +19,8 @@ async function freeAddresses(count) {
 }
 
 async function end(listen, peers) {
-  const [warnings, heard] = [[], []];
+  const warnings = [];
+  const heard = [];
   const bus = await UdpBus.open({ listen, peers, key: KEY, clock: systemClock, warn: (text) => warnings.push(text) });
   onTestFinished(() => bus.close());
   bus.subscribe("a.*", (subject, payload) => heard.push([subject, Buffer.from(payload).toString("hex")]), {});
@@ -42,7 +43,8 @@ test("every other peer gets each message whole, and urgent ones overtake bulk", 
 
 test("a stranger is not heard, and is named once", async () => {
   const [here, there] = await freeAddresses(2);
-  const [near, stranger] = [await end(here, [here]), await end(there, [here])];
+  const near = await end(here, [here]);
+  const stranger = await end(there, [here]);
   for (const _ of [1, 2]) stranger.bus.publish("a.b", new Uint8Array(), "urgent");
   await expect.poll(() => near.warnings).toEqual([expect.stringContaining(`:${there.port}: the sender is not among`)]);
   expect(near.heard).toEqual([]);
@@ -56,7 +58,8 @@ test("what waits to be sent is bounded", async () => {
 });
 
 test("a message that has lost a part is never delivered, and the next one is", () => {
-  const [from, to] = [new Framer(undefined), new Framer(undefined)];
+  const from = new Framer(undefined);
+  const to = new Framer(undefined);
   const datagrams = [...sealed(from, Buffer.alloc(3000, 1)).slice(1), ...sealed(from, Buffer.alloc(3000, 2)).reverse()];
   expect(datagrams.flatMap((each) => to.open(each, 0) ?? [])).toEqual([
     { subject: "a.b", payload: Buffer.alloc(3000, 2) },

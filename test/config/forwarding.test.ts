@@ -33,7 +33,8 @@ test("one address is a prefix too", () => {
 });
 
 test("hosts whose configs differ by a cell agree on each other's addresses, and paths keep their numbers", () => {
-  const [small, large] = [configWith({}, 3), configWith({}, 4)];
+  const small = configWith({}, 3);
+  const large = configWith({}, 4);
   const cell = cellLayout(small, small.forwarding, small.forwarding.cells[0]);
   const router = routerLayout(large.forwarding);
   expect(router.paths[0].remote.mac).toBe(cell.mac);

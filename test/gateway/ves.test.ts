@@ -29,7 +29,8 @@ const counters = (source, nicPerformanceArray, measurementInterval = 10) =>
 
 function setUp() {
   const bench = gatewayBench(keys);
-  const [alarms, loads] = [bench.listen(topics.alarm), bench.listen(topics.load)];
+  const alarms = bench.listen(topics.alarm);
+  const loads = bench.listen(topics.load);
   const said = () =>
     alarms.splice(0).map(({ id, raised, source }) => `${id} ${raised ? "raised" : "cleared"} by ${source}`);
   return { ...bench, ...bench.start(startVes), said, loads };
@@ -81,7 +82,8 @@ test("an alarm outlasts wiped storage and its gateway, and may be cleared at ano
   await clock.advance(300);
   await kill();
   said();
-  const [, third] = [start(startVes), start(startVes)];
+  start(startVes);
+  const third = start(startVes);
   await clock.advance(10);
   expect(new Set(said())).toEqual(new Set(["cell-0 raised by ves-g3", "cell-0 raised by ves-g4"]));
   await third.post(ONE, { event: fault("cell-0", "linkDown", "NORMAL") });

@@ -29,7 +29,8 @@ it("finds the nearest points as a stable sort would", () => {
 });
 
 it("places a RIS at its distance, on every side", () => {
-  const [cell, random] = [{ xM: 5, yM: -7 }, new Random(1)];
+  const cell = { xM: 5, yM: -7 };
+  const random = new Random(1);
   const places = Array.from({ length: 40 }, () => placeRis(cell, 50, random));
   for (const place of places) expect(distanceM(cell, place)).toBeCloseTo(50);
   expect(new Set(places.map(({ xM, yM }) => `${xM > cell.xM} ${yM > cell.yM}`)).size).toBe(4);

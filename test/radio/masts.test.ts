@@ -11,7 +11,8 @@ function groupsByEveryPair(all) {
   let labels = all.map((_, index) => index);
   for (const [a, point] of all.entries()) {
     for (const [b, other] of all.entries()) {
-      const [kept, dropped] = [labels[a], labels[b]];
+      const kept = labels[a];
+      const dropped = labels[b];
       if (distanceM(point, other) <= 5) labels = labels.map((label) => (label === dropped ? kept : label));
     }
   }

@@ -11,7 +11,8 @@ import { armedRig } from "../support/rig.ts";
 
 const METHODS = ["describe", "read", "hold", "release", "setDayPattern"];
 const description = { elements: 4, stateCount: 2, states: [], stuck: [{ element: 0, state: 1 }], switchMs: 0 };
-const [day, beam] = [Uint8Array.of(0, 1, 1, 0), Uint8Array.of(1, 1, 0, 1)];
+const day = Uint8Array.of(0, 1, 1, 0);
+const beam = Uint8Array.of(1, 1, 0, 1);
 const fenceOf = (counter, sequence) => ({ epoch: { counter, bootId: "leader" }, sequence });
 const rulesThat = ({ findings }, wanted) => findings.filter(({ result }) => result === wanted).map(({ rule }) => rule);
 

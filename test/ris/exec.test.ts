@@ -10,7 +10,8 @@ const beam = Uint8Array.of(7, 0, 3);
 
 /** A chatty driver that answers in two pieces, logs its requests, and does what `next` says with the next one. */
 function standIn(keys = {}) {
-  const [log, orders] = [scratchFile("log", ""), scratchFile("next", "")];
+  const log = scratchFile("log", "");
+  const orders = scratchFile("next", "");
   const script = scratchFile(
     "driver.sh",
     `while read -r line; do

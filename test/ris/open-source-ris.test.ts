@@ -60,7 +60,8 @@ test("a board that is unplugged in the middle of a reply works again once it is 
 });
 
 test("two boards side by side, one upside down, each get their half", async () => {
-  const [left, right] = [await serialBoard(), await serialBoard()];
+  const left = await serialBoard();
+  const right = await serialBoard();
   const boards = [{ device: left.path }, { device: right.path, order: ["rotate_180"] }];
   const panel = panelOf("opensourceris", undefined, { boards, boards_across: 2 });
   const pattern = patternWith([32, 16], 512);

@@ -4,7 +4,8 @@ import { scratchFile } from "../support/cli.ts";
 
 const shape = { elements: 6, columns: 3, stateCount: 2 };
 const read = (content, other = {}) => readPattern(scratchFile("pattern", content), { ...shape, ...other });
-const [zero, one] = ["0.000000000000000000e+00", "1.000000000000000000e+00"];
+const zero = "0.000000000000000000e+00";
+const one = "1.000000000000000000e+00";
 
 test.each([
   ["packed digits", "011\n100\n"],

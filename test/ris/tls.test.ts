@@ -10,7 +10,8 @@ import { testWith } from "../support/programs.ts";
 
 const test = testWith("openssl");
 const description = { elements: 2, stateCount: 2, states: [], stuck: [], switchMs: 0 };
-const [day, beam] = [Uint8Array.of(0, 0), Uint8Array.of(0, 1)];
+const day = Uint8Array.of(0, 0);
+const beam = Uint8Array.of(0, 1);
 
 async function serve(tls) {
   const board = new SimulatedBoard(description, day, systemClock);
@@ -26,7 +27,8 @@ async function serve(tls) {
 }
 
 test("with a CA, only a client that it has signed gets in", async () => {
-  const [ours, theirs] = [certificateAuthority(), certificateAuthority()];
+  const ours = certificateAuthority();
+  const theirs = certificateAuthority();
   const { board, setAs } = await serve(ours.issue("controller"));
   for (const tls of [undefined, { caFile: ours.caFile }, { ...theirs.issue("xapp"), caFile: ours.caFile }]) {
     await expect(setAs(tls)).rejects.toThrow("the RIS controller at");
@@ -37,7 +39,8 @@ test("with a CA, only a client that it has signed gets in", async () => {
 });
 
 test("a client refuses a server of another CA, of another name, or in plain text", async () => {
-  const [ours, theirs] = [certificateAuthority(), certificateAuthority()];
+  const ours = certificateAuthority();
+  const theirs = certificateAuthority();
   const servers = [
     [{ ...theirs.issue("controller"), caFile: ours.caFile }, /verify|self.signed/],
     [ours.issue("controller", "DNS:elsewhere.test"), /altnames/],
@@ -52,7 +55,8 @@ test("a client refuses a server of another CA, of another name, or in plain text
 
 test("files that cannot work are named before any connection", async () => {
   const authority = certificateAuthority();
-  const [a, b] = [authority.issue("a"), authority.issue("b")];
+  const a = authority.issue("a");
+  const b = authority.issue("b");
   expect(() => new GrpcRisClient({ ...a, keyFile: b.keyFile })).toThrow("is not the key of");
   expect(() => new GrpcRisClient({ ...a, caFile: a.keyFile })).toThrow("is not a certificate");
   expect(() => new GrpcRisClient({ ...a, keyFile: a.certFile })).toThrow("is not a private key");

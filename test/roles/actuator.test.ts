@@ -28,7 +28,7 @@ function setUp() {
     for (const action of reconciler.step(event, nowMs)) {
       if (action.kind === "call") calls.push(action.call);
       if (action.kind === "differs") conditions.push(action.difference);
-      if (action.kind === "trouble") conditions.push(action.cause);
+      if (action.kind === "unusable") conditions.push(action.cause);
     }
   };
   const answer = (event, nowMs) => step({ ...event, call: calls.at(-1) }, nowMs);

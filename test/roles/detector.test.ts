@@ -7,7 +7,8 @@ const OPTIONS = { heartbeatMs: 10, missLimit: 3, unreachableMs: 1000, waitToRest
 function transcript(options = {}) {
   const detector = new Detector(["c"], { ...OPTIONS, silenceIsCut: false, ...options }, 0);
   const said = [];
-  let [nowMs, sequence] = [0, 0];
+  let nowMs = 0;
+  let sequence = 0;
   const step = (event) => {
     for (const { link, repaired } of detector.step(event, nowMs)) said.push(`${nowMs} ${repaired ? "repaired" : link}`);
   };

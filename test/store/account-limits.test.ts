@@ -30,7 +30,8 @@ testWithNats("doctor finds a JetStream that takes no writes, and leaves nothing 
     const config = testConfig({ bus: { servers: url }, timers: { repeat_ms: 50 }, grid: { cells: 2, surfaces: 0 } });
     return (await diagnose(config)).find(({ subject }) => subject === "bus");
   };
-  const [full, roomy] = [await accountWith("max_file: 1KB"), await accountWith("max_file: 1GB")];
+  const full = await accountWith("max_file: 1KB");
+  const roomy = await accountWith("max_file: 1GB");
   expect(await busFinding(full)).toMatchObject({
     level: "problem",
     message: expect.stringContaining("takes no writes"),

@@ -5,7 +5,8 @@ import { memoryStore } from "../../src/store/store.ts";
 import { CLOSED_KEY, fillWithVersion1, NEWER, OPEN_KEY } from "./version-1.ts";
 
 test("version 1 is read, and written back byte for byte", async () => {
-  const [old, copy] = [await fillWithVersion1(memoryStore()), memoryStore()];
+  const old = await fillWithVersion1(memoryStore());
+  const copy = memoryStore();
   const { lease } = await readLease(old);
   expect(lease).toMatchObject({ epoch: { counter: 7, bootId: "0123456789abcdef" }, resigned: true });
   await swapLease(copy, lease, 0);

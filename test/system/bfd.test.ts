@@ -23,7 +23,9 @@ protocol bfd {
 }`;
 
 async function network() {
-  const [core, router, far] = [await newHost(), await newHost(), await newHost()];
+  const core = await newHost();
+  const router = await newHost();
+  const far = await newHost();
   await wire([core, "cable", "192.0.2.1/24", "2001:db8::1/64"], [far, "cable", "192.0.2.2/24", "2001:db8::2/64"]);
   await wire([core, "routed", "198.51.100.1/24"], [router, "near", "198.51.100.9/24"]);
   await wire([router, "far", "203.0.113.9/24"], [far, "routed", "203.0.113.2/24"]);

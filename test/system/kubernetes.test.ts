@@ -14,7 +14,8 @@ const jsonFile = (value) => scratchFile("file.json", JSON.stringify(value));
 
 async function apiServer() {
   const [etcd, peer, port] = await sparePorts(3);
-  const [folder, etcdUrl] = [scratchFolder(), `http://127.0.0.1:${etcd}`];
+  const folder = scratchFolder();
+  const etcdUrl = `http://127.0.0.1:${etcd}`;
   const { privateKey } = generateKeyPairSync("ec", { namedCurve: "P-256" });
   const key = scratchFile("key.pem", privateKey.export({ type: "sec1", format: "pem" }));
   const etcdFlags = flags({

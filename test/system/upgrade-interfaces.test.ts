@@ -43,7 +43,8 @@ test.each(COMMAND_FILES)("%s takes every argument, flag and choice that it took,
 });
 
 test("the library has every export and type, and each release scores the other's plan as its own", async () => {
-  const [release, today] = [releaseModule("index.js"), todaysModule("index.js")];
+  const release = releaseModule("index.js");
+  const today = todaysModule("index.js");
   const namesIn = (path) => readFileSync(path, "utf8").match(/(?<=\{[^}]*)\b(?!type\b)\w+/g);
   expect(missingFrom(namesIn("dist/index.d.ts"), namesIn(inRelease("dist/index.d.ts")))).toEqual([]);
   expect(missingFrom(Object.keys(today), Object.keys(release))).toEqual([]);
@@ -51,10 +52,12 @@ test("the library has every export and type, and each release scores the other's
   const path = join(scratchFolder(), "problem.npz");
   await outputOf(RELEASE_MAIN, "generate", "--elements", "16", "--out", path);
   const problem = await release.readProblem(path);
-  const [oldPlan, newPlan] = [release.solve(problem), today.solve(problem)];
+  const oldPlan = release.solve(problem);
+  const newPlan = today.solve(problem);
   expect(keysMissingFrom(newPlan, oldPlan)).toEqual([]);
   for (const plan of [oldPlan, newPlan]) {
-    const [before, after] = [release.evaluatePlan(problem, plan), today.evaluatePlan(problem, plan)];
+    const before = release.evaluatePlan(problem, plan);
+    const after = today.evaluatePlan(problem, plan);
     expect(keysMissingFrom(after, before)).toEqual([]);
     for (const { score } of [before, after]) expect(score.resolvableBps / plan.resolvableBps).toBeCloseTo(1, 6);
   }

@@ -94,7 +94,8 @@ testWithNats(
 /** A real agent on loopback, whose `--exec` is the release's example script. */
 async function hostCell(main, system, id) {
   const folder = scratchFolder();
-  const [csi, steps] = [join(folder, "csi"), join(folder, "steps")];
+  const csi = join(folder, "csi");
+  const steps = join(folder, "steps");
   mkdirSync(csi);
   await writeProblem(join(csi, "channels.npz"), drawn(1, { neighbours: 1, elements: 0 }));
   const script = `python3 '${inRelease("examples/testbed/apply.py")}' >>'${steps}'`;

@@ -38,11 +38,13 @@ async function testbed(busOn: string) {
   const key = scratchFile("key", "a secret that the cells share\n");
 
   async function cell(id: string, index: number) {
-    const [host, folder] = [await newHost(), scratchFolder()];
+    const host = await newHost();
+    const folder = scratchFolder();
     await wire([host, "cable", `${CABLE}.${10 + index}/24`], [core, `cable-${index}`]);
     await wire([host, "side", `${SIDE}.${10 + index}/24`], [core, `side-${index}`]);
     for (const bridge of ["cable", "side"]) await core.ip(`link set dev ${bridge}-${index} master ${bridge}`);
-    const [csi, handed] = [join(folder, "csi"), join(folder, "handed")];
+    const csi = join(folder, "csi");
+    const handed = join(folder, "handed");
     mkdirSync(csi);
     const air = busOn === CABLE ? ["--air-listen", peers[index], "--air-peers", `${peers}`, "--air-key-file", key] : [];
     const flags = ["--config", config, "--interface", "cable", "--csi", csi, "--exec", `cat >>'${handed}'`, ...air];

@@ -40,7 +40,9 @@ function defaultStateFile(driver: DriverName, panel: Panel, { port }: Address): 
 async function serveUntilStopped(flags: Flags): Promise<void> {
   const { driver, device } = flags;
   const signal = stopSignal();
-  const [log, tls, listen] = [createLog(flags.logLevel), tlsOf(flags), parseAddress(flags.listen)!];
+  const log = createLog(flags.logLevel);
+  const tls = tlsOf(flags);
+  const listen = parseAddress(flags.listen)!;
   const panel = new Panel({ driver, device, profile: await readProfile(flags.profile), clock, log });
   const stateFile = flags.state ?? defaultStateFile(driver, panel, listen);
   try {

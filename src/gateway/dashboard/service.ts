@@ -8,7 +8,7 @@ import { Overview } from "./overview.ts";
 import { Trends } from "./trends.ts";
 import type { Update } from "./update.ts";
 
-/** Through dist/, so that it is found from the sources too. */
+/** The path goes through dist/, so that it also works when this module runs from src/, as in the tests. */
 const PAGE = new URL("../../../dist/gateway/dashboard/page/", import.meta.url);
 const FILES = [
   ["/", "index.html", "text/html"],

@@ -53,7 +53,7 @@ export function trafficNow(incident: IncidentView, cell: CellView | undefined): 
 }
 
 /** The share of the users' traffic that receivers measure on the air. A drill's probes are not that. */
-export function deliveredShareOf({ air }: CellView): number | null {
+function deliveredShareOf({ air }: CellView): number | null {
   return air && air.purpose !== "drill" ? air.delivered_survivability : null;
 }
 

@@ -88,7 +88,7 @@ export function scheduleCases(): Case[] {
 
 /** One parameter, varied around the headline scenario. */
 export interface Sweep {
-  /** Of its files. */
+  /** The name of its files. */
   readonly name: string;
   readonly title: string;
   readonly note: string;

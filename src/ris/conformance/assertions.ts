@@ -1,4 +1,4 @@
-// What the conformance rules demand of a controller's answers. Each throws, with the cause, if it is not so.
+// What the conformance rules demand of a controller's answers. Each throws, with the cause, if its demand is not met.
 import { status } from "@grpc/grpc-js";
 import type { Description, Outcome, Reading } from "../../bus/messages/controller.ts";
 import { sameFence } from "../../model/fence.ts";

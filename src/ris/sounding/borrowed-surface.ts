@@ -36,7 +36,7 @@ export class BorrowedSurface {
     checkFree(before);
     if (refused) throw new TakenError("an incident held the surface for a moment. Sound it afterwards.");
     const wrong = [...pattern.keys()].filter((element) => before.pattern[element] !== pattern[element]);
-    // A board that ignores its commands is wrong in about half.
+    // A board that ignores its commands reads back wrongly in about half of its elements.
     if (wrong.length > pattern.length / 4) {
       throw new UnavailableError(`the surface shows ${wrong.length} elements in the wrong state. Check the board.`);
     }

@@ -6,7 +6,7 @@ export function statesOf(surface: SurfaceConfig, description?: Description): Sta
   return description?.states.length ? description.states : surface.states.map(([re, im]) => ({ re, im }));
 }
 
-/** Why plans for this surface would not suit the controller that describes itself so, if they would not. */
+/** How the controller's description conflicts with the surface in the config, if it does. */
 export function descriptionFault(surface: SurfaceConfig, description: Description): string | undefined {
   const { elements, stateCount, stuck } = description;
   const expected = statesOf(surface, description).length;

@@ -22,7 +22,7 @@ export type RisReconcilerAction =
   /** The state has changed. */
   | { readonly kind: "report" }
   /** The surface cannot be used, as of now. */
-  | { readonly kind: "trouble"; readonly cause: string }
+  | { readonly kind: "unusable"; readonly cause: string }
   /** The controller answers, and what it reads back has begun to differ from what it was told. */
   | { readonly kind: "differs"; readonly difference: string };
 
@@ -43,7 +43,7 @@ export class RisReconciler {
   /** False again after a failure, because the controller that comes back may be another. */
   #described = false;
   #reachable = false;
-  #trouble: string | undefined;
+  #failure: string | undefined;
   /** How the read-back differs from what the controller was told, while it does. */
   #difference: string | undefined;
   #wanted: RisCommand | undefined;
@@ -75,9 +75,9 @@ export class RisReconciler {
     this.#described = false;
   }
 
-  /** Nothing, until the first call has ended one way or the other. */
+  /** Undefined until the first call has succeeded or failed. */
   stateAt(nowMs: number): Omit<RisState, "actuator"> | undefined {
-    if (this.#reading === undefined && this.#trouble === undefined) return undefined;
+    if (this.#reading === undefined && this.#failure === undefined) return undefined;
     return { ...this.#facts(), readingAgeMs: this.#reading ? nowMs - this.#readAtMs : 0 };
   }
 
@@ -89,14 +89,14 @@ export class RisReconciler {
     this.#pending = undefined;
 
     const before = this.#facts();
-    const hadTrouble = this.#trouble !== undefined;
+    const wasFailing = this.#failure !== undefined;
     const differed = this.readBackDiffers;
     if (event.kind === "described") this.#describe(event.description, nowMs);
     else if (event.kind === "read") this.#read(event.reading, event.call, nowMs);
     else this.#fail(event.cause, nowMs);
 
     const actions: RisReconcilerAction[] = isEqual(before, this.#facts()) ? [] : [{ kind: "report" }];
-    if (this.#trouble !== undefined && !hadTrouble) actions.push({ kind: "trouble", cause: this.#trouble });
+    if (this.#failure !== undefined && !wasFailing) actions.push({ kind: "unusable", cause: this.#failure });
     if (this.#difference !== undefined && !differed) actions.push({ kind: "differs", difference: this.#difference });
     return [...actions, ...this.#nextCall(nowMs)];
   }
@@ -165,7 +165,7 @@ export class RisReconciler {
     this.#reading = reading;
     this.#readAtMs = nowMs;
     this.#reachable = true;
-    this.#trouble = undefined;
+    this.#failure = undefined;
     this.#failures = 0;
     // One stuck element that moves is taken as a repair of them all. Those that are still stuck show up again.
     if (this.#foundStuck.some(({ element, state }) => reading.pattern[element] !== state)) this.#foundStuck = [];
@@ -173,7 +173,8 @@ export class RisReconciler {
       this.#findStuck(call.command.hold?.pattern ?? reading.dayPattern, reading.pattern);
     }
     const needsCommand = this.#needsCommand();
-    // A poll that finds the pattern lost proves nothing until the command has been sent again.
+    // A poll that finds another pattern may only show that the controller restarted, so it counts as a difference only
+    // once the command has been sent again.
     if (call.kind === "command" || !needsCommand) this.#difference = this.#differenceIn(reading);
     if (needsCommand) this.#callAtMs = call.kind === "command" ? nowMs + RETRY_MS : nowMs;
     else this.#callAtMs = nowMs + (reading.holder === "" ? this.staleMs : HELD_POLL_MS);
@@ -205,7 +206,7 @@ export class RisReconciler {
     this.#reachable = false;
     this.#described = false;
     this.#callAtMs = nowMs + waitMs;
-    this.#trouble ??= cause;
+    this.#failure ??= cause;
   }
 
   #faultOf(pattern: Pattern): string | undefined {

@@ -14,7 +14,7 @@ import { type Call, RisReconciler, type RisReconcilerEvent } from "./ris-reconci
 const TICK_MS = 25;
 /** First calls are spread out at this pace, and later polls keep the spacing. */
 const STAGGER_MS = 2;
-/** Routine calls wait while this many are under way, so that slow controllers are not buried. */
+/** Routine calls wait while this many are under way, so that slow controllers are not overloaded. */
 const MAX_CALLS = 32;
 
 /** One RIS, and what drives it. */
@@ -98,7 +98,7 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
     for (const action of target.reconciler.step(event, clock.now())) {
       if (action.kind === "call") void call(target, action.call);
       else if (action.kind === "report") report(target);
-      else if (action.kind === "trouble") warn(`planning around this RIS until it answers: ${action.cause}`);
+      else if (action.kind === "unusable") warn(`planning around this RIS until it answers: ${action.cause}`);
       else warn(`the read-back differs, so plans will follow what this RIS shows: ${action.difference}`);
     }
   }

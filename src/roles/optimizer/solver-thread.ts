@@ -9,7 +9,7 @@ export interface Solver {
   close(): Promise<void>;
 }
 
-/** Through dist/, so that it is found from the sources too. */
+/** The path goes through dist/, so that it also works when this module runs from src/, as in the tests. */
 const WORKER = new URL("../../../dist/roles/optimizer/worker.js", import.meta.url);
 /** The largest problem that the limits allow takes seconds. A thread that takes this long will never answer. */
 const HUNG_MS = 60_000;

@@ -50,7 +50,8 @@ test("each limit is told apart, the weakest come first, and a RIS helps only whe
 test("a neighbour with one antenna hears less, and flags change the defaults", async () => {
   const survives = async (rows, ...flags) =>
     (await audit(sitesFile(...rows), "--draws", "20", ...flags)).byId.a.survivability;
-  const [four, one] = [await survives(["a,0,0,900", "b,400,0,0"]), await survives(["a,0,0,900", "b,400,0,0,1"])];
+  const four = await survives(["a,0,0,900", "b,400,0,0"]);
+  const one = await survives(["a,0,0,900", "b,400,0,0,1"]);
   expect(one).toBeLessThan(0.7 * four);
   expect(await survives(["a,0,0,900", "b,400,0,0"], "--assume-ris")).toBeGreaterThan(1.5 * four);
   expect(await survives(["a,0,0", "b,50,0"], "--eta", "0.625", "--capacity-bps", "1e8")).toBe(0.6);

@@ -73,7 +73,8 @@ test("an instance is stored in a fixed form, and a restarted gateway says nothin
 
 test("a maintenance window opens and closes by the clock", async () => {
   const { bench, send, inForce } = await a1();
-  const [start, end] = ["2030-01-01T00:00:02Z", "2030-01-01T00:00:04Z"];
+  const start = "2030-01-01T00:00:02Z";
+  const end = "2030-01-01T00:00:04Z";
   await send("CREATE", "works", { maintenance: [{ cells: ["cell-3"], start, end }] });
   for (const cells of [[], ["cell-3"], []]) {
     expect((await inForce()).inMaintenance).toEqual(cells);

@@ -15,7 +15,8 @@ const loopback = () => `127.${randomInt(1, 255)}.${randomInt(1, 255)}.${randomIn
 
 async function gateway(...sessions) {
   const config = parseConfig({ version: 1, cells: [{ id: "a" }], timers: { repeat_ms: 50 }, bfd: { sessions } });
-  const [logs, alarms] = [[], []];
+  const logs = [];
+  const alarms = [];
   const host = realHost(config, new EmbeddedBroker().connect(), pino({}, { write: (line) => logs.push(line) }));
   onTestFinished(() => host.stop());
   host.context.bus.subscribe(topics.alarm, "a", ({ raised }) => alarms.push(raised));
@@ -29,7 +30,8 @@ test("with nothing configured, the gateway has nothing to do", async () => {
 });
 
 onLinux("a peer that stops in good order raises no alarm", async () => {
-  const [local, peer] = [loopback(), loopback()];
+  const local = loopback();
+  const peer = loopback();
   const near = await gateway({ cell: "a", local, peer });
   const far = await gateway({ cell: "a", local: peer, peer: local });
   await expect.poll(() => near.logs.at(-1)).toContain('"cable":"up"');
@@ -39,7 +41,8 @@ onLinux("a peer that stops in good order raises no alarm", async () => {
 });
 
 onLinux("a peer that falls silent raises an alarm, which is repeated, and rubbish is named", async () => {
-  const [local, peer] = [loopback(), loopback()];
+  const local = loopback();
+  const peer = loopback();
   const socket = await bindUdp({ host: peer, port: 4784 }, "the test");
   onTestFinished(() => void socket.close());
   const heard = new Promise((resolve) => socket.once("message", (...message) => resolve(message)));
@@ -64,7 +67,8 @@ onLinux("a port that is taken is named", async () => {
 });
 
 onLinux("a reload starts a session, and ends it in good order", async () => {
-  const [local, peer] = [loopback(), loopback()];
+  const local = loopback();
+  const peer = loopback();
   const near = await gateway({ cell: "a", local, peer });
   const far = await gateway();
   const reload = (...sessions) =>

@@ -21,7 +21,8 @@ function started(state = "down", multiplier = 3) {
   const hear = (state, more = {}) => session.step({ kind: "packet", packet: { ...PEER, state, ...more } }, nowMs);
   /** Ticks whenever the session asks, and returns what it sent. */
   function wait(ms) {
-    const [endMs, sent] = [nowMs + ms, []];
+    const endMs = nowMs + ms;
+    const sent = [];
     while (session.dueAtMs <= endMs) {
       nowMs = Math.max(nowMs, session.dueAtMs);
       sent.push(...session.step({ kind: "tick" }, nowMs).map((packet) => ({ ...packet, atMs: nowMs })));

@@ -29,7 +29,7 @@ test.each([
   expect(["cut", "short", "unarmed"].filter((kind) => conditions.verdict(kind, "cell-0", forMs))).toEqual(kinds);
 });
 
-test("silence and the grace are unknown, and a cell that the config has lost is no trouble", () => {
+test("silence and the grace are unknown, and a cell that the config has lost raises no alarm", () => {
   const conditions = fresh();
   conditions.observeCell("cell-0", { ...cut(), armed: false }, 0);
   expect(conditions.verdict("unarmed", "cell-0", 0)).toBeUndefined();
@@ -37,7 +37,7 @@ test("silence and the grace are unknown, and a cell that the config has lost is 
   expect(conditions.verdict("cut", "gone", 0)).toBe(false);
 });
 
-test("a RIS is in trouble only once no actuator reaches it", () => {
+test("a RIS raises its alarm only once no actuator reaches it", () => {
   const conditions = fresh();
   const verdicts = [];
   for (let atMs = 0; atMs <= 4000; atMs += 200) {

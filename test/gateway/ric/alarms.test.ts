@@ -14,7 +14,8 @@ const short = {
 
 /** Like the real manager, it answers 200 to an alarm that it drops. */
 function alarmManager({ routes }) {
-  const [defined, active] = [new Set(), new Map()];
+  const defined = new Set();
+  const active = new Map();
   routes.get("/ric/v1/alarms/active", (c) => c.json(active.size > 0 ? [...active.values()] : null));
   routes.post("/ric/v1/alarms/define", async (c) => {
     for (const { alarmId } of (await c.req.json()).alarmdefinitions) defined.add(alarmId);

@@ -21,7 +21,9 @@ const sample = () => encodeFrame({ type: 100, payload: Buffer.from("ping") });
 
 test("messages come back as they were sent, however TCP cuts the stream", () => {
   const property = fc.property(fc.array(message, { maxLength: 3 }), fc.integer({ min: 1, max: 500 }), (sent, size) => {
-    const [stream, framer, got] = [Buffer.concat(sent.map(encodeFrame)), new Framer(), []];
+    const stream = Buffer.concat(sent.map(encodeFrame));
+    const framer = new Framer();
+    const got = [];
     for (let at = 0; at < stream.length; at += size) got.push(...framer.push(stream.subarray(at, at + size)));
     expect(got).toEqual(sent);
   });

@@ -28,7 +28,8 @@ function sound(truth, receiver, stuck = [], distort = (channel) => channel) {
 /** The true relative error of equation 2 under patterns that the sounding never showed, but for each neighbour's phase. */
 function trueError({ channels, states }, estimate, { stuck = [], risOnly = false } = {}) {
   const random = new Random("patterns");
-  let [wrong, whole] = [0, 0];
+  let wrong = 0;
+  let whole = 0;
   for (let draw = 0; draw < 20; draw++) {
     const pattern = Uint8Array.from({ length: channels.elements }, () => random.below(states.length));
     const reflection = reflectionOfPattern(withStuck(pattern, stuck), states);

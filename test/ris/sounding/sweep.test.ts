@@ -27,7 +27,8 @@ function bench() {
   };
   const surface = new Controller({ description, write, read: async () => board.shown }, day);
   const journalPath = join(scratchFolder(), "problem.npz.partial");
-  const [asked, warnings] = [[], []];
+  const asked = [];
+  const warnings = [];
   const run = (during = (_index) => {}, changes = {}) => {
     const measure = async ({ index }) => {
       asked.push(index);
@@ -133,7 +134,8 @@ test("a day pattern that someone else sets is theirs to keep, through a resumed 
 });
 
 test("an element that does not follow is named, and a board that does not is refused", async () => {
-  const [one, all] = [bench(), bench()];
+  const one = bench();
+  const all = bench();
   one.board.distort = (pattern) => pattern.with(6, 0);
   await one.run();
   expect(one.warnings).toEqual(["Elements that did not follow: 1, from 6. Check the board."]);

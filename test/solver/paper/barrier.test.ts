@@ -11,7 +11,8 @@ const scs = await createScs();
 /** The same subproblem on SCS, in the paper's own form: a cone for each of constraints 10, 12, 13 and 5e or 16. */
 function conicOptimum({ unknowns, ballSize, terms }: Subproblem) {
   const n = unknowns + 2 * terms.length;
-  const [f, t] = [(term: number) => unknowns + 2 * term, (term: number) => unknowns + 2 * term + 1];
+  const f = (term: number) => unknowns + 2 * term;
+  const t = (term: number) => unknowns + 2 * term + 1;
   const row = (offset: number, slope: Record<number, number> = {}, factor = 1, more: Record<number, number> = {}) => ({
     offset,
     slope: Array.from({ length: n }, (_, column) => factor * (slope[column] ?? 0) + (more[column] ?? 0)),

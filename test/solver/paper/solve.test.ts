@@ -22,7 +22,8 @@ it("gives a valid plan within the bound, for any problem", () => {
     risDistanceM: fc.constant(1),
   });
   const four = (...values: number[]) => fc.array(fc.constantFrom(...values), { minLength: 4, maxLength: 4 });
-  const [spares, weightings] = [four(0, 1e-3, 1e8, 5e9, Infinity), four(0, 1e-9, 1, 7)];
+  const spares = four(0, 1e-3, 1e8, 5e9, Infinity);
+  const weightings = four(0, 1e-9, 1, 7);
   const holds = fc.property(
     fc.nat(),
     environments,

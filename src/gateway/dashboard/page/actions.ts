@@ -4,14 +4,14 @@ import type { CellView } from "../view.ts";
 import type { Cluster, Connection } from "./cluster.ts";
 import { type Failure, request } from "./gateway.ts";
 
-export type CableAction = "cut" | "repair";
+type CableAction = "cut" | "repair";
 export type Operation = "drain" | "undrain" | "drill";
 
 const CABLE_TIMEOUT_MS = 10_000;
 /** An operation is answered only once it has been carried out. */
 const OPERATION_TIMEOUT_MS = 180_000;
 
-export interface Notice extends Failure {
+interface Notice extends Failure {
   /** What failed, such as "repair the cable of cell-3". */
   readonly attempt: string;
 }

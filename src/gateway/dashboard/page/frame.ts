@@ -22,7 +22,10 @@ export function frameOf({ cells, surfaces }: Layout): Frame {
   const perMetre = SPACING / (gapsM[gapsM.length >> 1] ?? SPACING);
   const xs = [...cells, ...surfaces].map(({ xM }) => xM);
   const ys = [...cells, ...surfaces].map(({ yM }) => yM);
-  const [west, east, south, north] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
+  const west = Math.min(...xs);
+  const east = Math.max(...xs);
+  const south = Math.min(...ys);
+  const north = Math.max(...ys);
   const spotsOf = (things: Layout["cells"]): Map<string, Spot> =>
     new Map(
       things.map(({ id, xM, yM }) => [

@@ -72,7 +72,7 @@ export function NetworkMap({ cluster, controls }: { cluster: Cluster; controls: 
     [cells, detours, selected, frame, lens],
   );
   const size = markSize(lens?.scale ?? 1);
-  const troubled = cells.filter((cell) => (isDown(cell) && !cell.repaired) || isSilent(cell));
+  const affected = cells.filter((cell) => (isDown(cell) && !cell.repaired) || isSilent(cell));
   return (
     <section class="map" aria-label="Map">
       <div class="view">
@@ -85,7 +85,7 @@ export function NetworkMap({ cluster, controls }: { cluster: Cluster; controls: 
           onKeyDown={onKeyDown}
         >
           <g style={{ "--mark": size }}>
-            {troubled.map(({ id }) => (
+            {affected.map(({ id }) => (
               <path key={id} class="halo" d={`M${frame.cells.get(id)}h0.01`} />
             ))}
             {selectedSpot && <path class="halo selected" d={`M${selectedSpot}h0.01`} />}

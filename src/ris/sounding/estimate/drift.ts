@@ -6,7 +6,7 @@ import { factor, productOf } from "./denoise.ts";
 import { type Schedule, type Separated, separate } from "./patterns.ts";
 
 /** A neighbour whose measurements were steadied. That also took out what the RIS adds along `direction`. */
-export interface BlindSpot {
+interface BlindSpot {
   readonly cell: number;
   readonly direction: ComplexArray;
 }
