@@ -1,6 +1,9 @@
 import type { Count } from "../../../dataplane/ruleset.ts";
 import { RateWindow } from "./rate-window.ts";
 
+/** Long enough to hold some packets of a slow stream, and short enough to follow a change of plan. */
+const WINDOW_MS = 500;
+
 interface Sender {
   readonly window: RateWindow;
   packets: number;
@@ -15,7 +18,7 @@ export class Arrivals {
   add(counts: ReadonlyMap<string, Count>, headerBytes: number, nowMs: number): void {
     for (const [cell, { packets, bytes }] of counts) {
       const sender = this.#senders.get(cell) ?? {
-        window: new RateWindow(),
+        window: new RateWindow(WINDOW_MS),
         packets,
         lastAtMs: Number.NEGATIVE_INFINITY,
       };

@@ -1,8 +1,11 @@
-const WINDOW_MS = 1000;
-
-/** The rate of a byte counter over the last second, or over what there is of one. */
+/** The rate of a byte counter over the last `windowMs`, or over what there is of that. */
 export class RateWindow {
+  readonly #windowMs: number;
   #samples: { readonly bytes: number; readonly atMs: number }[] = [];
+
+  constructor(windowMs = 1000) {
+    this.#windowMs = windowMs;
+  }
 
   /** Nothing until there are two samples. */
   get bps(): number | undefined {
@@ -16,6 +19,6 @@ export class RateWindow {
   add(bytes: number | undefined, nowMs: number): void {
     if (bytes === undefined || bytes < (this.#samples.at(-1)?.bytes ?? 0)) this.#samples = [];
     if (bytes !== undefined) this.#samples.push({ bytes, atMs: nowMs });
-    while (this.#samples.length > 2 && nowMs - this.#samples[1]!.atMs >= WINDOW_MS) this.#samples.shift();
+    while (this.#samples.length > 2 && nowMs - this.#samples[1]!.atMs >= this.#windowMs) this.#samples.shift();
   }
 }
