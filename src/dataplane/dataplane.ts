@@ -11,66 +11,15 @@ import {
   reconcileDevices,
   removeDevices,
 } from "./devices.ts";
-import type { Flow, Layout, Path, Splits } from "./layout.ts";
-import { pathShaping, reconcileQueues } from "./queues.ts";
-import { weightedRoundRobin } from "./round-robin.ts";
+import { DIP_MS } from "./dip-filter.ts";
+import { Installed } from "./installed.ts";
+import type { Layout, Splits } from "./layout.ts";
+import { reconcileQueues } from "./queues.ts";
 import { carriesIpv6, reconcileRoutes, removeRules } from "./routes.ts";
-import {
-  type Count,
-  flowCommands,
-  LIST_COUNTERS,
-  LIST_OUTPUT_CHAIN,
-  parseArrivals,
-  REMOVE_TABLE,
-  splitRule,
-  tableCommands,
-} from "./ruleset.ts";
+import { type Count, LIST_COUNTERS, LIST_OUTPUT_CHAIN, parseArrivals, REMOVE_TABLE, tableCommands } from "./ruleset.ts";
 
 /** How often the kernel is compared with the layout, when all is well and after a failure. */
 const CHECK_MS = { well: 5000, failed: 500 } as const;
-
-/** A layout that the kernel has, and the splits that have been written on top of it. */
-class Installed {
-  readonly layout: Layout;
-  /** How the kernel listed one of its chains just after it was written. */
-  listing: readonly string[] = [];
-  readonly #flows: ReadonlyMap<string, Flow>;
-  readonly #paths: ReadonlyMap<string, Path>;
-  #rules = new Map<string, string>();
-  #ratesBps = new Map<Path, number>();
-
-  constructor(layout: Layout) {
-    this.layout = layout;
-    this.#flows = new Map(layout.flows.map((flow) => [flow.name, flow]));
-    this.#paths = new Map(layout.paths.map((path) => [`${path.device} ${path.cell}`, path]));
-  }
-
-  /** The commands that lead from the last splits to these. A path that is no longer used keeps its rate, and empties. */
-  changeTo(splits: Splits): { tc: string[]; nft: string[] } {
-    const rules = new Map<string, string>();
-    const ratesBps = new Map<Path, number>();
-    for (const [name, split] of splits) {
-      const flow = this.#flows.get(name);
-      const byPath = new Map<Path, number>();
-      for (const [cell, rateBps] of split) {
-        const path = this.#paths.get(`${flow?.to} ${cell}`);
-        if (path === undefined || rateBps <= 0) continue;
-        byPath.set(path, rateBps);
-        ratesBps.set(path, rateBps + (ratesBps.get(path) ?? 0));
-      }
-      if (byPath.size > 0) rules.set(name, splitRule(weightedRoundRobin(byPath)));
-    }
-    const tc = [...ratesBps]
-      .filter(([path, rateBps]) => rateBps !== this.#ratesBps.get(path))
-      .flatMap(([path, rateBps]) => pathShaping(this.layout, path, rateBps));
-    const nft = [...new Set([...this.#rules.keys(), ...rules.keys()])]
-      .filter((name) => rules.get(name) !== this.#rules.get(name))
-      .flatMap((name) => flowCommands(name, rules.get(name) ?? ""));
-    this.#rules = rules;
-    this.#ratesBps = ratesBps;
-    return { tc, nft };
-  }
-}
 
 /**
  * One host's forwarding, reconciled toward a wanted state. The layout is built ahead and checked now and then, so a
@@ -88,6 +37,7 @@ export class Dataplane {
   #writing: Promise<void> = Promise.resolve();
   #writeWaits = false;
   #cancelCheck: Cancel | undefined;
+  #cancelRewrite: Cancel | undefined;
   #closed = false;
 
   /** Touches nothing until the first `reconcile`. */
@@ -145,7 +95,11 @@ export class Dataplane {
 
   async #write(tableFirst: readonly string[] = []): Promise<void> {
     if (this.#installed === undefined || this.#closed) return;
-    const { tc, nft } = this.#installed.changeTo(this.#splits);
+    const { clock } = this.#context;
+    const { tc, nft } = this.#installed.changeTo(this.#splits, clock.now());
+    this.#cancelRewrite?.();
+    if (this.#installed.dips.holding)
+      this.#cancelRewrite = clock.after(DIP_MS, () => void this.setSplits(this.#splits));
     await Promise.all([this.#tools.tc.run(tc), this.#tools.nft.run([...tableFirst, ...nft])]);
   }
 

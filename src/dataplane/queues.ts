@@ -9,7 +9,7 @@ export const FLUSH_MS = 3 * QUEUE_MS;
 const MIN_QUEUE_PACKETS = 4;
 /** What may be sent at once after a pause, so that a late timer costs no rate. */
 const BURST_MS = 10;
-/** HTB books each packet's time in advance, so a slower class would stay blocked long after its rate was raised. */
+/** One packet would block a slower class for seconds. */
 const MIN_RATE_BPS = 64e3;
 /** The rate of a path that has not been used yet. */
 const UNUSED_BPS = 1e9;

@@ -1,5 +1,6 @@
 // The air between the hosts, as the kernel has it: a queue for each pair of cells, which is open or closed.
 import type { Batch } from "../dataplane/batch.ts";
+import { DipFilter } from "../dataplane/dip-filter.ts";
 import { classOf, rootCommand, shapingCommands } from "../dataplane/queues.ts";
 import { CONTROL_LINK_PORT, type Site } from "./addresses.ts";
 import { airPort, type Network, PACKET_BYTES } from "./network.ts";
@@ -11,6 +12,8 @@ export type LinkRates = ReadonlyMap<string, ReadonlyMap<string, number>>;
 
 export class AirLinks {
   readonly #sites: readonly Site[];
+  /** By receiver. */
+  readonly #dips: ReadonlyMap<Site, DipFilter<Site>>;
   readonly #tc: Batch;
   readonly #nft: Batch;
   /** The last commands for each queue and each chain, so that only changes are sent. */
@@ -26,27 +29,28 @@ export class AirLinks {
       (to) => `add chain ${TABLE} to_${to.index} { type filter hook egress device "${airPort(to)}" priority 0; }`,
     );
     await Promise.all([links.#tc.run(queues), links.#nft.run([`add table ${TABLE}`, ...chains])]);
-    await links.set(new Map());
+    await links.set(new Map(), 0);
     return links;
   }
 
   private constructor(sites: readonly Site[], tc: Batch, nft: Batch) {
     this.#sites = sites;
+    this.#dips = new Map(sites.map((site) => [site, new DipFilter()]));
     this.#tc = tc;
     this.#nft = nft;
   }
 
-  async set(rates: LinkRates): Promise<void> {
+  /** Call it again now and then, because a rate that has fallen very low takes effect only once that has lasted. */
+  async set(rates: LinkRates, nowMs: number): Promise<void> {
     const tc: string[] = [];
     const nft: string[] = [];
-    for (const to of this.#sites) {
-      const rateFrom = ({ cell }: Site): number => rates.get(to.cell)?.get(cell) ?? 0;
-      const senders = this.#sites.filter((from) => rateFrom(from) > 0);
-      for (const from of senders) {
-        const shaping = shapingCommands(queueOf(from, to), rateFrom(from), PACKET_BYTES);
-        tc.push(...this.#ifNew(`${from.index} to ${to.index}`, shaping));
+    for (const [to, dips] of this.#dips) {
+      const wantedBps = this.#sites.map((from): [Site, number] => [from, rates.get(to.cell)?.get(from.cell) ?? 0]);
+      const senders = dips.filter(new Map(wantedBps.filter(([, bps]) => bps > 0)), nowMs);
+      for (const [from, bps] of senders) {
+        tc.push(...this.#ifNew(`${from.index} to ${to.index}`, shapingCommands(queueOf(from, to), bps, PACKET_BYTES)));
       }
-      nft.push(...this.#ifNew(`to ${to.index}`, chainOf(to, senders)));
+      nft.push(...this.#ifNew(`to ${to.index}`, chainOf(to, [...senders.keys()])));
     }
     await Promise.all([this.#nft.run(nft), this.#tc.run(tc)]);
   }

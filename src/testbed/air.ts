@@ -4,7 +4,7 @@ import { createServer, type Socket } from "node:net";
 import type { Context } from "../bus/context.ts";
 import { reachOf } from "../config/config.ts";
 import { FLUSH_MS } from "../dataplane/queues.ts";
-import type { Band, Direction, LivePlan } from "../model/plan.ts";
+import { type Band, type Direction, type LivePlan, type Slot, WHOLE_BAND } from "../model/plan.ts";
 import type { JudgedStream } from "../simulation/simulator/radio-medium.ts";
 import type { Simulator } from "../simulation/simulator/simulator.ts";
 import { every } from "../support/clock.ts";
@@ -62,6 +62,23 @@ function matricesOf(gains: readonly number[], neighbours: readonly string[], col
   return Object.fromEntries(neighbours.map((name, index) => [name, matrices[index]]));
 }
 
+/** Real air takes no time to think. So the judge draws its channels and compiles its code now, and not in the first cut. */
+function warmUp({ cells, config, medium }: Simulator): void {
+  const beam = (antennas: number): number[] => Array(2 * antennas).fill(0.1);
+  for (const { config: cell, radio } of cells.values()) {
+    const slotOf = (direction: Direction, antennas: number): Slot => ({
+      direction,
+      share: 0.4,
+      streams: cell.neighbours.map((helper) => ({ cell: helper, rateBps: 0, radioBps: 0, precoder: beam(antennas) })),
+    });
+    const slots = [slotOf("up", config.radio.antennas), slotOf("down", config.radio.rxAntennas)];
+    medium.transmit(cell.id, { id: "warm-up", band: WHOLE_BAND, patternId: "", slots });
+    medium.judge(cell.id);
+    if (cell.neighbours.length > 0) radio.pilots(reachOf(cell));
+    medium.transmit(cell.id, undefined);
+  }
+}
+
 interface Link {
   readonly from: string;
   readonly to: string;
@@ -84,6 +101,7 @@ export class Air {
     this.#context = context;
     this.#simulator = simulator;
     this.#kernel = kernel;
+    warmUp(simulator);
     simulator.onChange(() => {
       this.#judging ??= setImmediate(() => this.#judge());
     });
@@ -119,7 +137,8 @@ export class Air {
     this.#judging = undefined;
     const running = [...cells.values()].filter(({ plan, onAir }) => plan !== undefined || onAir);
     const judged = new Map(running.map(({ config: { id } }) => [id, medium.judge(id)]));
-    this.#kernel.set(this.#ratesOf(judged)).catch((error) => this.#context.log.error(messageOf(error)));
+    const { clock, log } = this.#context;
+    this.#kernel.set(this.#ratesOf(judged), clock.now()).catch((error) => log.error(messageOf(error)));
     for (const [cell, streams] of judged) this.#report(cell, streams);
   }
 

@@ -9,6 +9,7 @@ import { awaitBus, startProcess } from "../app/process.ts";
 import { ConfigFile } from "../app/reload/config-file.ts";
 import type { Bus } from "../bus/bus.ts";
 import type { Context } from "../bus/context.ts";
+import { isRisFault } from "../bus/faults.ts";
 import type { CellStatus } from "../bus/messages/status.ts";
 import { topics } from "../bus/topics.ts";
 import type { Config } from "../config/config.ts";
@@ -98,8 +99,7 @@ function operationsOn({ network }: Hardware, simulator: Simulator): Operations {
       throw new InputError(`the testbed has no host ${quoted(name)}. It has ${someOf(network.hosts.keys())}.`);
     },
     async apply(fault) {
-      const cell =
-        simulator.surfaces.has(fault.target) && fault.kind.startsWith("ris_") ? undefined : cellNamed(fault.target);
+      const cell = isRisFault(fault.kind) ? undefined : cellNamed(fault.target);
       simulator.apply(fault);
       await cell?.settled;
     },
