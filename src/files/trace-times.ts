@@ -13,8 +13,19 @@ const DAY_MS = 86_400_000;
 const DATE = /^(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[T, ]+|$)/;
 const TIME_OF_DAY = /^(\d{1,3}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AP]M)? ?(?:Z|UTC|GMT)?(?:([+-]\d\d):?(\d\d)?)?$/i;
 
+const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+const DAY_AND_MONTH_NAME = /^(\d\d?)[- ]([a-z]{3})[a-z]*[- ](\d{2,4})/i;
+
+/** 27 Mar 2026 becomes 27.3.2026. */
+function numeric(text: string): string {
+  return text.replace(
+    DAY_AND_MONTH_NAME,
+    (_, day, name, year) => `${day}.${MONTHS.indexOf(name.toLowerCase()) + 1}.${year}`,
+  );
+}
+
 export function isClockTime(text: string): boolean {
-  return DATE.test(text) || TIME_OF_DAY.test(text);
+  return DATE.test(numeric(text)) || TIME_OF_DAY.test(text);
 }
 
 /** NaN for a date that no calendar has. */
@@ -40,7 +51,8 @@ function timeOfDayMs(text: string): number {
 function read(fields: readonly TimeField[], order: DayOrder): number[] {
   let midnightMs = 0;
   let lastMs = 0;
-  return fields.map(({ text }) => {
+  return fields.map((field) => {
+    const text = numeric(field.text);
     const date = DATE.exec(text);
     if (date) return dateMs(date, order) + timeOfDayMs(text.slice(date[0].length) || "0:00");
     const ms = timeOfDayMs(text);

@@ -36,6 +36,8 @@ const TIME_UNITS_MS: Readonly<Record<string, number>> = { ms: 1, s: 1e3, min: 6e
 const LEAST_PEAK_BPS = 10_000;
 /** Seconds since 1970 stay below this until the year 5000, and milliseconds passed it in 1973. */
 const EPOCH_MS_FROM = 1e11;
+/** Spreadsheets count days since 1900. Bare times in this range, with fractions, are those from 1995 to 2064. */
+const SERIAL_DAYS = { from: 35_000, to: 60_000, ms: 86_400_000 };
 const HEAD_CHARACTERS = 2 ** 18;
 
 function wordsOf(header: string): string[] {
@@ -86,13 +88,16 @@ function tableOf(text: string): { headers: string[]; rows: Row[]; semicolons: bo
   const { lines, fault } = linesOf(text, delimiter, MAX_LINES);
   if (fault) throw fault;
   const [header, ...body] = lines.slice(lines.findIndex(isHeader));
+  const hasUnitsRow = body[0]?.fields.every((field) => !/\d/.test(String(field)));
+  const units = hasUnitsRow ? body.shift()!.fields : [];
   checkRowCount(body.length);
   if (body.length === 0) throw new InputError("it has no rows below its header.");
   const long = body.find(({ fields }) => fields.findLastIndex(Boolean) >= header!.fields.length);
   if (long)
     throw new InputError(`row ${long.number} has more fields than the header. Quote a number that has a comma.`);
   const rows = body.map(({ number, fields }) => ({ place: `row ${number}`, values: fields }));
-  return { headers: header!.fields.map(String), rows, semicolons: delimiter === ";" };
+  const headers = header!.fields.map((name, index) => `${name} ${units[index] ?? ""}`.trim());
+  return { headers, rows, semicolons: delimiter === ";" };
 }
 
 /** A date and a time of day may have a column each. */
@@ -110,6 +115,10 @@ function timesMsOf(rows: readonly Row[], columns: readonly Column[], numbers: Nu
   const missing = times.findIndex(Number.isNaN);
   if (missing >= 0) throw new InputError(`${rows[missing]!.place} has no time.`);
   const unit = wordsOf(column.header).find((word) => Object.hasOwn(TIME_UNITS_MS, word));
+  const inSerialRange = times.every((time) => time > SERIAL_DAYS.from && time < SERIAL_DAYS.to);
+  if (unit === undefined && inSerialRange && !times.every(Number.isInteger)) {
+    return times.map((days) => 1000 * Math.round((days * SERIAL_DAYS.ms) / 1000));
+  }
   const unitMs = TIME_UNITS_MS[unit ?? (times[0]! > EPOCH_MS_FROM ? "ms" : "s")]!;
   return times.map((time) => time * unitMs);
 }

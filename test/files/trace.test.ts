@@ -13,6 +13,8 @@ test.each([
   "Cell report\n\nDate;Time;UL throughput (Mbit/s);DL throughput (Mbit/s)\n31.12.2025;23:59;1,5;24\n01.01.2026;00:01;3;12",
   "timestamp\tUplink MB/s\tDownlink MB/s\n1767225720000\t0.375\t1.5\n1767225600000\t0.1875\t3",
   'Start time,UL volume (MB),DL volume (MB)\n"3/4/2026 11:59 PM",22.5,360\n"3/5/2026 12:01 AM",45,180',
+  "time,up,down\n,Mbit/s,Mbit/s\n27 Mar 2026 17:00,1.5,24\n27 Mar 2026 17:02,3,12",
+  "time,up_mbps,down_mbps\n46108.75,1.5,24\n46108.7513889,3,12",
   "time,up_bytes,down_bytes\n23:59:00,22500000,360000000\n00:01:00,45000000,180000000",
   "time,up_Mbps,down_Mbps\n2026-03-29T01:59:00+01:00,1.5,24\n2026-03-29T03:01:00+02:00,3,12",
 ])("%j is read", (text) => {

@@ -87,14 +87,15 @@ export class BeamLoop {
     if (waitedMs < UNANSWERED_MS.aim || unanswered.askedAtTick === this.#ticks) return undefined;
 
     this.#unanswered = undefined;
-    const { helpers, sentBps } = this.#rates;
+    const { helpers, links, running, sentBps } = this.#rates;
     // New beams would disturb the plans of other cut cells, which nobody can solve again.
-    if (helpers.anyCut) return undefined;
+    if (helpers.anyCut || running === undefined) return undefined;
     const { pilots } = unanswered;
     const { radio } = config;
     const availableBps = pilots.neighbours.map((helper) => helpers.availableBps(helper));
     const maxSlots = Math.min(radio.maxSlots, equipment.capabilities.maxSlots);
-    const situation = { radio, commanded: this.#plan, pilots, availableBps, loadBps, sentBps, maxSlots };
+    const measured = links.asMeasured(running);
+    const situation = { radio, commanded: this.#plan, measured, pilots, availableBps, loadBps, sentBps, maxSlots };
     return aimBeams(situation, `${cell.id}-own-${this.#ticks}`);
   }
 }

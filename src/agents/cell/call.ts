@@ -80,6 +80,7 @@ export class Call {
 
   /** Says whether the cell's claim or its schedule has changed. Throws an `InputError` for a beam that must not be sent. */
   hear({ heartbeat, offers, granted, plan, relays = [] }: Beacon): boolean {
+    if (plan !== undefined) this.#checkBeams(plan);
     const before = [this.#standing, this.#offer, this.#plan];
     this.#heartbeat = heartbeat;
     this.#named = relays.length === 0 || relays.includes(this.#parts.cell.id);
@@ -87,7 +88,7 @@ export class Call {
     this.#granted = granted;
     this.#offer = offers.find(({ helper }) => helper === this.#parts.cell.id);
     if (this.#offer === undefined) this.#plan = undefined;
-    else if (plan !== undefined) this.#plan = this.#checked(plan);
+    else if (plan !== undefined) this.#plan = plan;
     // A cell tells its schedule after each grant, and waits for the answer.
     this.#beaconsSinceAnswer = plan === undefined ? this.#beaconsSinceAnswer + 1 : Number.POSITIVE_INFINITY;
     this.#reportInterference();
@@ -161,7 +162,7 @@ export class Call {
     this.#silentTicks = 0;
   }
 
-  #checked(plan: LivePlan): LivePlan {
+  #checkBeams(plan: LivePlan): void {
     const { cell, config } = this.#parts;
     const { rxAntennas, powerW } = config.radio;
     const downStreams = plan.slots.flatMap(({ direction, streams }) => (direction === "down" ? streams : []));
@@ -169,7 +170,6 @@ export class Call {
       if (precoder.length === 2 * rxAntennas && sum(precoder.map((x) => x * x)) <= powerW * POWER_TOLERANCE) continue;
       throw new InputError(`plan ${plan.id} asks for a beam beyond ${rxAntennas} antennas and ${powerW} W`);
     }
-    return plan;
   }
 
   /** Each report may cause a solve, so one is sent only for a change that a plan would feel, and as a repeat. */

@@ -86,6 +86,18 @@ export class LinkAdaptation {
     return this.#links.has(keyOf(slot, helper));
   }
 
+  /** The plan with each link's measured rate, before any margin, as its `radioBps`. */
+  asMeasured(plan: LivePlan): LivePlan {
+    const slots = plan.slots.map((slot, index) => ({
+      ...slot,
+      streams: slot.streams.map((stream) => ({
+        ...stream,
+        radioBps: this.#links.get(keyOf(index, stream.cell))?.supportedBps ?? 0,
+      })),
+    }));
+    return { ...plan, slots };
+  }
+
   /** What the link supports after the margin: by the plan, until it has been measured. */
   supportedBps(slot: number, stream: Stream): number {
     return this.#links.get(keyOf(slot, stream.cell))?.rateBps ?? Math.max(stream.radioBps, stream.rateBps);
