@@ -49,12 +49,14 @@ testWithNats("a process follows its ConfigMap and sites file, refuses a bad conf
   writeFileSync(join(folder, "sites.csv"), `${two}d,0,90\n`);
   await expect.poll(() => servedCells(gateway)).toEqual(["a", "b", "d"]);
 
-  update({ "config.yaml": `${text(keys)}timers: { heartbeat_ms: soon }\n`, "sites.csv": two });
+  const held = await digestOf(gateway);
+  const halfRight = `${text(keys)}timers: { heartbeat_ms: soon }\npolicy: { keep_back: 0.5 }\n`;
+  update({ "config.yaml": halfRight, "sites.csv": `${two}d,0,90\n` });
   await expect.poll(() => gateway.metric("backhaul_config_refused")).toBe(1);
   await expect
     .poll(() => messagesOf(gateway).join("\n"))
     .toMatch(/kept the old: .* line 5: timers.heartbeat_ms must be/);
-  expect(await servedCells(gateway)).toEqual(["a", "b", "d"]);
+  expect(await digestOf(gateway)).toBe(held);
 
   update({ "config.yaml": text({ ...keys, cluster: "renamed" }), "sites.csv": two });
   await expect.poll(() => messagesOf(gateway)).toContain("restart to change cluster");
