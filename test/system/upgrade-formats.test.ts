@@ -24,9 +24,16 @@ const yamlIn = (folder) =>
     .filter((file) => file.endsWith(".yaml"))
     .map((file) => `${folder}/${file}`);
 
-/** The data alone, with maps as objects, so that `toMatchObject` lets today's values have more keys at any depth. */
+/**
+ * The data alone, with maps as objects, so that `toMatchObject` lets today's values have more keys at any depth. A
+ * step's wording in the timeline is free to change.
+ */
 function plain(value) {
-  const dataOf = (key, item) => (key === "topic" ? item.name : item instanceof Map ? Object.fromEntries(item) : item);
+  function dataOf(key, item) {
+    if (key === "text") return undefined;
+    if (key === "topic") return item.name;
+    return item instanceof Map ? Object.fromEntries(item) : item;
+  }
   return JSON.parse(JSON.stringify(value, dataOf));
 }
 
