@@ -51,7 +51,7 @@ breaking: node_modules/.package-lock.json release
 release:
 	@scripts/build-release $(RELEASE)
 
-bench: build nats-server
+bench: build nats-server release
 	@for bench in $(or $(ONLY),$(basename $(notdir $(wildcard bench/*.js)))); do node bench/$$bench.js || status=1; done; exit $${status:-0}
 
 image:

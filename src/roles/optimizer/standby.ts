@@ -13,7 +13,7 @@ import type { Answer, Job } from "./job.ts";
 import { PlanChecker } from "./plan-checker.ts";
 
 /** A fresh plan must carry this much more than the incumbent. In an incident, each change costs traffic. */
-const CLEARLY_BETTER = { incident: 1.03, standby: 1.01, pattern: 1.05 };
+const CLEARLY_BETTER = { incident: 1.02, standby: 1.01 };
 /** The solver stops at a helper's spare, and the margins then take a share of that. So it is told of a little more. */
 const OVERSTATEMENT = { usual: 1.02, most: 2 };
 const FULL = 0.99;
@@ -65,7 +65,7 @@ class BandPlanner {
       const chosen = Uint8Array.from(ris !== null && "states" in ris ? ris.states : []);
       return { ...this.#checker.planOf(slots, withStuck(chosen, stuck)), pattern: chosen };
     });
-    return this.#better(kept, steered, request.incident ? CLEARLY_BETTER.pattern : CLEARLY_BETTER.standby);
+    return this.#better(kept, steered, CLEARLY_BETTER[request.incident ? "incident" : "standby"]);
   }
 
   /** The best plan that takes the RIS as showing this pattern. */
