@@ -59,14 +59,22 @@ async function firstCut(bench, kind) {
   return { outageMs, losses: await restore(bench) };
 }
 
+/** What the running schedule carries, averaged over one measurement. */
+async function meanSchedule(testbed, direction) {
+  const samplesBps = [];
+  for (const endMs = performance.now() + MEASURE_MS; performance.now() < endMs; await sleep(100)) {
+    samplesBps.push((await testbed.look(CELL)).scheduleBps[direction]);
+  }
+  return samplesBps.reduce((a, b) => a + b) / samplesBps.length;
+}
+
 async function goodput({ testbed, scale, meter }, direction, flows) {
   await meter.startTcp(direction, flows);
   // The schedule follows the traffic, so this also waits for the slots to turn to this direction.
   await sleep(2 * SETTLE_MS);
-  const carried = async () => (await testbed.look(CELL)).scheduleBps[direction];
-  const before = await carried();
-  const bps = (await meter.goodputBps(MEASURE_MS))[direction];
-  const share = bps / (PAYLOAD_SHARE * scale * Math.max(before, await carried()));
+  const [goodputBps, carriedBps] = await Promise.all([meter.goodputBps(MEASURE_MS), meanSchedule(testbed, direction)]);
+  const bps = goodputBps[direction];
+  const share = bps / (PAYLOAD_SHARE * scale * carriedBps);
   await meter.stopTcp();
   return { bps, share };
 }

@@ -89,7 +89,10 @@ export class Forwarder implements Follower {
   }
 
   get fault(): string | undefined {
-    return this.dataplane.fault ?? (this.#listed ? this.#router.fault : unlisted(this.#cell));
+    if (!this.#listed) return unlisted(this.#cell);
+    // A fault takes a helper out of every plan, and the router's kernel goes on with a running cut without its agent.
+    const isHelping = this.#state.admissions.size > 0;
+    return this.dataplane.fault ?? (isHelping ? undefined : this.#router.fault);
   }
 
   follow(state: HostState): void {

@@ -63,22 +63,23 @@ export class EstimatedLoads implements Loads {
   }
 }
 
-/** TCP that wants all of a cable keeps it about this full. */
+/** TCP that wants all of a link keeps it about this full. */
 const FULL = 0.97;
 /** Below this share of the capacity, a few packets more or less would swing every ratio. */
 const NEGLIGIBLE = 1e-3;
-/** Shares of the air's rate. Above the first the users are held back, and below the second they are not. */
-const HELD_BACK = 0.9;
+/** Shares of the air's rate. Above the first, users may still want all that they did; below the second, they do not. */
+const BUSY = 0.9;
 const AT_EASE = 0.5;
-/** How much more than they get the users are taken to want, while they are held back. */
+/** How much more than they get the users are taken to want, while they fill the air. */
 const WANTED_MORE = 1.15;
 /** What is kept at each sample of an estimate that the air cannot carry. TCP pauses after a cut, so it falls slowly. */
 const KEPT = { atEase: 0.8, between: 0.99 } as const;
 
 /** What users want while they are on the air. TCP sends only what gets through, so a full link hides the demand. */
 function demandOnAir(lastBps: number, carriedBps: number, limitBps: number): number {
-  if (carriedBps >= HELD_BACK * limitBps) return Math.max(lastBps, WANTED_MORE * carriedBps);
+  if (carriedBps >= FULL * limitBps) return Math.max(lastBps, WANTED_MORE * carriedBps);
   if (lastBps < limitBps) return carriedBps;
+  if (carriedBps >= BUSY * limitBps) return lastBps;
   return lastBps * (carriedBps < AT_EASE * limitBps ? KEPT.atEase : KEPT.between);
 }
 
