@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Subprocess } from "../support/subprocess.ts";
 import { printable } from "../support/text.ts";
@@ -37,7 +38,7 @@ export class Service {
     this.#child = child;
     void child.exited.then(({ code, description }) => {
       if (this.#child !== child || code === 0) return;
-      this.#onFailure(lastLineOf(this.#log) || description);
+      this.#onFailure(`${basename(this.#log, ".log")} failed: ${lastLineOf(this.#log) || description}`);
       this.#restart = setTimeout(() => this.start(), RESTART_MS);
     });
   }
