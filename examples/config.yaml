@@ -119,11 +119,12 @@ surfaces:
 bfd:
   interval_ms: 50 # between packets; a slower peer has its way
   multiplier: 3 # missed packets before the peer gives up
+  # a list; one that was up and fails confirms a cut
   sessions:
     # - cell: cell-0 # its name
     #   peer: 192.0.2.2 # the cell's end of its cable
     #   local: 192.0.2.1 # where the gateway listens
-    #   multihop: false # true if routers lie between: UDP port 4784, not 3784 # a list; one that was up and fails confirms a cut
+    #   multihop: false # true if routers lie between: UDP port 4784, not 3784
 # Access over HTTP: see docs/security.md.
 gateway:
   token_for_reading: false # whether reading needs RIS_BACKHAUL_TOKEN too
@@ -158,10 +159,11 @@ ves:
 # Load from the RAN: see docs/e2.md.
 e2:
   period_ms: 1000 # between a node's reports; rounded up to seconds for volumes
+  # a list
   nodes:
     # - name: gnbd_001_001_00019b_0 # the E2 manager's inventoryName
     #   cell: cell-0 # whose load it reports
-    #   slice: { sst: 1, sd: 0x000001 } # the only one counted, for a node that reports by UE # a list
+    #   slice: { sst: 1, sd: 0x000001 } # the only one counted, for a node that reports by UE
 # What `simulate` makes up. The roles read the preset and the seed, to place what has no position.
 simulator:
   preset: blocked # blocked or paper
