@@ -1,7 +1,9 @@
-// Writes the manual's two generated pages, for `make docs`.
+// Writes the manual's two generated pages into a folder, by default docs/.
 import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { commandsPage } from "./commands.js";
 import { configPage } from "./config.js";
 
-writeFileSync("docs/commands.md", await commandsPage());
-writeFileSync("docs/config.md", configPage(readFileSync("examples/config.yaml", "utf8")));
+const folder = process.argv[2] ?? "docs";
+writeFileSync(join(folder, "commands.md"), await commandsPage());
+writeFileSync(join(folder, "config.md"), configPage(readFileSync("examples/config.yaml", "utf8")));
