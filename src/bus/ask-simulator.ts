@@ -12,6 +12,7 @@ export function askSimulator<Question, Answer>(
   questions: Topic<Question>,
   answers: Topic<Answer>,
   question: Question,
+  answerMs: number = ANSWER_MS,
 ): Promise<Answer> {
   return new Promise((resolve, reject) => {
     const request = randomBytes(8).toString("hex");
@@ -20,7 +21,7 @@ export function askSimulator<Question, Answer>(
       cancel();
       resolve(answer);
     });
-    const cancel = clock.after(ANSWER_MS, () => {
+    const cancel = clock.after(answerMs, () => {
       unsubscribe();
       const advice = 'Start "ris-backhaul simulate" with the same config';
       reject(new UnavailableError(`no simulator answers in cluster "${config.cluster}". ${advice}.`));

@@ -57,7 +57,7 @@ test("a bad file exits 2 before any scenario runs", async () => {
 
 testWithNats("a scenario runs in real time over NATS, on a system of its own or on one that is running", async () => {
   const { url } = await natsServer();
-  const file = scenario("live", "ris_held: true, delivers_grant: true, within: 30s");
+  const file = scenario("live", "ris_held: true, delivers_grant: true, share_of_best_at_least: 0.9, within: 30s");
   expect(await cli(["chaos", file, "--bus", url])).toMatchObject({ code: 0, stderr: "" });
 
   const grid = { cells: 4, elements: 256, controller: `127.0.0.1:${await freePort()}` };

@@ -40,6 +40,8 @@ export interface Stage {
   stop(): Promise<void>;
 }
 
+/** The simulator may take this long to answer when it has to solve for the best. */
+const SOLVE_MS = 60_000;
 const FLOOD_TICK_MS = 10;
 const RUBBISH = new Uint8Array(64).fill(0xff);
 
@@ -134,7 +136,13 @@ export async function attachedStage(config: Config, log: Logger, signal?: AbortS
   const bus = await connectBus(config, log);
   const asker = realHost(config, bus, log);
   const ask = (request: TruthRequest): Promise<Truth> =>
-    askSimulator(asker.context, truthRequestTopic, truthTopic, request);
+    askSimulator(
+      asker.context,
+      truthRequestTopic,
+      truthTopic,
+      request,
+      request.bestOf.length > 0 ? SOLVE_MS : undefined,
+    );
   const { cellNames, risNames, violations } = await ask({ cells: [], names: true, bestOf: [] }).catch(async (error) => {
     await asker.stop();
     throw error;
