@@ -13,6 +13,7 @@ type Episode = readonly Step[];
 export interface Schedule {
   readonly name: string;
   readonly network: object;
+  readonly radio: object;
   readonly timers: object;
   readonly episodes: readonly Episode[];
 }
@@ -22,7 +23,8 @@ const TROUBLE_MS = 3000;
 const CALM_MS = 4000;
 /** Noisy CSI rightly costs a share. Among others, the best also ignores what a cell must leave to them of the air. */
 const SHARE_OF_BEST = { alone: 0.75, amongOthers: 0.3 };
-/** Heartbeats are most of what a schedule costs to run, so most schedules have slow ones. */
+/** Heartbeats and solves for many slots are most of what a schedule costs to run, so most schedules have few. */
+const MAX_SLOTS = [1, 1, 2, 2, 4];
 const HEARTBEATS_MS = [20, 50, 100, 100, 100, 100];
 const TIMERS = { wait_to_restore_ms: 200, repeat_ms: 250 };
 
@@ -104,7 +106,7 @@ export function randomSchedule(seed: number): Schedule {
     };
     return [
       { atMs: between(0, TROUBLE_MS), [cutKind()]: id },
-      ...(random.below(3) === 0 ? [{ atMs: between(0, TROUBLE_MS), down_load: id, to_bps: between(1, 8) * 1e8 }] : []),
+      ...(random.below(5) === 0 ? [{ atMs: between(0, TROUBLE_MS), down_load: id, to_bps: between(1, 8) * 1e8 }] : []),
       { atMs: TROUBLE_MS + 1, cut: id },
       { atMs: TROUBLE_MS + CALM_MS - 1000, expect: { ...expect, within: "500ms", throughout: "400ms" } },
       { atMs: TROUBLE_MS + CALM_MS, repair: id },
@@ -124,16 +126,17 @@ export function randomSchedule(seed: number): Schedule {
     },
     timers: { heartbeat_ms: random.pick(HEARTBEATS_MS), ...TIMERS },
     episodes: [...longCuts, ...Array.from({ length: between(2, 8) }, () => random.pick(conditions)())],
+    radio: { max_slots: random.pick(MAX_SLOTS) },
   };
 }
 
-function fileOf({ name, network, timers, episodes }: Schedule): object {
+function fileOf({ name, network, radio, timers, episodes }: Schedule): object {
   const steps = episodes.flat().sort((a, b) => a.atMs - b.atMs);
-  return { name, network, timers, steps: steps.map(({ atMs, ...step }) => ({ at: `${atMs}ms`, ...step })) };
+  return { name, network, radio, timers, steps: steps.map(({ atMs, ...step }) => ({ at: `${atMs}ms`, ...step })) };
 }
 
-/** The three keys before `steps` take a line each, and so does each step. */
-const FIRST_STEP_LINE = 5;
+/** The four keys before `steps` take a line each, and so does each step. */
+const FIRST_STEP_LINE = 6;
 
 export function scenarioOf(schedule: Schedule): Scenario {
   return interpretScenario(fileOf(schedule), ([, index]) => FIRST_STEP_LINE + Number(index), schedule.name);
