@@ -34,8 +34,8 @@ export class Dataplane {
   #installed: Installed | undefined;
   #fault: string | undefined = "the tunnels are not built yet";
   #checking: Promise<void> = Promise.resolve();
-  #writing: Promise<void> = Promise.resolve();
-  #writeWaits = false;
+  #writing: Promise<void> | undefined;
+  #nextWrite: Promise<void> | undefined;
   #cancelCheck: Cancel | undefined;
   #cancelRewrite: Cancel | undefined;
   #closed = false;
@@ -70,13 +70,12 @@ export class Dataplane {
   /** Resolves once the kernel has these splits or newer ones. Those that come while one is being written are merged. */
   setSplits(splits: Splits): Promise<void> {
     this.#splits = splits;
-    if (this.#writeWaits) return this.#writing;
-    this.#writeWaits = true;
-    this.#writing = this.#writing.then(() => {
-      this.#writeWaits = false;
-      return this.#write().catch((error) => this.#fail(error));
+    if (this.#writing === undefined) return this.#startWriting();
+    this.#nextWrite ??= this.#writing.then(() => {
+      this.#nextWrite = undefined;
+      return this.#startWriting();
     });
-    return this.#writing;
+    return this.#nextWrite;
   }
 
   /** What has arrived over the air from each neighbour. Counts start again when the layout changes. */
@@ -86,11 +85,22 @@ export class Dataplane {
   }
 
   async close(): Promise<void> {
-    await this.#writing;
+    await (this.#nextWrite ?? this.#writing);
     this.#closed = true;
     this.#cancelCheck?.();
     await this.#checking;
     await closeTools(this.#tools);
+  }
+
+  /** The commands leave within this call, so that the kernel works on a cut while the agent is still telling of it. */
+  #startWriting(): Promise<void> {
+    const writing = this.#write()
+      .catch((error) => this.#fail(error))
+      .finally(() => {
+        if (this.#writing === writing) this.#writing = undefined;
+      });
+    this.#writing = writing;
+    return writing;
   }
 
   async #write(tableFirst: readonly string[] = []): Promise<void> {

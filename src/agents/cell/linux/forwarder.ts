@@ -101,9 +101,9 @@ export class Forwarder implements Follower {
     const { scale } = this.#settings.forwarding;
     const { splits, downBps, changesAtMs } = this.#splitter.split(state, clock.now());
     this.#state = state;
+    void this.dataplane.setSplits(scaled(splits, scale)).then(() => this.#noteApplied(state));
     const hops = [...downBps].map(([helper, bps]) => ({ helper, downBps: bps }));
     this.#router.announce({ hops, probesOnly: probing, onAir });
-    void this.dataplane.setSplits(scaled(splits, scale)).then(() => this.#noteApplied(state));
     if (probing) this.#probes.exchange(ROUTER_PROBE_ADDRESS, planBps(plan).up * scale);
     else this.#probes.end(ROUTER_PROBE_ADDRESS);
     this.#cancelNextSplit?.();
