@@ -10,7 +10,7 @@ export const CORE = "backhaul-core";
 export type Device = typeof AIR | typeof CORE;
 
 /** Another host, as a tunnel reaches it. */
-export interface Remote {
+interface Remote {
   readonly name: string;
   readonly address: string;
   readonly mac: string;

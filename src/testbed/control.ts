@@ -7,7 +7,7 @@ import type { CellStatus } from "../bus/messages/status.ts";
 import type { BothWays } from "../model/direction.ts";
 import { InputError, messageOf, UnavailableError } from "../support/errors.ts";
 
-export interface HostAddresses {
+interface HostAddresses {
   readonly address: string;
   readonly address6: string;
 }
