@@ -76,6 +76,9 @@ export function tableCommands({ tunnels, paths, flows, ownPrefixes, port }: Layo
     ...REMOVE_TABLE,
     `add table ${TABLE}`,
     ...flows.map(({ name }) => `add chain ${TABLE} ${name}`),
+    // No packet comes here. It makes a kernel that cannot split fail now, or load its module now, and not in a cut.
+    `add chain ${TABLE} trial`,
+    ...flowCommands("trial", splitRule(paths.slice(0, 1))),
     ...air.flatMap(({ remotes }) => remotes.map(({ name }) => `add counter ${TABLE} ${ARRIVED}${name}`)),
     ...baseChain("prerouting", "filter", [
       ...air.flatMap(countArrivals),
