@@ -117,10 +117,6 @@ export function offeredBps(offers: readonly Offer[]): BothWays {
   );
 }
 
-export function totalBps(rates: readonly { readonly rateBps: number }[]): number {
-  return sum(rates.map(({ rateBps }) => rateBps));
-}
-
 export function pairUp(parts: readonly number[]): Complex[] {
   return Array.from({ length: parts.length / 2 }, (_, index): Complex => [parts[2 * index]!, parts[2 * index + 1]!]);
 }
@@ -128,9 +124,4 @@ export function pairUp(parts: readonly number[]): Complex[] {
 /** Every stream of a plan, slot by slot. */
 export function streamsOf(plan: Pick<LivePlan, "slots"> | undefined): Stream[] {
   return plan?.slots.flatMap(({ streams }) => streams) ?? [];
-}
-
-/** The paper's plan as a schedule. */
-export function singleSlot(streams: readonly Stream[]): Slot[] {
-  return streams.length > 0 ? [{ direction: "up", share: 1, streams }] : [];
 }

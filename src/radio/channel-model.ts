@@ -64,7 +64,8 @@ function rician(
   const gain = pathGain(env.carrierHz, lengthM, env.risExponent);
   const scattered = gain / (1 + 10 ** (env.ricianDb / 10));
   const sight = Math.sqrt(gain - scattered);
-  const [rows, columns] = [arrival.re.length, departure.re.length];
+  const rows = arrival.re.length;
+  const columns = departure.re.length;
   const { re, im } = scatter(rows * columns, scattered, random);
   for (let row = 0; row < rows; row++) {
     const rowRe = sight * arrival.re[row]!;

@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { planBps, singleSlot, sum, totalBps } from "../../src/model/plan.ts";
+import { planBps, sum } from "../../src/model/plan.ts";
 import { allocate } from "../../src/roles/coordinator/allocation/allocate.ts";
 import { conflictGroups, splitBand } from "../../src/roles/coordinator/allocation/conflict-groups.ts";
 import { maxMinFair } from "../../src/roles/coordinator/allocation/max-min-fair.ts";
+import { singleSlot, totalBps } from "../support/plans.ts";
 
 const HELPERS = ["w", "x", "y", "z"];
 const linksOf = (rates) =>

@@ -2,8 +2,9 @@ import { pino } from "pino";
 import { expect, onTestFinished, test } from "vitest";
 import { Host } from "../../src/app/host.ts";
 import { topics } from "../../src/bus/topics.ts";
-import { singleSlot, WHOLE_BAND } from "../../src/model/plan.ts";
+import { WHOLE_BAND } from "../../src/model/plan.ts";
 import { virtualRuntime } from "../../src/simulation/rig/runtime.ts";
+import { singleSlot } from "../support/plans.ts";
 import { testConfig } from "../support/rig.ts";
 
 const wall = (elements) => ({ id: "wall", x_m: 5, y_m: 5, controller: ":1", elements, bits: 1 });

@@ -1,4 +1,4 @@
-// Made-up schedules. Each is a few episodes of trouble, then a calm in which every cut cell is held to the best.
+// Random schedules. Each has a few faults, and then a calm period in which every cut cell is held to the best.
 import { Document, visit } from "yaml";
 import { CORE_ROLES } from "../../app/roles.ts";
 import { Random } from "../../support/random.ts";
@@ -18,7 +18,7 @@ export interface Schedule {
   readonly episodes: readonly Episode[];
 }
 
-const TROUBLE_MS = 3000;
+const FAULTS_MS = 3000;
 /** For leaders to be elected and plans to be solved again. */
 const CALM_MS = 4000;
 /** Noisy CSI rightly costs a share. Among others, the best also ignores what a cell must leave to them of the air. */
@@ -36,8 +36,8 @@ export function randomSchedule(seed: number): Schedule {
   const cell = (): string => `cell-${random.below(random.pick([3, cells]))}`;
   const ris = (): string => `ris-${random.below(Math.min(3, surfaces))}`;
   const span = (): [number, number] => {
-    const fromMs = between(0, TROUBLE_MS - 100);
-    return [fromMs, Math.min(TROUBLE_MS, fromMs + random.pick([30, 300, 1000, 2500]))];
+    const fromMs = between(0, FAULTS_MS - 100);
+    return [fromMs, Math.min(FAULTS_MS, fromMs + random.pick([30, 300, 1000, 2500]))];
   };
   const spell = (key: string, cure: string, target: string, more: object = {}): Episode => {
     const [fromMs, toMs] = span();
@@ -83,7 +83,8 @@ export function randomSchedule(seed: number): Schedule {
     () => lasting({ outage: random.pick(["bus", "store"]) }),
     () => lasting({ flood: random.pick(["heard", "load", "csi", "plan"]), per_second: 1000 }),
     () => {
-      const [role, [fromMs, toMs]] = [random.pick([...CORE_ROLES, "coordinator"]), span()];
+      const role = random.pick([...CORE_ROLES, "coordinator"]);
+      const [fromMs, toMs] = span();
       return [
         { atMs: fromMs, kill: role === "coordinator" ? "leader" : `${role}-${random.below(2)}` },
         { atMs: toMs, start: role },
@@ -93,7 +94,7 @@ export function randomSchedule(seed: number): Schedule {
 
   const lastingCuts = [...new Set(Array.from({ length: between(1, 3) }, cell))];
   const favoured = cell();
-  // These are cut once more when the calm begins, in case a trouble has repaired them.
+  // These are cut once more when the calm begins, in case a fault has repaired them.
   const longCuts = lastingCuts.map((id): Episode => {
     const alone = lastingCuts.length === 1;
     const outranked = id !== favoured && lastingCuts.includes(favoured);
@@ -105,11 +106,11 @@ export function randomSchedule(seed: number): Schedule {
       reported_within: 0.03,
     };
     return [
-      { atMs: between(0, TROUBLE_MS), [cutKind()]: id },
-      ...(random.below(5) === 0 ? [{ atMs: between(0, TROUBLE_MS), down_load: id, to_bps: between(1, 8) * 1e8 }] : []),
-      { atMs: TROUBLE_MS + 1, cut: id },
-      { atMs: TROUBLE_MS + CALM_MS - 1000, expect: { ...expect, within: "500ms", throughout: "400ms" } },
-      { atMs: TROUBLE_MS + CALM_MS, repair: id },
+      { atMs: between(0, FAULTS_MS), [cutKind()]: id },
+      ...(random.below(5) === 0 ? [{ atMs: between(0, FAULTS_MS), down_load: id, to_bps: between(1, 8) * 1e8 }] : []),
+      { atMs: FAULTS_MS + 1, cut: id },
+      { atMs: FAULTS_MS + CALM_MS - 1000, expect: { ...expect, within: "500ms", throughout: "400ms" } },
+      { atMs: FAULTS_MS + CALM_MS, repair: id },
     ];
   });
   const preset = random.pick(["blocked", "blocked", "paper"]);

@@ -22,7 +22,7 @@ export class RestWatch {
   readonly #cancels: Cancel[];
   /** By subject or speaker, so that a repeat is not taken for news. */
   readonly #lastHeard = new Map<string, string | Buffer>();
-  readonly #allowances = new Map<string, TokenBucket>();
+  readonly #buckets = new Map<string, TokenBucket>();
   #inputUntilMs: number;
 
   constructor(context: Context) {
@@ -46,7 +46,7 @@ export class RestWatch {
   /** Something from outside acts on the system, now and for this long. */
   input(forMs = 0): void {
     this.#inputUntilMs = Math.max(this.#inputUntilMs, this.#context.clock.now() + forMs);
-    this.#allowances.clear();
+    this.#buckets.clear();
   }
 
   close(): void {
@@ -66,9 +66,9 @@ export class RestWatch {
     const nowMs = this.#context.clock.now();
     const stillMs = nowMs - this.#inputUntilMs;
     if (stillMs < SETTLE_MS) return;
-    const allowance = this.#allowances.get(key) ?? new TokenBucket(AT_REST.perSecond, nowMs, AT_REST.burst);
-    this.#allowances.set(key, allowance);
-    if (allowance.available(nowMs)) allowance.spend();
+    const bucket = this.#buckets.get(key) ?? new TokenBucket(AT_REST.perSecond, nowMs, AT_REST.burst);
+    this.#buckets.set(key, bucket);
+    if (bucket.available(nowMs)) bucket.spend();
     else
       this.breach ??= `${id} ${what} again and again, ${(stillMs / 1000).toFixed(1)} s after the last change of any input`;
   }

@@ -8,7 +8,7 @@ import type { Cue, Scenario } from "./scenario.ts";
 import type { Stage } from "./stage.ts";
 import { type Entry, Timeline } from "./timeline.ts";
 
-export interface Failure {
+interface Failure {
   readonly kind: "expectation" | "invariant";
   readonly message: string;
   /** Of the expectation. */

@@ -26,7 +26,7 @@ import {
 import { type Deed, type Names, PROCESS_NAMES, REPLICAS } from "./steps.ts";
 import { UndoLog } from "./undo.ts";
 
-export type Act = Exclude<Deed, { kind: "expect" }>;
+type Act = Exclude<Deed, { kind: "expect" }>;
 
 /** The system under test, as the runner sees it. */
 export interface Stage {

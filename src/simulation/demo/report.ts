@@ -30,7 +30,8 @@ export function timeline(story: Story, { cells, timers }: Config): string {
   const line = (atMs: number | undefined, what: string, detail: string): string =>
     `${(atMs === undefined ? "" : `${atMs.toFixed(1)} ms`).padStart(10)}  ${what.padEnd(15)}${detail}`;
   const helpers = delivery.streams.map(({ helper, deliveredBps }) => `${helper} ${mbps(deliveredBps)}`);
-  const [withRis, withoutRis] = [percent(delivery.deliveredBps), percent(withoutRisBps)];
+  const withRis = percent(delivery.deliveredBps);
+  const withoutRis = percent(withoutRisBps);
   return [
     line(0, "cut", `${CUT_CELL} loses its cable, with ${mbps(delivery.demandBps)} of demand`),
     line(story.detectedMs, "detected", "its neighbours hear it on the air"),

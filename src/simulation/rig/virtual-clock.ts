@@ -24,7 +24,8 @@ export class VirtualClock implements Clock {
 
   after(delayMs: number, task: () => void): Cancel {
     const timer: Timer = { atMs: this.#nowMs + Math.max(0, delayMs), task };
-    let [low, high] = [0, this.#timers.length];
+    let low = 0;
+    let high = this.#timers.length;
     while (low < high) {
       const middle = (low + high) >>> 1;
       if (this.#timers[middle]!.atMs > timer.atMs) low = middle + 1;

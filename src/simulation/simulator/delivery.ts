@@ -6,7 +6,7 @@ import type { JudgedStream } from "./radio-medium.ts";
 type Cells = ReadonlyMap<string, JudgedCell>;
 
 /** The traffic through one helper in one direction, averaged over the frame. */
-export interface Flow {
+interface Flow {
   readonly helper: string;
   readonly sentBps: number;
   readonly deliveredBps: number;

@@ -3,7 +3,8 @@ import { expect, test } from "vitest";
 import { admit } from "../../../src/agents/cell/admission.ts";
 import { Cell } from "../../../src/agents/cell/cell.ts";
 import { checkPlanFits } from "../../../src/config/plan-fits.ts";
-import { singleSlot, sum } from "../../../src/model/plan.ts";
+import { sum } from "../../../src/model/plan.ts";
+import { singleSlot } from "../../support/plans.ts";
 import { testConfig } from "../../support/rig.ts";
 
 const planOf = (id, rateBps = 1e8) => ({

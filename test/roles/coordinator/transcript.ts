@@ -1,7 +1,8 @@
 // Steps a coordinator directly, with no bus and no clock, and writes down what goes in and what comes out.
 import { patternId } from "../../../src/model/pattern.ts";
-import { streamsOf, totalBps } from "../../../src/model/plan.ts";
+import { streamsOf } from "../../../src/model/plan.ts";
 import { Coordinator } from "../../../src/roles/coordinator/coordinator.ts";
+import { totalBps } from "../../support/plans.ts";
 import { testConfig } from "../../support/rig.ts";
 
 const DAY = new Uint8Array(4);

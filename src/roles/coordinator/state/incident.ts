@@ -64,7 +64,7 @@ export function openIncident(view: CellView, atMs: number): Incident {
 }
 
 /** The stage follows from the facts alone, so a new leader finds the same one. Restoring undoes the steps in reverse. */
-export function stageOf({ link, onAir, carrying, heldRis }: Facts): Stage {
+function stageOf({ link, onAir, carrying, heldRis }: Facts): Stage {
   if (link === "unreachable") return "unreachable";
   if (link === "cut") return carrying ? "recovered" : "recovering";
   if (onAir) return "returning";
