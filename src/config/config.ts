@@ -51,7 +51,7 @@ export function geometryOf(config: Config, cell: CellConfig): string {
 const radioIds = new WeakMap<Radio, string>();
 
 /** A digest of the radio's settings. Plans that were made under another digest are out of date. */
-export function radioIdOf({ radio }: Config): string {
+export function radioIdOf({ radio }: Pick<Config, "radio">): string {
   if (!radioIds.has(radio)) radioIds.set(radio, hash("sha256", JSON.stringify(radio)).slice(0, 16));
   return radioIds.get(radio)!;
 }

@@ -2,6 +2,7 @@ import { Gauge, Histogram } from "prom-client";
 import type { Context } from "../../bus/context.ts";
 import { CsiAssembler } from "../../bus/csi.ts";
 import { topics } from "../../bus/topics.ts";
+import { radioIdOf } from "../../config/config.ts";
 import { messageOf } from "../../support/errors.ts";
 import { Backlog } from "./backlog.ts";
 import type { Job } from "./job.ts";
@@ -34,7 +35,9 @@ export function startOptimizer(context: Context, solver: Solver): void {
     const { cell } = job.csi;
     const startedAtMs = clock.now();
     try {
-      const { basis, fence } = job.request;
+      const { fence } = job.request;
+      // Our config may be older or newer than the coordinator's, and the plans are for ours.
+      const basis = { ...job.request.basis, radioId: radioIdOf(job) };
       bus.publish(topics.solved, cell, { ...(await solver.plan(job)), basis, fence });
       solveSeconds.observe(
         { purpose: job.request.incident ? "incident" : "standby" },

@@ -109,3 +109,18 @@ test("a request that gets no answer is asked again less often", () => {
   expect(asked.length).toBeGreaterThan(2);
   expect(asked.length).toBeLessThan(8);
 });
+
+test("plans from an optimizer with another radio config are asked for again, but not at once", () => {
+  const it = new Transcript(capable);
+  const { basis, fence } = it.requests.get("a");
+  it.solved("a", { basis: { ...basis, radioId: "another" }, fence });
+  const asksFor = (forMs) => it.wait(forMs).some(({ kind }) => kind === "solve");
+  expect([asksFor(1000), asksFor(30_000)]).toEqual([false, true]);
+});
+
+test("a drill takes nothing from a drain, and gives way to it", () => {
+  const it = new Transcript(capable);
+  it.operate("b", "drill");
+  expect(answers(it.operate("a", "drain"))).toEqual([expect.stringContaining("gave way: a is being drained")]);
+  expect(it.commands.get("a").grant.purpose).toBe("drain");
+});

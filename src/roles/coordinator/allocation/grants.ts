@@ -57,6 +57,12 @@ export class Grants {
     return undefined;
   }
 
+  /** Nothing but a drill holds the RIS. */
+  isFree(ris: string): boolean {
+    const holder = this.holdOn(ris)?.holder;
+    return holder === undefined || this.#awards.get(holder)!.grant?.purpose === "drill";
+  }
+
   /** The cells that send through this helper. */
   borrowersOf(helper: string): string[] {
     const loans = [...(this.#loans.get(helper) ?? [])];
@@ -88,6 +94,8 @@ export class Grants {
       const bandCount = maySplit ? allocation.bandCount : 1;
       this.withdraw(view);
       this.#awards.set(view.cell.id, { ...allocation, grant, bandCount, ris: view.cell.ris, short: short[index]! });
+      // A drill gives way to anyone, so it reserves nothing.
+      if (purpose === "drill") continue;
       for (const [helper, bps] of ratesByHelper(grant?.plan)) {
         this.#loans.set(helper, (this.#loans.get(helper) ?? new Map()).set(view, bps));
       }

@@ -10,6 +10,8 @@ import { type Outcome, type Requests, rateText, refusal } from "./requests.ts";
 
 /** A cell that has not moved its traffic by then is taken not to be able to. */
 const MOVE_MS = 5000;
+/** A maintenance window's drain that the air has failed is tried again after this long. */
+const RETRY_MS = 60_000;
 /** What counts as the whole demand, as loads and measurements never agree to the bit. */
 const ALL = 0.99;
 
@@ -37,6 +39,7 @@ export class Drains {
   readonly #ending = new Set<string>();
   /** Since when the air has not carried a drained cell whose cable still works. */
   readonly #shortSinceMs = new Map<string, number>();
+  readonly #retryAtMs = new WeakMap<CellView, number>();
   readonly #waiting = new Set<Waiting>();
 
   constructor(parts: DrainParts) {
@@ -91,7 +94,9 @@ export class Drains {
   followPolicy(view: CellView, wallMs: number): void {
     const wanted = this.#parts.cluster.policy.drained.has(view.cell.id);
     const drain = this.of(view.cell.id);
-    if (wanted && !drain && !this.#obstacleTo(view, false)) this.#begin(view, { sinceMs: wallMs, byPolicy: true });
+    const failedLately = wallMs < (this.#retryAtMs.get(view) ?? 0);
+    if (wanted && !drain && !failedLately && !this.#obstacleTo(view, false))
+      this.#begin(view, { sinceMs: wallMs, byPolicy: true });
     else if (!wanted && drain?.byPolicy) this.#end(view);
   }
 
@@ -100,7 +105,11 @@ export class Drains {
     for (const [id, { untilMs = Number.POSITIVE_INFINITY }] of this.#drains) {
       const view = this.#parts.cluster.cells.get(id);
       if (view === undefined) this.#drains.delete(id);
-      else if (wallMs >= untilMs || this.#ending.has(id) || this.#strands(view, nowMs)) this.#end(view);
+      else if (wallMs >= untilMs || this.#ending.has(id)) this.#end(view);
+      else if (this.#strands(view, nowMs)) {
+        this.#retryAtMs.set(view, wallMs + RETRY_MS);
+        this.#end(view);
+      }
     }
     for (const waiting of this.#waiting) {
       const outcome =
@@ -151,7 +160,7 @@ export class Drains {
     const standby = grants.standbyOn(view, (helper) => grants.unclaimedSpareBps(view, helper));
     if (standby.direct === undefined) return refusal(`${cell.id} has no standby schedule. doctor says why`);
 
-    const risFree = ris?.reachable && cluster.policy.mayBorrow(cell.ris) && !grants.holdOn(ris.id);
+    const risFree = ris?.reachable && cluster.policy.mayBorrow(cell.ris) && grants.isFree(ris.id);
     const demandBps = demandOf(view);
     const [bestBps] = [planBps(standby.direct), planBps(risFree ? standby.ris : undefined)].sort(
       (a, b) => carriedShare(b, demandBps) - carriedShare(a, demandBps),

@@ -18,7 +18,7 @@ export type Staleness = "inputs" | "spare" | "interference";
 const NOTABLE = 0.05;
 /** Plans for the uplink alone aim this far above the demand, so that a little more load needs no solve. */
 const HEADROOM = 1.1;
-const OLD_OPTIMIZER_RETRY_MS = 30_000;
+const OUT_OF_STEP_RETRY_MS = 30_000;
 
 /** Nothing for a cell that cannot be planned for yet. */
 export function basisOf(view: CellView, config: Config, grants: Grants, nowMs: number): Basis | undefined {
@@ -60,12 +60,13 @@ function goalOf(view: CellView, { radio }: Config, downSpareBps: readonly number
 
 export function stalenessOf(view: CellView, now: Basis, config: Config, nowMs: number): Staleness | undefined {
   if (view.standby === undefined) return "inputs";
-  const { basis, fence, atMs } = view.standby;
-  // An optimizer of the first release plans one up slot, and hands back only the fields that it knows. Asking again at
-  // once would not help, but a newer one may have taken its place after a while.
-  if (!fence && now.goal && nowMs - atMs > OLD_OPTIMIZER_RETRY_MS) return "inputs";
-  const { neighbours, goal, pilots, radioId } = now;
-  const then = fence ? basis : { ...basis, neighbours, goal, pilots, radioId };
+  const { basis, fence, atMs, ourRadioId } = view.standby;
+  // An optimizer may hold another radio config, or be of the first release and plan one up slot alone. Asking again at
+  // once would not help, but after a while it may have been reloaded or replaced.
+  const outOfStep = fence ? basis.radioId !== now.radioId : now.goal !== undefined;
+  if (ourRadioId !== now.radioId || (outOfStep && nowMs - atMs > OUT_OF_STEP_RETRY_MS)) return "inputs";
+  // One of the first release hands back only the fields that it knows.
+  const then = fence ? basis : { ...basis, neighbours: now.neighbours, goal: now.goal, pilots: now.pilots };
   if (nowMs - view.csi!.atMs > then.csiAgeMs || inputsMoved(then, now, view.cell.capacityBps)) return "inputs";
 
   const spareMoved = (helper: string, index: number): boolean => {
@@ -81,7 +82,6 @@ export function stalenessOf(view: CellView, now: Basis, config: Config, nowMs: n
 function inputsMoved(then: Basis, now: Basis, capacityBps: number): boolean {
   return (
     then.csiVersion !== now.csiVersion ||
-    then.radioId !== now.radioId ||
     then.pilots?.version !== now.pilots?.version ||
     (now.bandCount > 1 && now.bandCount !== then.bandCount) ||
     !samePattern(then.pattern, now.pattern) ||

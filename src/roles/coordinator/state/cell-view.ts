@@ -29,7 +29,8 @@ export interface CellRecord {
   voidCsi?: string;
   interference: readonly Interference[];
   state?: CellState;
-  standby?: Solved & { readonly atMs: number };
+  /** With when it came, and under which of our own radio settings. */
+  standby?: Solved & { readonly atMs: number; readonly ourRadioId: string };
   /** The latest pilots of a cell on the air, with the pattern that the RIS showed for them. */
   pilots?: { readonly value: Pilots; readonly pattern: Pattern | undefined; readonly atMs: number };
   /** Pilots that were dropped, and must not come back with the cell's next repeat. */

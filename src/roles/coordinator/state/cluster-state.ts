@@ -1,6 +1,6 @@
 import type { CellState, PolicyUpdate, RisState, Solved } from "../../../bus/messages/recovery.ts";
 import type { Inputs, LinkState, Pilots } from "../../../bus/messages/telemetry.ts";
-import { type Config, geometryOf, linkRepeatMs, staleMs } from "../../../config/config.ts";
+import { type Config, geometryOf, linkRepeatMs, radioIdOf, staleMs } from "../../../config/config.ts";
 import { checkPlanFits, planFault } from "../../../config/plan-fits.ts";
 import { type BothWays, NOTHING } from "../../../model/direction.ts";
 import { obeys, sameEpoch } from "../../../model/fence.ts";
@@ -251,7 +251,7 @@ export class ClusterState {
     if (known && solved.fence && sameEpoch(known.epoch, solved.fence.epoch) && !obeys(known, solved.fence)) return [];
     if (record.voidCsi !== undefined && record.csi === undefined) return [];
     for (const plan of solved.plans) checkPlanFits(this.#config, record.cell, plan, solved.basis.states.length);
-    record.standby = { ...solved, atMs: nowMs };
+    record.standby = { ...solved, atMs: nowMs, ourRadioId: radioIdOf(this.#config) };
     return [{ what: "plans", view: record }];
   }
 
