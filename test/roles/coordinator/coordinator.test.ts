@@ -188,7 +188,7 @@ test("cells that hear each other turn from up to down at the same moment", () =>
     slots.map(({ share }) => share.toFixed(2)),
   );
   expect(shares).toEqual([
-    ["0.39", "0.59"],
-    ["0.39", "0.59"],
+    ["0.42", "0.56"],
+    ["0.42", "0.56"],
   ]);
 });

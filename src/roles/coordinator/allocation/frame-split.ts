@@ -7,8 +7,8 @@ function usedShares({ slots }: LivePlan, direction: Direction): number[] {
 
 /**
  * Gives cells that hear each other one moment at which the frame turns from up to down, as TDD neighbours must have:
- * a helper that they share could not otherwise receive from one while it sends to another. The moment is the mean of
- * what each would choose alone.
+ * a helper that they share could not otherwise receive from one while it sends to another. The cell that wants most time
+ * up and the one that wants most time down each get the same share of what they would choose alone.
  */
 export function withCommonSplit(
   plans: readonly (LivePlan | undefined)[],
@@ -20,7 +20,9 @@ export function withCommonSplit(
     return up / (up + down || 1);
   });
   if (new Set(upParts).size <= 1) return [...plans];
-  const up = sum(upParts) / upParts.length;
+  const mostUp = Math.max(...upParts);
+  const mostDown = 1 - Math.min(...upParts);
+  const up = mostUp / (mostUp + mostDown);
   return plans.map((plan) => plan && fittedInto(plan, { up, down: 1 - up }, guardShare));
 }
 
