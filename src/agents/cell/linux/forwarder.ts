@@ -159,7 +159,9 @@ export class Forwarder implements Follower {
 
   async #count(): Promise<void> {
     const { duty, admissions } = this.#state;
-    if (duty.plan === undefined && admissions.size === 0) return this.#arrivals.clear();
+    // A drill's probes are counted by themselves, and would only dilute the first count of a drain's traffic.
+    const helpsUsers = [...admissions.keys()].some((cutCell) => !this.#router.routeOf(cutCell)?.probesOnly);
+    if ((duty.plan === undefined || duty.probing) && !helpsUsers) return this.#arrivals.clear();
     const packets = interfaceNamed(AIR).count("tx_packets") ?? 0;
     if (packets !== this.#sent.packets) this.#sent = { packets, atMs: this.#context.clock.now() };
     if (this.#counting) return;

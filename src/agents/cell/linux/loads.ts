@@ -72,8 +72,8 @@ const BUSY = 0.9;
 const AT_EASE = 0.5;
 /** How much more than they get the users are taken to want, while they fill the air. */
 const WANTED_MORE = 1.15;
-/** What is kept at each sample of an estimate that the air cannot carry. TCP pauses after a cut, so it falls slowly. */
-const KEPT = { atEase: 0.8, between: 0.99 } as const;
+/** What is kept at each sample of an estimate that the air cannot carry. TCP may only be pausing, so it falls by steps. */
+const KEPT = { atEase: 0.6, between: 0.99 } as const;
 
 /** What users want while they are on the air. TCP sends only what gets through, so a full link hides the demand. */
 function demandOnAir(lastBps: number, carriedBps: number, limitBps: number): number {
@@ -109,8 +109,8 @@ export class ForwardedLoads implements Loads {
   readonly #bps: { up?: number; down?: number };
   /** What the air may carry, while the users are off the cable. */
   #airLimitBps: BothWays | undefined;
-  /** Until a window has passed since the return to the cable, the cable's counters miss some of the traffic. */
-  #samplesToSkip = 0;
+  /** The windows reach back over a move between the cable and the air, and so show neither whole. */
+  #mixedSamples = 0;
 
   constructor(ports: Ports, { settings, before, tunnels }: ForwardedLoadOptions) {
     this.#ports = ports;
@@ -125,20 +125,20 @@ export class ForwardedLoads implements Loads {
 
   note({ duty }: HostState, cableWorks: boolean): void {
     const offCable = duty.onAir || !cableWorks;
-    if (this.#airLimitBps && !offCable) this.#samplesToSkip = 4;
+    if (offCable !== (this.#airLimitBps !== undefined)) this.#mixedSamples = 4;
     this.#airLimitBps = offCable ? planBps(duty.plan) : undefined;
   }
 
   sample(nowMs: number): void {
     const { cableAddress, airAddress, capacityBps } = this.#settings();
-    const skip = this.#samplesToSkip-- > 0;
+    const mixed = this.#mixedSamples-- > 0;
     for (const direction of DIRECTIONS) {
       const { own, relayed, air } = this.#windows[direction];
       own.add(ownBytes(this.#ports, direction), nowMs);
       relayed.add(tunnelBytes(this.#tunnels.core, direction, cableAddress), nowMs);
       air.add(tunnelBytes(this.#tunnels.air, direction, airAddress), nowMs);
-      const bps = skip ? undefined : this.#estimate(direction);
-      if (bps === undefined) continue;
+      const bps = this.#estimate(direction);
+      if (bps === undefined || (mixed && bps < (this.#bps[direction] ?? 0))) continue;
       const rounded = bps < NEGLIGIBLE * capacityBps ? 0 : Math.round(bps);
       this.#bps[direction] = bps > FULL * capacityBps ? capacityBps : rounded;
     }

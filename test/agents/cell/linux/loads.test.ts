@@ -86,7 +86,7 @@ test("users who fill the air want more than they get, and once they leave room t
   second({ cable_tx: 800 });
   loads.note(onAir(4000), false);
   const demands = (...rates) => rates.map((bps) => second({ air_tx: bps }).up);
-  expect(demands(400, 400)).toEqual([8000, 8000]);
+  expect(demands(0, 80, 400, 400, 400)).toEqual(Array(5).fill(8000));
   expect(demands(80, 80, 80, 80, 80).at(-1)).toBe(800);
   expect(demands(400)).toEqual([4600]);
 });
