@@ -202,7 +202,7 @@ row("From 1.2 s after a fade's end", "fade over", 0.95);
 row("The best helper blocked by 20 dB, from 300 ms", "block", 0.8);
 row("The held RIS loses power, from 300 ms", "dead RIS", 0.9);
 row("A tenth of the power fades, with 200 ms of coherence", "fading", 0.8, "mean");
-row("A fade with every role dead, from 100 ms", "no roles", 0.8, "mean");
+row("A fade with every role dead, from 100 ms", "no roles", 0.8);
 row("The same, of the best under the pattern that is held", "no roles, same pattern", 0.8);
 if (figures.has("report")) {
   const gap = Math.max(...figures.get("report"));

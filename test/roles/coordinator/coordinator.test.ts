@@ -192,3 +192,12 @@ test("cells that hear each other turn from up to down at the same moment", () =>
     ["0.42", "0.56"],
   ]);
 });
+
+test("a grant that the cell cannot apply is no recovery", () => {
+  const it = new Transcript(capable);
+  it.say("a", { fault: "the --exec command failed" });
+  it.recover("a");
+  expect(it.incidents.get("a").stage).toBe("recovering");
+  it.say("a", { fault: undefined });
+  expect(it.incidents.get("a").stage).toBe("recovered");
+});

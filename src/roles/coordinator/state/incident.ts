@@ -19,7 +19,7 @@ export interface Facts {
   readonly repaired: boolean;
   /** The cell says that its traffic is off the cable. */
   readonly onAir: boolean;
-  /** The cell runs a settled grant and, if it has demand, something is granted and not known to be lost. */
+  /** The cell has applied a settled grant and, if it has demand, something is granted and not known to be lost. */
   readonly carrying: boolean;
   /** The RIS that says it is held for this cell, if one does. */
   readonly heldRis: string | undefined;
@@ -43,11 +43,12 @@ export function factsOf(view: CellView): Facts {
   const deliveredBps = deliveredOf(view);
   const some = (bps: BothWays): boolean => bps.up + bps.down > 0;
   const arrives = some(planBps(state?.grant?.plan)) && (deliveredBps === undefined || some(deliveredBps));
+  const runsGrant = Boolean(state?.grant?.settled) && state?.grant?.purpose !== "drill" && !state?.fault;
   return {
     link: link!.link,
     repaired: link!.repaired ?? false,
     onAir: state?.onAir ?? false,
-    carrying: Boolean(state?.grant?.settled) && state?.grant?.purpose !== "drill" && (arrives || !some(demandBps)),
+    carrying: runsGrant && (arrives || !some(demandBps)),
     // Nobody waits for a RIS that cannot be reached. It is told its day pattern for as long as it takes.
     heldRis: ris?.reading?.holder === cell.id && (link!.link === "cut" || ris.reachable) ? cell.ris : undefined,
     demandBps,
