@@ -75,7 +75,7 @@ const SERVICE_MONITORS = {
   },
 };
 
-const KINDS = "deployments,statefulsets,services,configmaps,pdb,hpa,networkpolicies,servicemonitors";
+const KINDS = "deployments,statefulsets,services,configmaps,secrets,pdb,hpa,networkpolicies,servicemonitors";
 
 const test = testWith("helm", "kubectl", "kube-apiserver", "etcd");
 
@@ -87,7 +87,9 @@ test("the chart installs, upgrades through every layout, rolls back and leaves n
   await kubectl("create", "--filename", jsonFile(SERVICE_MONITORS));
   await kubectl("wait", "--for=condition=Established", `crd/${SERVICE_MONITORS.metadata.name}`);
   const listed = (objects) => objects.map(({ kind, metadata }) => `${kind} ${metadata.name}`).sort();
-  const stored = async () => listed(JSON.parse(await kubectl("get", KINDS, "--output=json")).items);
+  // Helm keeps its own record of each revision in a secret.
+  const stored = async () =>
+    listed(JSON.parse(await kubectl("get", KINDS, "--selector=owner!=helm", "--output=json")).items);
   const expected = (objects) => listed(objects.filter(({ kind }) => kind !== "Pod"));
 
   for (const values of [{}, EVERYTHING, EXTERNAL]) {
