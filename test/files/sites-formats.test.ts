@@ -44,6 +44,16 @@ test.each([
   ["pairs under lon_lat", listing("id,lon_lat", (id, lon, lat) => `${id},${lon} ${lat}`), LETTERS],
   ["pairs among semicolons", listing("id;Geo Point", (id, lon, lat) => `${id};${lat}, ${lon}`), LETTERS],
   ["GeoJSON in a column", listing("id|shape", (id, lon, lat) => `${id}|{"coordinates": [${lon}, ${lat}]}`), LETTERS],
+  ["pairs under Location", listing("id,Location", (id, lon, lat) => `${id},"(${lat}, ${lon})"`), LETTERS],
+  ["pairs with whole numbers", listing("id,lat_lon", (id, lon, lat) => `${id},"${+lat}, ${+lon}"`), LETTERS],
+  ["pairs with a slash", listing("id,Lat/Long", (id, lon, lat) => `${id},${lat}/${lon}`), LETTERS],
+  [
+    "pairs with decimal commas",
+    listing("id;GPS", (id, lon, lat) => `${id};${lat} ${lon}`.replaceAll(".", ",")),
+    LETTERS,
+  ],
+  ["pairs with hemispheres", listing("id,where", (id, lon, lat) => `${id},"${lat}°N, ${lon}°E"`), LETTERS],
+  ["geo URIs", listing("id|link", (id, lon, lat) => `${id}|geo:${lat},${lon};u=5`), LETTERS],
   ["X_WGS84", listing("id,X_WGS84,Y_WGS84", (...fields) => String(fields)), LETTERS],
   ["poleLongitude", listing("id,poleLongitude,poleLatitude", (...fields) => String(fields)), LETTERS],
 ])("%s gives three cells, each in its place", async (_, content, ids) => {
@@ -55,11 +65,32 @@ test.each([
 test.each([
   [fixture("grid-suffix.csv"), 100],
   ["id,Easting_SP_ft,Northing_SP_ft\na,5000,0\nb,6000,0", 304.8],
+  ["id,UTM_E,UTM_N\na,500000,5540000\nb,500100,5540000", 100],
+  ["id;Rechtswert;Hochwert\na;500000;5540000\nb;500000;5540100", 100],
   ["id,geom\na,POINT(180000 660000)\nb,POINT(180100 660000)", 100],
 ])("a national grid keeps its distances, with a note (%#)", async (content, metres) => {
   const { cells, notes } = await read(content);
   expect(distanceM(cells[0], cells[1])).toBeCloseTo(metres);
   expect(notes.join(" ")).toMatch(/metres|feet/);
+});
+
+test.each(["a,37.5,-122.25", "a;-122,25;37,5", "id,where\na,37.5 N 122.25 W", 'id,Location\na,"-122.25, 37.5"'])(
+  "a longitude that no latitude could be is found in %j",
+  async (content) => {
+    const { cells } = await read(content);
+    expect(cells).toMatchObject([{ id: "a", place: { latDeg: 37.5, lonDeg: -122.25 } }]);
+  },
+);
+
+test.each([
+  "up_load_mbps,down_load_mbps",
+  "Upload (Mbit/s),Download (Mbit/s)",
+  "UL traffic (Mbps),DL traffic (Mbps)",
+  "traffic_up_mbps,traffic_down_mbps",
+  "UL throughput,DL throughput",
+])("%s are the loads in both directions", async (headers) => {
+  const { cells } = await read(`x_m,y_m,${headers}\n0,0,100,700`);
+  expect(cells).toMatchObject([{ loadBps: 1e8, downLoadBps: 7e8 }]);
 });
 
 test("a workbook's numbers are exact, and its other sheets are named", async () => {
@@ -103,6 +134,12 @@ test.each(
     ['<?xml version="1.0"?><gpx/>', "it is GPX"],
     ["<!DOCTYPE html><p>Sign in", "it is a web page"],
     ['{"type":"Topology"}', "it is TopoJSON"],
+    ['[{"id":"a","lat":50,"lon":10}]', "it is a JSON list of records, and not GeoJSON"],
+    ['{"version":0.6,"elements":[]}', "it is Overpass JSON"],
+    ['{"type":"Feature"}\n{"type":"Feature"}', "it is GeoJSON with one feature a line. Convert it"],
+    [gzipSync(`${"a.csv".padEnd(257, "\0")}${"ustar".padEnd(255, "\0")}id,x_m,y_m\na,0,0`), "it is packed with tar"],
+    ["id,geom\na,0101000020E61000", '"geom" has "0101000020E61000", which is not one point. Give POINT(lon lat)'],
+    ["id;lat;lg\na;50,123;10,5", 'no header names lat and lon, or x_m and y_m. The first row has "id", "lat", "lg"'],
     [fixture("percent.xlsx"), 'row 4: Load (Mbit/s) is "80%"'],
     [fixture("formula.xlsx"), 'row 4: Load (Mbit/s) is "=2*200"'],
     [fixture("sites.xlsx").subarray(0, 2000), "the file is truncated"],
@@ -112,7 +149,7 @@ test.each(
     ["id,geom\na,POINT(1 2)\nb,", "row 3 has no geom"],
     ['id,geom\na,POINT(1 2)\nb,"LINESTRING(1 2, 3 4)"', "which is not one point"],
     ["id,X_3857,Y_3857\na,1000,2000", "Web Mercator"],
-    ["id,POINT_X,POINT_Y\na,13.40,52.50\nb,13.41,52.51", "could be degrees or metres"],
+    ["id,POINT_X,POINT_Y\na,13.40,52.50\nb,13.41,52.51", '"POINT_X" and "POINT_Y" could be degrees or metres'],
     ["x_a,y_a,x_b,y_b\n1,2,3,4", "could each be the position"],
     ["x_m,y_m,down_load_pct\n0,0,80", "Give down_load_mbps"],
     [kml("<Placemark><Polygon/></Placemark>"), 'placemark 1 is a "Polygon"'],

@@ -35,10 +35,15 @@ const ROLES = {
   y: ["y northing north ycoord ycoordinate ypos posy", METRES],
   capacity: ["capacity backhaulcapacity cablecapacity linkcapacity cap backhaul", RATES],
   load: [
-    "load traffic demand trafficload peakload peaktraffic busyhourload usage used throughput uplinkload ulload loadup loadul",
+    `load traffic demand trafficload peakload peaktraffic busyhourload usage used throughput uplinkload ulload loadup loadul
+     upload loaduplink uptraffic uplinktraffic ultraffic trafficup trafficul updemand uplinkthroughput ulthroughput`,
     RATES,
   ],
-  downLoad: ["download downlinkload dlload loaddown loaddl downtraffic downlinktraffic dltraffic downdemand", RATES],
+  downLoad: [
+    `download downlinkload dlload loaddown loaddl downtraffic downlinktraffic dltraffic downdemand loaddownlink trafficdown
+     trafficdl downlinkthroughput dlthroughput`,
+    RATES,
+  ],
   antennas: ["antennas antennacount numantennas numberofantennas nantennas noofantennas antenna ant", PLAIN],
   kind: ["kind type sitetype nodetype role category", PLAIN],
   controller: ["controller", PLAIN],
@@ -72,7 +77,7 @@ function keysOf(headers: readonly string[]): string[] {
 
 function candidatesFor(role: Role, headers: readonly string[], keys: readonly string[]): Column[][] {
   const [names, units] = ROLES[role];
-  return names.split(" ").map((name) =>
+  return names.split(/\s+/).map((name) =>
     keys.flatMap((key, index) => {
       const unit = key.slice(name.length);
       return key.startsWith(name) && Object.hasOwn(units, unit)

@@ -82,12 +82,12 @@ export function linesOf(text: string, delimiter: string, limit: number): { lines
 function delimiterOf(text: string): string {
   const trials = DELIMITERS.map((delimiter) => {
     const { lines, fault } = linesOf(text.slice(0, HEAD_CHARACTERS), delimiter, MAX_TITLE_ROWS);
-    return { delimiter, fault, firstLine: lines[0]?.fields ?? [], width: findHeader(lines)?.names.length ?? 0 };
+    return { delimiter, fault, lines, firstLine: lines[0]?.fields ?? [], width: findHeader(lines)?.names.length ?? 0 };
   });
   const [best] = trials.toSorted((a, b) => b.width - a.width || b.firstLine.length - a.firstLine.length);
   if (best!.width > 0) return best!.delimiter;
   const unreadable = trials.find(({ fault, firstLine }) => fault && firstLine.length === 0);
-  throw (best!.firstLine.length < 2 && unreadable?.fault) || noHeader(best!.firstLine);
+  throw (best!.firstLine.length < 2 && unreadable?.fault) || noHeader(best!.lines);
 }
 
 export function parseCsv(text: string): Table {
@@ -96,6 +96,6 @@ export function parseCsv(text: string): Table {
   const { lines, fault } = linesOf(text, delimiter, MAX_LINES);
   if (fault) throw fault;
   const header = findHeader(lines);
-  if (header === undefined) throw noHeader(lines[0]?.fields ?? []);
+  if (header === undefined) throw noHeader(lines);
   return tableOfLines(lines, header, delimiter);
 }

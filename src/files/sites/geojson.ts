@@ -21,9 +21,25 @@ const collectionSchema = z.object({
   features: z.array(z.unknown()),
 });
 
+/** In one JSON value, a comma stands between two objects. */
+const FEATURE_ON_EACH_LINE = /\}\r?\n\{/;
+const HEAD_CHARACTERS = 2 ** 18;
+
+function notGeoJson(format: string): InputError {
+  return new InputError(`it is ${format}, and not GeoJSON. Export it as GeoJSON points, or as CSV with lat and lon.`);
+}
+
+function featuresOfList(values: unknown[]): unknown[] {
+  if (values.length > 0 && !("geometry" in Object(values[0]))) throw notGeoJson("a JSON list of records");
+  return values;
+}
+
 function featuresIn(text: string): unknown[] {
+  if (FEATURE_ON_EACH_LINE.test(text.slice(0, HEAD_CHARACTERS)))
+    throw needsConversion("GeoJSON with one feature a line");
   const value = parseJson(text) as unknown[] | Record<string, unknown>;
-  if (Array.isArray(value)) return value;
+  if (Array.isArray(value)) return featuresOfList(value);
+  if (Array.isArray(value.elements)) throw notGeoJson("Overpass JSON");
   if (value.type === "Feature") return [value];
   if (value.type === "Topology") throw needsConversion("TopoJSON");
   if ("geometryType" in value) throw needsConversion("Esri JSON");

@@ -1,10 +1,15 @@
 // Files that hold sites in a format that is not read. Each is refused by its name, with the way to convert it.
 import { InputError } from "../../support/errors.ts";
+import { quoted } from "../../support/text.ts";
 
 export function needsConversion(format: string): InputError {
   return new InputError(
     `it is ${format}. Convert it with "ogr2ogr -t_srs EPSG:4326 sites.geojson FILE", or export GeoJSON from QGIS.`,
   );
+}
+
+export function mercatorRefusal(header: string): InputError {
+  return new InputError(`${quoted(header)} is in Web Mercator, which stretches distances. Export it in WGS 84.`);
 }
 
 function needsSaving(format: string): InputError {
@@ -41,6 +46,7 @@ export function refuseOtherFormats(bytes: Buffer): void {
   for (const [start, format, refusal] of SIGNATURES) {
     if (head.startsWith(start)) throw refusal(format);
   }
+  if (bytes.toString("latin1", 257, 263).match(/^ustar[\0 ]/)) throw needsUnpacking("tar");
   if (isDbase(bytes)) throw needsConversion("the dBASE table of an Esri shapefile, whose positions are in the .shp");
 }
 

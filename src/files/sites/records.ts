@@ -37,76 +37,107 @@ function textAt({ values }: Row, column: Column | undefined): string | undefined
   return isMissing(value) ? undefined : String(value);
 }
 
+function refusal(row: Row, column: Column, advice: string): InputError {
+  return new InputError(`${row.place}: ${column.header} is ${quoted(textAt(row, column) ?? "")}. ${advice}.`);
+}
+
+function controllerAt(row: Row, column: Column | undefined): string | undefined {
+  const address = textAt(row, column);
+  if (address && !parseAddress(address)) throw refusal(row, column!, "Give HOST:PORT");
+  return address;
+}
+
 /** A column with another header, such as "type", may hold any words. There, whatever is not a RIS is a cell. */
 function kindAt(row: Row, column: Column | undefined): SiteRecord["kind"] {
   const text = textAt(row, column);
   if (RIS.test(plain(text ?? ""))) return "ris";
   if (text === undefined || plain(column!.header) !== "kind" || CELL.test(plain(text))) return "cell";
-  throw new InputError(`${row.place}: ${column!.header} is ${quoted(text)}. Give cell or ris.`);
+  throw refusal(row, column!, "Give cell or ris");
+}
+
+/** Turns rows into records, and refuses a value that is out of range by its row and column. */
+class RecordReader {
+  readonly inDegrees: boolean;
+  readonly x: Column;
+  readonly y: Column;
+  readonly #columns: Columns;
+  readonly #numbers: Numbers;
+
+  constructor(table: Table, columns: Columns) {
+    const { lat, lon, x, y, capacity, load, downLoad, antennas } = columns;
+    const hasLatitudes = table.rows.some((row) => textAt(row, lat) !== undefined);
+    this.inDegrees = Boolean(lat && lon) && (hasLatitudes || !(x && y));
+    this.x = this.inDegrees ? lon! : x!;
+    this.y = this.inDegrees ? lat! : y!;
+    this.#columns = columns;
+    const quantities = new Map<Column, Quantity>().set(this.x, this.#unit).set(this.y, this.#unit);
+    for (const column of [capacity, load, downLoad]) if (column) quantities.set(column, "rate");
+    if (antennas) quantities.set(antennas, "count");
+    this.#numbers = new Numbers(table, quantities);
+  }
+
+  read(row: Row): SiteRecord {
+    const { kind, capacity, load, downLoad } = this.#columns;
+    const site = {
+      row,
+      kind: kindAt(row, kind),
+      x: this.#coordinate(row, this.x, 180),
+      y: this.#coordinate(row, this.y, 90),
+    };
+    const isCell = site.kind === "cell";
+    return {
+      ...site,
+      capacityBps: isCell ? this.#rate(row, capacity) : undefined,
+      loadBps: isCell ? this.#rate(row, load) : undefined,
+      downLoadBps: isCell ? this.#rate(row, downLoad) : undefined,
+      antennas: isCell ? this.#antennas(row) : undefined,
+      controller: isCell ? undefined : controllerAt(row, this.#columns.controller),
+    };
+  }
+
+  get #unit(): "degrees" | "metres" {
+    return this.inDegrees ? "degrees" : "metres";
+  }
+
+  #coordinate(row: Row, column: Column, maxDeg: number): number {
+    const value = this.#numbers.at(row, column);
+    if (value === undefined)
+      throw new InputError(`${row.place} has no ${column.header}. Give it a position, or remove it.`);
+    const max = this.inDegrees ? maxDeg : MAX_METRES;
+    if (Math.abs(value) <= max) return value;
+    throw refusal(row, column, `Give ${this.#unit} from -${max} to ${max}, and check the order of the two`);
+  }
+
+  #rate(row: Row, column: Column | undefined): number | undefined {
+    const bps = this.#numbers.at(row, column);
+    if (bps === undefined || (bps >= 0 && bps <= MAX_BPS)) return bps;
+    throw refusal(row, column!, "Give a rate of zero or more");
+  }
+
+  #antennas(row: Row): number | undefined {
+    const count = this.#numbers.at(row, this.#columns.antennas);
+    if (count === undefined || (Number.isInteger(count) && count >= 1 && count <= LIMITS.antennas)) return count;
+    throw refusal(row, this.#columns.antennas!, `Give a whole number from 1 to ${LIMITS.antennas}`);
+  }
 }
 
 /** GIS tools export longitude and latitude as X and Y. Read as metres, they would put a whole town within one metre. */
-function checkNotDegrees(records: readonly SiteRecord[], { x, y }: Columns): void {
-  if (!/^x(coord.*)?$/.test(plain(x!.header)) || records.length < 2) return;
+function checkNotDegrees(records: readonly SiteRecord[], x: Column, y: Column, table: Table): void {
+  if (!/^x(coord.*)?$/.test(plain(x.header)) || records.length < 2) return;
   const first = records[0]!;
   const close = records.every((it) => Math.abs(it.x - first.x) < 10 && Math.abs(it.y - first.y) < 10);
   if (!close || Math.abs(first.x) > 180 || Math.abs(first.y) > 90) return;
-  throw new InputError(
-    `${quoted(x!.header)} and ${quoted(y!.header)} could be degrees or metres. Name them lon and lat, or x_m and y_m.`,
-  );
+  const both = [x, y].map(({ index }) => quoted((table.writtenHeaders ?? table.headers)[index]!)).join(" and ");
+  throw new InputError(`${both} could be degrees or metres. Name them lon and lat, or x_m and y_m.`);
 }
 
 export function recordsOf(table: Table): Records {
   const columns = findColumns(table);
+  const reader = new RecordReader(table, columns);
+  const records = table.rows.map((row) => reader.read(row));
+  const { inDegrees, x, y } = reader;
+  if (!inDegrees) checkNotDegrees(records, x, y, table);
   const { capacity, load, downLoad, antennas, kind, controller } = columns;
-  const filled = (column: Column | undefined): boolean => table.rows.some((row) => textAt(row, column) !== undefined);
-  const inDegrees = Boolean(columns.lat && columns.lon) && (filled(columns.lat) || !(columns.x && columns.y));
-  const [x, y] = inDegrees ? [columns.lon!, columns.lat!] : [columns.x!, columns.y!];
-  const length = inDegrees ? "degrees" : "metres";
-  const quantities: [Column | undefined, Quantity][] = [
-    [x, length],
-    [y, length],
-    [capacity, "rate"],
-    [load, "rate"],
-    [downLoad, "rate"],
-    [antennas, "count"],
-  ];
-  const numbers = new Numbers(
-    table,
-    new Map(quantities.filter((entry): entry is [Column, Quantity] => entry[0] !== undefined)),
-  );
-
-  const records = table.rows.map((row): SiteRecord => {
-    const fault = (column: Column, advice: string): InputError =>
-      new InputError(`${row.place}: ${column.header} is ${quoted(textAt(row, column) ?? "")}. ${advice}.`);
-    function within(column: Column | undefined, min: number, max: number, advice: string): number | undefined {
-      const value = numbers.at(row, column);
-      if (value !== undefined && !(value >= min && value <= max)) throw fault(column!, advice);
-      return value;
-    }
-    function coordinate(column: Column, maxDeg: number): number {
-      const max = inDegrees ? maxDeg : MAX_METRES;
-      const value = within(column, -max, max, `Give ${length} from -${max} to ${max}, and check the order of the two`);
-      if (value === undefined)
-        throw new InputError(`${row.place} has no ${column.header}. Give it a position, or remove it.`);
-      return value;
-    }
-    const antennasAdvice = `Give a whole number from 1 to ${LIMITS.antennas}`;
-    const position = { row, kind: kindAt(row, kind), x: coordinate(x, 180), y: coordinate(y, 90) };
-    const isCell = position.kind === "cell";
-    const record = {
-      ...position,
-      capacityBps: isCell ? within(capacity, 0, MAX_BPS, "Give a rate of zero or more") : undefined,
-      loadBps: isCell ? within(load, 0, MAX_BPS, "Give a rate of zero or more") : undefined,
-      downLoadBps: isCell ? within(downLoad, 0, MAX_BPS, "Give a rate of zero or more") : undefined,
-      antennas: isCell ? within(antennas, 1, LIMITS.antennas, antennasAdvice) : undefined,
-      controller: isCell ? undefined : textAt(row, controller),
-    };
-    if (!Number.isInteger(record.antennas ?? 1)) throw fault(antennas!, antennasAdvice);
-    if (record.controller && !parseAddress(record.controller)) throw fault(controller!, "Give HOST:PORT");
-    return record;
-  });
-  if (!inDegrees) checkNotDegrees(records, columns);
   return {
     records,
     inDegrees,

@@ -1,8 +1,9 @@
 // From the lines of a CSV file or a worksheet to a table: finding the header, and leaving out what is not a site.
 import { InputError } from "../../support/errors.ts";
 import { quoted, someOf } from "../../support/text.ts";
+import { hasAxisPair, withAxesRenamed } from "./axis-pairs.ts";
 import { hasPosition } from "./columns.ts";
-import { hasAxisPair, isPoint, withPositionColumns } from "./positions.ts";
+import { isPoint, isPointHeader, POINT_ADVICE, withPointsSplit } from "./point-column.ts";
 import { checkFieldCount, checkRowCount, type Field, MAX_ROWS, type Row, type Table } from "./table.ts";
 
 /** A title and its notes may stand above the header. */
@@ -17,8 +18,8 @@ const OPENCELLID_HEADERS =
   "radio mcc net area cell unit lon lat range samples changeable created updated averageSignal".split(" ");
 const OPENCELLID_RADIO = /^(GSM|UMTS|CDMA|LTE|NR|NBIOT)$/i;
 
-/** Such as "the_geom" or "Lat/Long", and not "POINT EMPTY". */
-const POINT_HEADER = /^[\w /,]{0,20}(geo|wkt|posi|coord|loca|shape|lat|gps)[^(){}]{0,20}$|^point$/i;
+const ONE_NUMBER = /^[-+]?\d[\d.,]*$/;
+const DECIMAL_DEGREES = /^[-+]?\d{1,3}[.,]\d+$/;
 
 /** A row that is not blank. */
 export interface Line {
@@ -49,34 +50,67 @@ function openCellIdHeader(top: Lines): Header | undefined {
   return { names: OPENCELLID_HEADERS, bodyStart, note: "There is no header, and the columns are OpenCelliD's." };
 }
 
+function firstPointIn(top: Lines): { line: number; column: number } | undefined {
+  for (const [line, fields] of top.entries()) {
+    const column = fields.findIndex((field, index) => isPoint(field, top[line - 1]?.[index]));
+    if (column >= 0) return { line, column };
+  }
+  return undefined;
+}
+
 /** The line just above the first point may be a site whose position is wrong, which must not pass for the header. */
 function headerAbovePoints(top: Lines): Header | undefined {
-  const firstPoint = top.findIndex((fields) => fields.some(isPoint));
-  if (firstPoint < 0) return undefined;
-  const column = top[firstPoint]!.findIndex(isPoint);
-  const above = top.slice(0, firstPoint).filter((fields) => fields[column]);
-  const header = above.findLast((fields) => POINT_HEADER.test(fields[column]!)) ?? above[0];
+  const first = firstPointIn(top);
+  if (first === undefined) return undefined;
+  const { line, column } = first;
+  const above = top.slice(0, line).filter((fields) => fields[column]);
+  const header = above.findLast((fields) => isPointHeader(fields[column]!)) ?? above[0];
   if (header) return { names: header, bodyStart: top.indexOf(header) + 1 };
-  const names = top[firstPoint]!.map((_, index) => (index === 0 && column > 0 ? "name" : `column ${index + 1}`));
-  return { names, bodyStart: firstPoint, note: "There is no header, so only names and positions are read." };
+  const names = top[line]!.map((_, index) => (index === 0 && column > 0 ? "name" : `column ${index + 1}`));
+  return { names, bodyStart: line, note: "There is no header, so only names and positions are read." };
+}
+
+/** For lines of a name and two coordinates, where one of the two is too large for a latitude. */
+function headerOfCoordinates(top: Lines): Header | undefined {
+  const isSite = (fields: readonly string[]): boolean =>
+    fields.length === 3 && fields.slice(1).every((field) => DECIMAL_DEGREES.test(field));
+  if (!top.every(isSite)) return undefined;
+  const [second = [], third = []] = [1, 2].map((column) =>
+    top.map((fields) => Math.abs(Number(fields[column]!.replace(",", ".")))),
+  );
+  const fit = (latitudes: number[], longitudes: number[]): boolean =>
+    latitudes.every((size) => size <= 90) && longitudes.every((size) => size > 90 && size <= 180);
+  if (fit(second, third) === fit(third, second)) return undefined;
+  const names = fit(second, third) ? ["id", "lat", "lon"] : ["id", "lon", "lat"];
+  return { names, bodyStart: 0, note: `There is no header, and the columns are read as ${names.join(", ")}.` };
 }
 
 /** Finds the header below any title, or makes one up for a file whose content says what its columns are. */
 export function findHeader(lines: readonly Line[]): Header | undefined {
   const top = lines.slice(0, MAX_TITLE_ROWS).map(({ fields }) => fields.map(String));
-  return namedHeader(top) ?? openCellIdHeader(top) ?? headerAbovePoints(top);
+  return namedHeader(top) ?? openCellIdHeader(top) ?? headerAbovePoints(top) ?? headerOfCoordinates(top);
 }
 
 /** The refusal of a file in which `findHeader` found none. */
-export function noHeader(firstLine: readonly Field[]): InputError {
-  const texts = firstLine.map(String).filter(Boolean);
-  const found = `The first row has ${someOf(texts.map(quoted))}.`;
-  if (texts.filter((text) => /^[-+]?\d[\d.,]*$/.test(text)).length < 2) {
-    return new InputError(`no header names lat and lon, or x_m and y_m. ${found}`);
+export function noHeader(lines: readonly Line[]): InputError {
+  const [first = [], second = []] = lines.slice(0, 2).map(({ fields }) => fields.map(String));
+  const found = `The first row has ${someOf(first.filter(Boolean).map(quoted))}.`;
+  if (first.filter((text) => ONE_NUMBER.test(text)).length >= 2) {
+    return new InputError(
+      `it has no header, so nothing says which column is the latitude. ${found} Add a first row such as id,lat,lon.`,
+    );
   }
-  return new InputError(
-    `it has no header, so nothing says which column is the latitude. ${found} Add a first row such as id,lat,lon.`,
-  );
+  const cause = "no header names lat and lon, or x_m and y_m";
+  const column = first.findIndex((text, at) => isPointHeader(text) && second[at] && !ONE_NUMBER.test(second[at]));
+  if (column < 0 || first.length < 2) return new InputError(`${cause}. ${found}`);
+  const notPoint = `${quoted(first[column]!)} has ${quoted(second[column]!)}, which is not one point`;
+  return new InputError(`${cause}, and ${notPoint}. ${POINT_ADVICE}.`);
+}
+
+/** The same table, with its positions in two columns that `findColumns` knows. */
+function withPositionColumns(table: Table): Table {
+  if (hasPosition(table.headers)) return table;
+  return hasAxisPair(table.headers) ? withAxesRenamed(table) : withPointsSplit(table);
 }
 
 /** `delimiter` is absent for a worksheet, where a field past the header's end cannot come from a stray comma. */

@@ -21,6 +21,8 @@ export interface Row {
 /** What every format of a sites file is read into. */
 export interface Table {
   readonly headers: readonly string[];
+  /** The headers as the file has them, where some have been renamed. */
+  readonly writtenHeaders?: readonly string[];
   readonly rows: readonly Row[];
   /** The fields are separated by semicolons, as is usual in the countries where 1.000 means a thousand. */
   readonly semicolons: boolean;

@@ -131,7 +131,7 @@ export function parseXlsx(readPart: ReadPart): Table {
   const sheets = visibleSheets(readPart);
   const strings = sharedStrings(readPart);
   const isPercent = percentStyles(readPart);
-  let firstLine: Line | undefined;
+  let firstLines: readonly Line[] = [];
   let fieldsPassedOver = 0;
   for (const sheet of sheets) {
     const reader = new SheetReader(strings, isPercent);
@@ -143,9 +143,9 @@ export function parseXlsx(readPart: ReadPart): Table {
       const note = `The sheet ${quoted(sheet.name)} is read, and not ${someOf(others)}.`;
       return others.length > 0 ? { ...table, notes: [note, ...table.notes] } : table;
     }
-    firstLine ??= reader.lines[0];
+    if (firstLines.length === 0) firstLines = reader.lines.slice(0, 2);
     for (const { fields } of reader.lines) fieldsPassedOver += fields.length;
     checkFieldCount(fieldsPassedOver);
   }
-  throw firstLine ? noHeader(firstLine.fields) : new InputError("its sheets are empty.");
+  throw firstLines.length > 0 ? noHeader(firstLines) : new InputError("its sheets are empty.");
 }
