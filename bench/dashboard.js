@@ -21,7 +21,7 @@ async function pan(frames) {
   const times = [];
   for (let last = performance.now(); times.length < frames; ) {
     const key = times.length % 8 < 4 ? "ArrowLeft" : "ArrowRight";
-    document.querySelector(".view > svg").dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
+    document.querySelector(".viewport").dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
     const now = await new Promise(requestAnimationFrame);
     times.push(now - last);
     last = now;

@@ -18,9 +18,9 @@ function onAir(deliveredBps?, deliveredDownBps?, purpose?) {
   return { downDemandBps: 4e8, air: { slots: SLOTS, granted, deliveredBps, deliveredDownBps, purpose } };
 }
 
-/** The pairs of the map's labels that overlap. */
-function overlappingLabels(page) {
-  return page.locator(".labels text").evaluateAll((labels) => {
+/** The pairs of the map's labels, and of any further marks, that overlap. */
+function overlappingLabels(page, ...marks) {
+  return page.locator([".labels text", ...marks].join()).evaluateAll((labels) => {
     const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
     return labels.flatMap((label, index) =>
       labels
@@ -99,6 +99,13 @@ for (const [screen, browser] of Object.entries({ desktop: {}, phone: PHONE })) {
     expect(await overlappingLabels(page)).toEqual([]);
   });
 }
+
+testInChromium("on a phone, no name covers a RIS", async () => {
+  const { page } = await standInPage({ browser: PHONE, statuses: forCells(8, () => weak(0.5)) });
+  await textOf(page.locator(".labels .name")).toMatch(/^(cell-\d 50%\n?){8}$/);
+  expect(await page.locator(".view .surface").count()).toBe(8);
+  expect(await overlappingLabels(page, ".view .surface")).toEqual([]);
+});
 
 testInChromium("the legend explains the lines and the limits", async () => {
   const { page } = await standInPage({ browser: PHONE });

@@ -7,6 +7,42 @@ const rowNames = (page) => page.locator(".rows tbody th");
 const rowButton = (page, name) => page.locator(".rows").getByRole("button", { name });
 const refusal = (status, error) => Response.json({ error }, { status });
 
+/** In pixels from the map's corner, however the page is scrolled. */
+const placeOnMap = (page, cell) =>
+  page.locator(`[data-cell="${cell}"]`).evaluate((mark) => {
+    const [own, map] = [mark, mark.closest(".view")].map((element) => element.getBoundingClientRect());
+    return [own.x - map.x, own.y - map.y];
+  });
+
+testInChromium("after the map is dragged, a click selects the cell that is now under it", async () => {
+  const { page } = await standInPage();
+  const [x, y] = await middleOf(page.locator('[data-cell="cell-2"]'));
+  await page.mouse.move(x, y);
+  await page.mouse.down();
+  await page.mouse.move(x - 120, y + 40);
+  await page.mouse.up();
+  await expect
+    .poll(() => middleOf(page.locator('[data-cell="cell-2"]')))
+    .toEqual([expect.closeTo(x - 120), expect.closeTo(y + 40)]);
+  async function selectedByClick() {
+    // For a moment after a drag, a click counts as its end.
+    await page.mouse.click(x - 120, y + 40);
+    return page.locator(".panel h2").allTextContents();
+  }
+  await expect.poll(selectedByClick).toEqual(["cell-2 up"]);
+});
+
+testInChromium("a double click on Close does not cut the cable whose button lay beneath", async () => {
+  const { page, faults } = await standInPage({ browser: { viewport: PHONE.viewport } });
+  await rowButton(page, "cell-0").first().click();
+  const close = await page.getByRole("button", { name: "Close" }).boundingBox();
+  const places = await Promise.all((await page.locator(".rows .cable").all()).map(middleOf));
+  await page.mouse.dblclick(...places.find(([, y]) => y > close.y && y < close.y + close.height));
+  await textOf(page.locator(".panel")).toBe("");
+  await rowButton(page, "Cut the cable of cell-7").click();
+  await expect.poll(() => faults).toEqual(["cut cell-7"]);
+});
+
 testInChromium("a tap on or beside a cell selects it, and cuts nothing", async () => {
   const { page, faults } = await standInPage({ browser: PHONE });
   for (let index = 0; index < 8; index++) {
@@ -68,28 +104,27 @@ testInChromium("one finger on the map scrolls the page, and two zoom the map", a
     }
     await session.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
   }
-  const camera = () => page.locator(".view > svg > g").getAttribute("transform");
-  const scale = async () => Number(/scale\((.*)\)/.exec(await camera())[1]);
+  const scale = async () =>
+    Number(/scale\((.*)\)/.exec(await page.locator(".viewport > svg > g").getAttribute("transform"))[1]);
   const [x, y] = await middleOf(page.locator(".view"));
 
   const scaleBefore = await scale();
   await swipe((px) => [-1, 1].map((side) => ({ id: side + 1, x: x + side * (30 + px), y })));
   await expect.poll(scale).toBeGreaterThan(3.5 * scaleBefore);
 
-  const zoomed = await camera();
+  const zoomed = await placeOnMap(page, "cell-2");
   await swipe((px) => [{ x, y: y - px }]);
   await expect.poll(() => page.evaluate(() => scrollY)).toBeGreaterThan(0);
-  expect(await camera()).toBe(zoomed);
+  expect(await placeOnMap(page, "cell-2")).toEqual(zoomed.map((px) => expect.closeTo(px, 0)));
 });
 
 testInChromium("the keyboard alone moves the map, finds a cell, cuts it and repairs it", async () => {
   const { page, faults, tell } = await standInPage();
   const focused = () => page.evaluate(() => document.activeElement.getAttribute("aria-label"));
-  const camera = () => page.locator(".view > svg > g").getAttribute("transform");
-  const before = await camera();
+  const [x, y] = await placeOnMap(page, "cell-2");
   await page.keyboard.press("Tab");
   await page.keyboard.press("ArrowLeft");
-  expect(await camera()).not.toBe(before);
+  expect(await placeOnMap(page, "cell-2")).toEqual([expect.closeTo(x + 60), expect.closeTo(y)]);
   for (let step = 0; step < 10 && (await focused()) !== "Find a cell"; step++) await page.keyboard.press("Tab");
   await page.keyboard.type("L-5");
   await textOf(rowNames(page)).toBe("cell-5");

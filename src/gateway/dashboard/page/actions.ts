@@ -1,5 +1,5 @@
 // What an operator can ask of the gateway, and what the page shows until the cluster has caught up.
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { CellView } from "../view.ts";
 import type { Cluster, Connection } from "./cluster.ts";
 import { type Failure, request } from "./gateway.ts";
@@ -57,9 +57,9 @@ export function useActions({ cluster, reconnections }: Connection): Actions {
   // One at a time, so that a repair cannot overtake the cut before it.
   const cableQueue = useRef<Promise<unknown>>(Promise.resolve());
 
-  useEffect(() => cluster && setUnconfirmed((old) => stillUnconfirmed(old, cluster)), [cluster]);
+  useLayoutEffect(() => cluster && setUnconfirmed((old) => stillUnconfirmed(old, cluster)), [cluster]);
   // A refusal stays until it is dismissed. A failure to reach the gateway, or a proxy's word of one, ends with its cause.
-  useEffect(
+  useLayoutEffect(
     () => setNotice((old) => (old?.status === undefined || old.status >= 500 ? undefined : old)),
     [reconnections],
   );

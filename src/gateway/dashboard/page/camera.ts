@@ -1,6 +1,7 @@
-// Panning and zooming. Panning goes past Preact, and so costs no render.
+// Panning and zooming. A zoom draws the map again. A pan only slides the finished picture, which the browser keeps as a
+// layer, so it costs the same among 1,000 cells as among eight.
 import { select } from "d3-selection";
-import { type D3ZoomEvent, zoom, zoomIdentity, zoomTransform } from "d3-zoom";
+import { type D3ZoomEvent, type ZoomTransform, zoom, zoomIdentity, zoomTransform } from "d3-zoom";
 import { type Frame, type Lens, NEAR_SCALE, SPACING, type Spot } from "./frame.ts";
 import { isStacked } from "./screen.ts";
 
@@ -23,42 +24,50 @@ function movesMap(event: MouseEvent | TouchEvent): boolean {
   return event.type === "wheel" ? event.ctrlKey || !isStacked() : event.button === 0;
 }
 
-/** `onChange` is told of each zoom and change of size. */
-export function cameraOn(svg: SVGSVGElement, frame: Frame, onChange: (lens: Lens) => void): Camera {
-  const element = select(svg);
-  const scale = (): number => zoomTransform(svg).k;
+/** `viewport` holds the map's SVG. `onChange` is told of each zoom and change of size. */
+export function cameraOn(viewport: HTMLElement, frame: Frame, onChange: (lens: Lens) => void): Camera {
+  const element = select(viewport);
+  const svg = viewport.querySelector("svg")!;
+  const scale = (): number => zoomTransform(viewport).k;
   let sizePx: Spot = [0, 0];
   let lens: Lens = { scale: 0, sizePx };
+  let drawnAt: ZoomTransform = zoomIdentity;
 
   function wholeScale(): number {
-    const across = (svg.clientWidth - 2 * MARGIN_PX.x) / Math.max(frame.width, SPACING);
-    const down = (svg.clientHeight - 2 * MARGIN_PX.y) / Math.max(frame.height, SPACING);
+    const across = (viewport.clientWidth - 2 * MARGIN_PX.x) / Math.max(frame.width, SPACING);
+    const down = (viewport.clientHeight - 2 * MARGIN_PX.y) / Math.max(frame.height, SPACING);
     return Math.max(1e-4, Math.min(3, across, down));
   }
 
-  function onZoom({ transform }: D3ZoomEvent<SVGSVGElement, unknown>): void {
-    svg.firstElementChild!.setAttribute("transform", transform.toString());
-    if (transform.k === lens.scale && sizePx === lens.sizePx) return;
+  function redraw(transform: ZoomTransform): void {
+    drawnAt = transform;
     lens = { scale: transform.k, sizePx };
+    svg.firstElementChild!.setAttribute("transform", transform.toString());
     svg.style.setProperty("--pixel", `${1 / transform.k}px`);
     onChange(lens);
   }
 
-  const behaviour = zoom<SVGSVGElement, unknown>()
+  function onZoom({ transform }: D3ZoomEvent<HTMLElement, unknown>): void {
+    if (transform.k !== lens.scale || sizePx !== lens.sizePx) redraw(transform);
+    // By whole pixels, which keeps the text sharp.
+    svg.style.translate = `${Math.round(transform.x - drawnAt.x)}px ${Math.round(transform.y - drawnAt.y)}px`;
+  }
+
+  const behaviour = zoom<HTMLElement, unknown>()
     .filter(movesMap)
     .extent(() => [
       [0, 0],
-      [svg.clientWidth, svg.clientHeight],
+      [viewport.clientWidth, viewport.clientHeight],
     ])
     .on("zoom", onZoom);
   element.call(behaviour).on("dblclick.zoom", null);
   return {
     fit() {
-      sizePx = [svg.clientWidth, svg.clientHeight];
+      sizePx = [viewport.clientWidth, viewport.clientHeight];
       behaviour.scaleExtent([wholeScale() / 2, 12]);
       behaviour.transform(
         element,
-        zoomIdentity.translate(svg.clientWidth / 2, svg.clientHeight / 2).scale(wholeScale()),
+        zoomIdentity.translate(viewport.clientWidth / 2, viewport.clientHeight / 2).scale(wholeScale()),
       );
     },
     zoomBy: (factor) => behaviour.scaleBy(element, factor),
@@ -69,8 +78,8 @@ export function cameraOn(svg: SVGSVGElement, frame: Frame, onChange: (lens: Lens
       behaviour.translateTo(element, x, y);
     },
     spotAt({ clientX, clientY }) {
-      const { left, top } = svg.getBoundingClientRect();
-      return zoomTransform(svg).invert([clientX - left, clientY - top]);
+      const { left, top } = viewport.getBoundingClientRect();
+      return zoomTransform(viewport).invert([clientX - left, clientY - top]);
     },
   };
 }

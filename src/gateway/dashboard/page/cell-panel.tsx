@@ -35,14 +35,15 @@ export function CellPanel({ cell, controls }: { cell: CellView; controls: Contro
           </div>
         ))}
       </dl>
-      {limit && limit !== "none" && <p>{`Limited by ${limit}: ${LIMIT_MEANINGS[limit]}.`}</p>}
-      {fault && <p class="bad">Its agent cannot apply its state: {fault}</p>}
-      {drill && <p class={drill.passed ? "" : "bad"}>Its last drill {drillText(drill)}</p>}
+      {/* Above the lines that come and go, so that a button does not move under the pointer. */}
       <div class="buttons">
         <CableButton cell={cell} controls={controls} />
         <OperationButton cell={cell} controls={controls} operation="drill" />
         <OperationButton cell={cell} controls={controls} operation={drain ? "undrain" : "drain"} />
       </div>
+      {limit && limit !== "none" && <p>{`Limited by ${limit}: ${LIMIT_MEANINGS[limit]}.`}</p>}
+      {fault && <p class="bad">Its agent cannot apply its state: {fault}</p>}
+      {drill && <p class={drill.passed ? "" : "bad"}>Its last drill {drillText(drill)}</p>}
     </section>
   );
 }

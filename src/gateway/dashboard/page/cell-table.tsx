@@ -1,5 +1,5 @@
 import type { JSX, RefObject } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { CellView } from "../view.ts";
 import { isDown, isSilent, weakestFirst, wordsOf } from "../words.ts";
 import { CableButton, CellButton, type Controls } from "./controls.tsx";
@@ -53,7 +53,8 @@ function Row({ cell, controls }: { cell: CellView; controls: Controls }): JSX.El
  */
 function useInUse(table: RefObject<HTMLTableElement | null>): boolean {
   const [pointing, setPointing] = useState(false);
-  useEffect(() => {
+  // Before the table is painted. A mouse that already rests there is told of only once.
+  useLayoutEffect(() => {
     const onPointerOver = ({ target }: PointerEvent): void => setPointing(table.current!.contains(target as Node));
     const onPointerLeave = ({ pointerType }: PointerEvent): void =>
       void (pointerType === "mouse" && setPointing(false));

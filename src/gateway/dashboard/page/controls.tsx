@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { CellView } from "../view.ts";
 import type { Actions, Operation } from "./actions.ts";
+import { isStrayClick } from "./stray-click.ts";
 
 /** What the parts of the page can do. */
 export interface Controls extends Actions {
@@ -35,7 +36,7 @@ export function CableButton({ cell, controls }: Props): JSX.Element | null {
       type="button"
       class="cable"
       aria-label={`${verb} the cable of ${cell.id}`}
-      onClick={() => controls.changeCable(action, cell.id)}
+      onClick={(event) => !isStrayClick(event) && controls.changeCable(action, cell.id)}
     >
       {verb}
     </button>

@@ -131,9 +131,15 @@ export function Labels({ cells, detours, selected, frame, lens: { scale, sizePx 
   });
   const rates = isNear ? detours.flatMap((detour) => rateLabels(detour, frame, scale)) : [];
 
-  // A label and its line never cover another label or a named cell. They cover other cells, or the view's edge, only if they must.
+  // A label and its line never cover another label or a named cell. They cover other marks, or the view's edge, only if they must.
   const taken = new Occupancy(named.map(markOf));
-  const allMarks = named.length < cells.length ? new Occupancy(cells.map(markOf)) : taken;
+  const surfaceMarks = [...(isNear ? frame.surfaces.values() : [])].map(([x, y]) => ({
+    x: x * scale,
+    y: y * scale,
+    width: 0.8 * diameter,
+    height: 0.4 * diameter,
+  }));
+  const allMarks = new Occupancy([...(named.length < cells.length ? cells.map(markOf) : []), ...surfaceMarks]);
   const showsAll = frame.width * scale < sizePx[0] && frame.height * scale < sizePx[1];
   const isInView = ({ x, y, width, height }: Box): boolean =>
     !showsAll || (2 * Math.abs(x) + width <= sizePx[0] && 2 * Math.abs(y) + height <= sizePx[1]);

@@ -40,7 +40,7 @@ function detoursOf({ cells, incidents, surfaces }: Cluster): Detour[] {
 
 export function NetworkMap({ cluster, controls }: { cluster: Cluster; controls: Controls }): JSX.Element {
   const { cells, surfaces, incidents, layout } = cluster;
-  const svg = useRef<SVGSVGElement>(null);
+  const viewport = useRef<HTMLDivElement>(null);
   const camera = useRef<Camera>(undefined);
   const [lens, setLens] = useState<Lens>();
   const frame = useMemo(() => frameOf(layout), [layout]);
@@ -48,9 +48,9 @@ export function NetworkMap({ cluster, controls }: { cluster: Cluster; controls: 
   const selectedSpot = frame.cells.get(controls.selected ?? "");
 
   useLayoutEffect(() => {
-    camera.current = cameraOn(svg.current!, frame, setLens);
+    camera.current = cameraOn(viewport.current!, frame, setLens);
     const observer = new ResizeObserver(camera.current.fit);
-    observer.observe(svg.current!);
+    observer.observe(viewport.current!);
     return () => observer.disconnect();
   }, [frame]);
   useLayoutEffect(() => selectedSpot && camera.current!.visit(selectedSpot), [selectedSpot]);
@@ -76,36 +76,39 @@ export function NetworkMap({ cluster, controls }: { cluster: Cluster; controls: 
   return (
     <section class="map" aria-label="Map">
       <div class="view">
-        <svg
-          ref={svg}
-          class={lens && lens.scale >= NEAR_SCALE ? "near" : "far"}
+        <div
+          ref={viewport}
+          class="viewport"
+          role="application"
           tabindex={0}
           aria-label="Cells and surfaces. The arrow keys move the map"
           onClick={onClick}
           onKeyDown={onKeyDown}
         >
-          <g style={{ "--mark": size }}>
-            {affected.map(({ id }) => (
-              <path key={id} class="halo" d={`M${frame.cells.get(id)}h0.01`} />
-            ))}
-            {selectedSpot && <path class="halo selected" d={`M${selectedSpot}h0.01`} />}
-            {detours.map((detour) => (
-              <Streams key={`from ${detour.cell}`} detour={detour} frame={frame} />
-            ))}
-            {surfaces.map((surface) => (
-              <SurfaceMark
-                key={`ris ${surface.id}`}
-                surface={surface}
-                spot={frame.surfaces.get(surface.id)!}
-                size={size}
-              />
-            ))}
-            {cells.map((cell) => (
-              <CellMark key={`cell ${cell.id}`} cell={cell} spot={frame.cells.get(cell.id)!} size={size} />
-            ))}
-            {labels}
-          </g>
-        </svg>
+          <svg class={lens && lens.scale >= NEAR_SCALE ? "near" : "far"} aria-label="The network, with north up">
+            <g style={{ "--mark": size }}>
+              {affected.map(({ id }) => (
+                <path key={id} class="halo" d={`M${frame.cells.get(id)}h0.01`} />
+              ))}
+              {selectedSpot && <path class="halo selected" d={`M${selectedSpot}h0.01`} />}
+              {detours.map((detour) => (
+                <Streams key={`from ${detour.cell}`} detour={detour} frame={frame} />
+              ))}
+              {surfaces.map((surface) => (
+                <SurfaceMark
+                  key={`ris ${surface.id}`}
+                  surface={surface}
+                  spot={frame.surfaces.get(surface.id)!}
+                  size={size}
+                />
+              ))}
+              {cells.map((cell) => (
+                <CellMark key={`cell ${cell.id}`} cell={cell} spot={frame.cells.get(cell.id)!} size={size} />
+              ))}
+              {labels}
+            </g>
+          </svg>
+        </div>
         <div class="buttons">
           <button type="button" aria-label="Zoom in" onClick={() => camera.current!.zoomBy(ZOOM_STEP)}>
             +

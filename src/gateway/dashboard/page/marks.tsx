@@ -37,7 +37,7 @@ const SIGNS: Partial<Record<CellLook, string>> = {
   drained: "M0,5v-10m-4,4l4,-4l4,4",
 };
 
-/** For one element's attribute. Nested transforms, or those of CSS, double the cost of a pan among 1,000 cells. */
+/** For one element's attribute. Nested transforms, or those of CSS, double the cost of drawing 1,000 cells. */
 function placed(spot: Spot, size: number): string {
   return `translate(${spot}) scale(${size})`;
 }

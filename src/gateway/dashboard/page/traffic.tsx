@@ -115,6 +115,16 @@ export function TrafficFigures({ traffic, trend, untilMs = 0 }: Props): JSX.Elem
   );
 }
 
+/** A line breaks between two names, and not at the hyphen within one. */
+function Names({ cells }: { cells: readonly string[] }): JSX.Element {
+  const names = cells.map((cell) => (
+    <span key={cell} class="unbroken">
+      {cell}
+    </span>
+  ));
+  return <>{names.flatMap((name, index) => (index === 0 ? [name] : [", ", name]))}</>;
+}
+
 /** One frame, as it is on the air: the up slots from its start, and the down slots against its end. */
 export function Slots({ slots }: Pick<AirView, "slots">): JSX.Element | null {
   const used = DIRECTIONS.flatMap((way) => slots.filter((slot) => slot.direction === way && slot.share > 0));
@@ -133,7 +143,7 @@ export function Slots({ slots }: Pick<AirView, "slots">): JSX.Element | null {
         {used.map((slot, index) => (
           <li key={index}>
             {NAMES[slot.direction]} {percent(slot.share)} of the air time, {slot.direction === "up" ? "to" : "from"}{" "}
-            {slot.helpers.join(", ")}
+            <Names cells={slot.helpers} />
           </li>
         ))}
       </ol>
