@@ -1,7 +1,7 @@
 // How the researcher's commands show rates, shares and tables to a person.
 
 import type { Problem } from "../radio/problem.ts";
-import { counted } from "../support/text.ts";
+import { counted, printable } from "../support/text.ts";
 
 export function mbps(rateBps: number): string {
   if (!Number.isFinite(rateBps)) return "unlimited";
@@ -21,6 +21,11 @@ export function table(heading: readonly string[], rows: readonly (readonly strin
 
 export function labelled(rows: readonly (readonly [label: string, value: string])[]): string {
   return rows.map(([label, value]) => `${label.padEnd(15)}${value}`).join("\n");
+}
+
+/** A neighbour's index, as plans have it, and its name where the problem gives one. */
+export function neighbourText({ neighbourNames }: Problem, cell: number): string {
+  return neighbourNames ? `${printable(neighbourNames[cell]!)} (${cell})` : `${cell}`;
 }
 
 export function describeProblem({ channels, states }: Problem): string {

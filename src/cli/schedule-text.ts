@@ -3,7 +3,7 @@ import { Option } from "commander";
 import { type Carried, demandOf, type Helper, type Problem, type Slot } from "../radio/problem.ts";
 import { percent } from "../support/text.ts";
 import { numberIn } from "./options.ts";
-import { mbps, table } from "./radio-text.ts";
+import { mbps, neighbourText, table } from "./radio-text.ts";
 
 type Row = [label: string, value: string];
 type ShownSlot = Omit<Slot, "helpers"> & { readonly helpers: readonly Omit<Helper, "precoder">[] };
@@ -21,11 +21,11 @@ export function describeDemand(problem: Problem): string {
 }
 
 /** A line for each stream, under its slot. */
-export function slotTable(slots: readonly ShownSlot[]): string {
+export function slotTable(problem: Problem, slots: readonly ShownSlot[]): string {
   const rows = slots.flatMap(({ direction, share, helpers }, index) =>
     helpers.map(({ cell, rateBps }, stream) => [
       ...(stream === 0 ? [`${index}`, direction, percent(share)] : ["", "", ""]),
-      `${cell}`,
+      neighbourText(problem, cell),
       mbps(rateBps),
       mbps(share * rateBps),
     ]),

@@ -8,7 +8,7 @@ import type { Problem } from "../../radio/problem.ts";
 import { counted, percent } from "../../support/text.ts";
 import { examples } from "../options.ts";
 import { bitsOption, withBits } from "../radio-options.ts";
-import { labelled, mbps, table } from "../radio-text.ts";
+import { labelled, mbps, neighbourText, table } from "../radio-text.ts";
 import { guardShareOption, scheduleTotals, slotTable, uncarriedDown } from "../schedule-text.ts";
 
 interface Flags {
@@ -35,7 +35,7 @@ function planJson(problem: Problem, { violations, score }: Evaluation): object {
 
 function scoreText(problem: Problem, score: Score): string[] {
   const rows = score.helpers.map(({ cell, linkBps, rateBps }) => [
-    `${cell}`,
+    neighbourText(problem, cell),
     mbps(linkBps),
     mbps(problem.spareBps[cell]!),
     mbps(rateBps),
@@ -78,7 +78,7 @@ function scheduleJson({ violations, score }: ScheduleEvaluation): object {
 }
 
 function scheduleText(problem: Problem, { violations, score }: ScheduleEvaluation): string {
-  const scored = score ? [slotTable(score.slots), labelled(scheduleTotals(problem, score))] : [];
+  const scored = score ? [slotTable(problem, score.slots), labelled(scheduleTotals(problem, score))] : [];
   return [...scored, verdict("schedule", violations)].join("\n\n");
 }
 

@@ -12,7 +12,7 @@ import { InputError } from "../../support/errors.ts";
 import { percent } from "../../support/text.ts";
 import { examples, integerIn, numberIn, seed } from "../options.ts";
 import { algorithmOption, bitsOption, withBits } from "../radio-options.ts";
-import { describeProblem, labelled, mbps, table } from "../radio-text.ts";
+import { describeProblem, labelled, mbps, neighbourText, table } from "../radio-text.ts";
 import { guardShareOption, scheduleTotals, slotTable, uncarriedDown } from "../schedule-text.ts";
 
 interface Flags {
@@ -108,7 +108,7 @@ function traceTable(trace: readonly Iteration[]): string {
 
 function helperTable(problem: Problem, { helpers }: Solution): string {
   const rows = helpers.map(({ cell, rateBps, precoder }) => [
-    `${cell}`,
+    neighbourText(problem, cell),
     mbps(rateBps),
     mbps(problem.spareBps[cell]!),
     `${energy(fromPairs(precoder)).toPrecision(3)} W`,
@@ -138,7 +138,7 @@ function scheduleReport(problem: Problem, { repeat, ris, seed, deadlineMs, maxSl
   );
   return {
     json: { ...scheduleToJson(result), ...timeJson(solveMs) },
-    tables: [slotTable(result.slots)],
+    tables: [slotTable(problem, result.slots)],
     totals: [...scheduleTotals(problem, result), ["Upper bound", percent(result.upperBound)], timeRow(solveMs, repeat)],
   };
 }

@@ -28,6 +28,13 @@ it("shows a person the helpers and the totals", async () => {
   expect(stdout).toContain("Survivability  100.0% of a demand of 800.0 Mbit/s");
 });
 
+it.each([[[]], [["--schedule"]]])("shows the neighbours' names, as does evaluate, with %j", async (flags) => {
+  const plan = scratchFile("plan.json", "");
+  const solved = await cli(["solve", savedPath("names.npz"), "--out", plan, ...flags]);
+  const evaluated = await cli(["evaluate", savedPath("names.npz"), plan]);
+  for (const { stdout } of [solved, evaluated]) expect(stdout).toMatch(/Süd \(2\) +[\d.]+ Mbit\/s/);
+});
+
 it("traces Algorithm 1", async () => {
   const { ris, trace } = await json("--algorithm", "paper", "--trace", "--iterations", "2", "--no-ris");
   expect(ris).toBeNull();
