@@ -1,7 +1,7 @@
 import { RIS_RANGE_M, type Site, type Sites, surfaceIndices } from "../../files/sites/sites.ts";
 import type { PresetName } from "../../radio/environment.ts";
 import { neighbourLists } from "../../radio/layout.ts";
-import { counted, percent } from "../../support/text.ts";
+import { counted, percent, quoted, someOf } from "../../support/text.ts";
 import { runOnAllCores } from "../../support/worker-pool.ts";
 import type { Verdict } from "./cut.ts";
 import { assumedRis, type Cell, type Cut, type Model } from "./network.ts";
@@ -54,6 +54,14 @@ function cutsOf(sites: Sites, model: Settings): Cut[] {
   });
 }
 
+/** Most often the sign of a load in the wrong unit, or of a capacity that the file leaves out. */
+function overloadNotes(cells: readonly Cell[]): string[] {
+  const over = cells.filter(({ loadBps, capacityBps }) => Math.max(loadBps.up, loadBps.down) > capacityBps);
+  if (over.length === 0) return [];
+  const names = someOf(over.map(({ id }) => quoted(id)));
+  return [`The load is more than the cable can carry at ${names}. Check its unit, and the capacity.`];
+}
+
 function assumptionsOf({ cells, surfaces, notes }: Sites, settings: Settings): string[] {
   const { environment: env, preset, draws, seed, eta, bits, assumeRis, maxSlots, guardShare } = settings;
   const byDefault = (key: keyof Site, what: string): string[] => {
@@ -79,6 +87,7 @@ function assumptionsOf({ cells, surfaces, notes }: Sites, settings: Settings): s
     ...byDefault("antennas", `antennas are taken as ${env.antennas} (--antennas)`),
     `${listed} ${assumed} A RIS has ${elements}.`,
     ...notes,
+    ...overloadNotes(cells.map((site) => cellOf(site, settings))),
   ];
 }
 

@@ -8,7 +8,7 @@ export function summaryOf({ findings }: Audit): string {
   const counts = LIMIT_KINDS.map((limit) => ({ limit, count: findings.filter((each) => each.limit === limit).length }));
   const [whole, ...short] = counts;
   const limits = short.filter(({ count }) => count > 0).map(({ limit, count }) => `${count} by ${limit}`);
-  const rest = limits.length > 0 ? ` The rest are limited: ${limits.join(", ")}.` : "";
+  const rest = limits.length > 0 ? ` ${whole!.count > 0 ? "The rest" : "All"} are limited: ${limits.join(", ")}.` : "";
   return `${whole!.count} of ${counted(findings.length, "cell")} would carry all of their traffic through a cut.${rest}`;
 }
 

@@ -95,6 +95,11 @@ test("where no change helps, the distance that would do is the farthest that doe
   expect(await at(remedy.needed_m + 2)).toBeLessThan(1);
 });
 
+test("a load above the capacity is pointed out", async () => {
+  const { assumptions } = await audit(sitesFile("a,0,0,80000", "b,50,0,1000"), "--draws", "1");
+  expect(assumptions.notes.at(-1)).toMatch(/^The load is more than the cable can carry at "a"\. Check its unit/);
+});
+
 test("rows on one mast do not rescue each other", async () => {
   const { cells, assumptions } = await audit(
     fileURLToPath(new URL("../../files/fixtures/sites/same-mast.csv", import.meta.url)),
