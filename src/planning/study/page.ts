@@ -22,15 +22,18 @@ export const HEADLINE_COLUMNS = ["", "without RIS", "with RIS"] as const;
 
 export const HEADLINE_TITLE = `Survivability under a hotspot at η = ${HEADLINE_ETA}`;
 
+/** On a phone, figures and tables scroll sideways instead of shrinking until they cannot be read. */
 const STYLE = `
 body { max-width: 56rem; margin: 2rem auto; padding: 0 1rem; font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; }
-img { max-width: 100%; }
+img { max-width: max(100%, 44rem); }
 figure { margin: 2.5rem 0; }
 figcaption { padding: 0 12px; color: #555; }
-table { border-collapse: collapse; }
-.table { overflow-x: auto; }
-caption { text-align: left; font-weight: 600; white-space: nowrap; }
-th, td { padding: 0.3rem 1.5rem 0.3rem 0; border-bottom: 1px solid #ddd; text-align: left; }
+table { border-collapse: collapse; font-size: min(1rem, 3.5vw); }
+.wide { overflow-x: auto; }
+@media (max-width: 46rem) { figcaption::before { content: "Scroll the figure sideways for the blocked preset."; display: block; font-style: italic; } }
+caption { text-align: left; font-weight: 600; }
+td + td { white-space: nowrap; }
+th, td { padding: 0.3rem min(1.5rem, 2vw) 0.3rem 0; border-bottom: 1px solid #ddd; text-align: left; }
 `;
 
 function tableRow(tag: string, cells: readonly string[]): string {
@@ -39,12 +42,12 @@ function tableRow(tag: string, cells: readonly string[]): string {
 
 function tableHtml({ caption, columns, rows }: Table): string {
   const lines = [tableRow("th", columns), ...rows.map((cells) => tableRow("td", cells))];
-  return `<div class="table"><table>\n<caption>${caption}</caption>\n${lines.join("\n")}\n</table></div>`;
+  return `<div class="wide"><table>\n<caption>${caption}</caption>\n${lines.join("\n")}\n</table></div>`;
 }
 
 function figure({ name, title, note, csv, table }: Section): string {
   const links = [`${name}.svg`, ...(csv ? [csv] : [])].map((file) => `<a href="${file}">${file}</a>`);
-  return `<figure><img src="${name}.svg" alt="${title}"><figcaption>${note} ${links.join(", ")}</figcaption></figure>${table ? tableHtml(table) : ""}`;
+  return `<figure><div class="wide"><img src="${name}.svg" alt="${title}"></div><figcaption>${note} ${links.join(", ")}</figcaption></figure>${table ? tableHtml(table) : ""}`;
 }
 
 export function page(

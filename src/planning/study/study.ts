@@ -19,8 +19,10 @@ type Drawn = Figure & Section;
 /** The loads that the table of schedules shows. schedules.csv has them all. */
 const TABLE_ETAS = [0.6, 0.8, 0.9];
 
+/** A single draw has no interval. */
 function cell({ survivability: { mean, ci95 } }: Row): string {
-  return `${percent(mean)}${ci95 <= 1 ? ` ± ${(100 * ci95).toFixed(1)}` : ""}`;
+  if (!Number.isFinite(ci95)) return percent(mean);
+  return `${percent(mean)} ± ${ci95 <= 1 ? (100 * ci95).toFixed(1) : "over 100"}`;
 }
 
 function headlineOf(rows: readonly Row[]): string[][] {

@@ -31,6 +31,8 @@ it("writes a page, its figures and their numbers", { timeout: 600_000 }, async (
   }
   expect(read("figure-3-snapshot.svg")).toContain("The helpers can take 277% in all.");
 
+  expect(read("index.html")).toContain("% ± over 100</td>");
+
   const schedules = read("schedules.csv");
   const survivability = (slots: string) => Number(schedules.match(`paper,1,false,0.8,${slots},([\\d.]+)`)![1]);
   expect(schedules).toMatch(/^preset,antennas,ris,eta,slots,survivability,ci95\n/);
