@@ -11,6 +11,9 @@ import { Host } from "./host.ts";
 /** Room for a tunnel's headers around a full-size packet, as transport networks have. */
 const LINK_MTU = 1600;
 const CABLE_QUEUE_MS = 30;
+const CABLE_BURST_MS = 10;
+/** A cable's traffic classes, in the order in which it serves them. */
+const CLASSES = { usual: 2, lowerEffort: 3 } as const;
 export const PACKET_BYTES = LINK_MTU + 14;
 const CABLES = "netdev cables";
 
@@ -39,21 +42,35 @@ function cablePort({ index }: Site): string {
  * as users' traffic is, so it passes unshaped and takes no more of the cable than it would at full speed.
  */
 function cableQueues(device: string, rateBps: number): string[] {
-  const bytesIn = (ms: number): number => Math.max(4 * PACKET_BYTES, Math.round((rateBps * ms) / 8000));
-  const ceiling = `ceil ${rateBps}bit cburst ${bytesIn(10)} quantum ${PACKET_BYTES}`;
-  const queue = (minor: number, priority: number): string[] => [
-    `class add dev ${device} parent 1:1 classid 1:${minor} htb rate 8kbit ${ceiling} prio ${priority}`,
-    `qdisc add dev ${device} parent 1:${minor} bfifo limit ${bytesIn(CABLE_QUEUE_MS)}`,
-  ];
+  const burst = bytesIn(CABLE_BURST_MS, rateBps);
+  const ceiling = `ceil ${rateBps}bit cburst ${burst} quantum ${PACKET_BYTES}`;
   const filter = `filter add dev ${device} parent 1: protocol ip prio 1 u32 match ip`;
   return [
-    `qdisc add dev ${device} root handle 1: htb default 2`,
-    `class add dev ${device} parent 1: classid 1:1 htb rate ${rateBps}bit burst ${bytesIn(10)} ${ceiling}`,
-    ...queue(2, 0),
-    ...queue(3, 1),
-    `${filter} tos 0x${RELAYED_TOS.toString(16)} 0xfc flowid 1:3`,
+    `qdisc add dev ${device} root handle 1: htb default ${CLASSES.usual}`,
+    `class add dev ${device} parent 1: classid 1:1 htb rate ${rateBps}bit burst ${burst} ${ceiling}`,
+    ...Object.values(CLASSES).flatMap((minor, priority) => [
+      `class add dev ${device} parent 1:1 classid 1:${minor} htb rate 8kbit ${ceiling} prio ${priority}`,
+      addFifo(device, minor, rateBps),
+    ]),
+    `${filter} tos 0x${RELAYED_TOS.toString(16)} 0xfc flowid 1:${CLASSES.lowerEffort}`,
     `${filter} src ${CABLE_NETWORK} match ip dst ${CABLE_NETWORK} flowid 1:0`,
   ];
+}
+
+function bytesIn(ms: number, rateBps: number): number {
+  return Math.max(4 * PACKET_BYTES, Math.round((rateBps * ms) / 8000));
+}
+
+function addFifo(device: string, minor: number, rateBps: number): string {
+  return `qdisc add dev ${device} parent 1:${minor} bfifo limit ${bytesIn(CABLE_QUEUE_MS, rateBps)}`;
+}
+
+/** The kernel drops the packets of a queue that is deleted. */
+function emptyQueues(device: string, rateBps: number): string[] {
+  return Object.values(CLASSES).flatMap((minor) => [
+    `qdisc delete dev ${device} parent 1:${minor}`,
+    addFifo(device, minor, rateBps),
+  ]);
 }
 
 /** What a cable still carries. Only one that has lost its signal tells the cell so. */
@@ -70,6 +87,9 @@ export class Network {
   readonly between: Host;
   readonly #ip: Batch;
   readonly #nft: Batch;
+  readonly #tc: Batch;
+  /** The real rate of each cell's cable. */
+  readonly #cableBps = new Map<string, number>();
 
   /** This process's own network becomes that of `core`. */
   static async build(config: Config, sites: readonly Site[]): Promise<Network> {
@@ -91,6 +111,7 @@ export class Network {
     this.between = between;
     this.#ip = between.open("ip4");
     this.#nft = between.open("nft");
+    this.#tc = between.open("tc");
   }
 
   async setCable(site: Site, { signal, up, down }: CableState): Promise<void> {
@@ -102,6 +123,8 @@ export class Network {
       this.#ip.run([`link set ${cablePort(site)} ${signal ? "up" : "down"}`]),
       this.#nft.run([...gate(`up_${site.index}`, up), ...gate(`down_${site.index}`, down)]),
     ]);
+    // The gate for traffic down lies before its queue. What waits there has yet to cross the cable, and is lost too.
+    if (!down) await this.#tc.run(emptyQueues(cablePort(site), this.#cableBps.get(site.cell)!));
   }
 
   async #joinHosts(sites: readonly Site[]): Promise<void> {
@@ -151,7 +174,8 @@ export class Network {
       `route add default via ${site.gateway.ipv6}`,
     ]);
     await cell.configure("tc", cableQueues("cable", cableBps));
-    await this.between.configure("tc", cableQueues(cablePort(site), cableBps));
+    await this.#tc.run(cableQueues(cablePort(site), cableBps));
+    this.#cableBps.set(site.cell, cableBps);
   }
 
   async #buildCore(sites: readonly Site[]): Promise<void> {
