@@ -67,20 +67,20 @@ export class EstimatedLoads implements Loads {
 const FULL = 0.97;
 /** Below this share of the capacity, a few packets more or less would swing every ratio. */
 const NEGLIGIBLE = 1e-3;
-/** Shares of the air's rate. Above the first, users may still want all that they did; below the second, they do not. */
+/** Users who take this share of the air's rate may still want all that they did. */
 const BUSY = 0.9;
-const AT_EASE = 0.5;
 /** How much more than they get the users are taken to want, while they fill the air. */
 const WANTED_MORE = 1.15;
-/** What is kept at each sample of an estimate that the air cannot carry. TCP may only be pausing, so it falls by steps. */
-const KEPT = { atEase: 0.6, between: 0.99 } as const;
+/**
+ * What each sample keeps of a demand that the users no longer show. TCP may only be pausing, so it falls by steps. It
+ * falls alike in both directions, or the one that is left too high would take air time from the other's real traffic.
+ */
+const KEPT = 0.75;
 
 /** What users want while they are on the air. TCP sends only what gets through, so a full link hides the demand. */
 function demandOnAir(lastBps: number, carriedBps: number, limitBps: number): number {
   if (carriedBps >= FULL * limitBps) return Math.max(lastBps, WANTED_MORE * carriedBps);
-  if (lastBps < limitBps) return carriedBps;
-  if (carriedBps >= BUSY * limitBps) return lastBps;
-  return lastBps * (carriedBps < AT_EASE * limitBps ? KEPT.atEase : KEPT.between);
+  return Math.max(carriedBps, carriedBps >= BUSY * limitBps ? lastBps : KEPT * lastBps);
 }
 
 export interface ForwardedLoadOptions {

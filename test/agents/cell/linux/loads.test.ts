@@ -87,8 +87,19 @@ test("users who fill the air want more than they get, and once they leave room t
   loads.note(onAir(4000), false);
   const demands = (...rates) => rates.map((bps) => second({ air_tx: bps }).up);
   expect(demands(0, 80, 400, 400, 400)).toEqual(Array(5).fill(8000));
-  expect(demands(80, 80, 80, 80, 80).at(-1)).toBe(800);
+  expect(demands(80, 80)).toEqual([6000, 4500]);
+  expect(demands(...Array(8).fill(80)).at(-1)).toBe(800);
   expect(demands(400)).toEqual([4600]);
+});
+
+test("a demand that users no longer show falls alike both ways, so neither takes the other's air time", () => {
+  const { loads, second } = forwarded();
+  second({ cable_tx: 800, cable_rx: 800 });
+  const slot = (direction, rateBps) => ({ direction, share: 0.5, streams: [{ cell: "b", rateBps }] });
+  loads.note({ ...IDLE, duty: { onAir: true, plan: { slots: [slot("up", 8000), slot("down", 12_000)] } } }, false);
+  for (let sample = 0; sample < 4; sample++) second({ air_tx: 400, air_rx: 600 });
+  const demands = Array.from({ length: 4 }, () => second({ air_tx: 280, air_rx: 280 }));
+  expect(demands).toEqual([6000, 4500, 3375, 2800].map((bps) => ({ up: bps, down: bps })));
 });
 
 test("an interface that goes has no carrier and no counts", () => {
