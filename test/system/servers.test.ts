@@ -39,7 +39,8 @@ testWithNats("wiped storage heals, under running servers and under stopped ones"
     await all(servers, "wipe");
     await all(servers, "start");
   });
-  await expectLog(system, [open, [second.id, "restored"]]);
+  // The follower logs closed incidents too, and its write of the first may have been waiting when the servers died.
+  await expectLog(system, [open, [second.id, "restored"]], first.id);
 });
 
 testWithNats("after a full restart, the open incident goes on under its id, and the log is whole", async () => {

@@ -35,12 +35,12 @@ export async function expectToSurvive(system, fault) {
   return incident;
 }
 
-/** Waits until `incidents` lists just these, oldest first. */
-export async function expectLog(system, expected) {
+/** Waits until `incidents` lists just these, oldest first, and perhaps the one with the id `optional`. */
+export async function expectLog(system, expected, optional = undefined) {
   let listed = [];
   const matches = async () => {
     const { stdout } = await cli(["incidents", "--json", "--config", system.configFile]);
-    listed = JSON.parse(stdout).incidents.map(({ id, stage }) => [id, stage]);
+    listed = JSON.parse(stdout).incidents.flatMap(({ id, stage }) => (id === optional ? [] : [[id, stage]]));
     return String(listed) === String(expected);
   };
   await until("the log", matches, 300).catch(() => {});
