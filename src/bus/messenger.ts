@@ -35,10 +35,17 @@ interface Refusal {
 /** Helpers relay several copies of one message. This is shorter than any retry, so a retry never counts as a copy. */
 const DUPLICATE_MS = 10;
 
-function isDuplicate(sender: Sender, payload: Uint8Array, nowMs: number): boolean {
-  if (sender.last && nowMs - sender.last.atMs < DUPLICATE_MS && sender.last.payload.equals(payload)) return true;
-  sender.last = { payload: Buffer.from(payload), atMs: nowMs };
-  return false;
+/** Nothing for a copy. A later repeat of the last message is not decoded again, since most of these messages are repeats. */
+function decodeRelayed<T>({ codec }: Topic<T>, sender: Sender, payload: Uint8Array, nowMs: number): T | undefined {
+  const { last } = sender;
+  if (!last?.payload.equals(payload)) {
+    const message = codec.decode(payload);
+    sender.last = { payload: Buffer.from(payload), message, atMs: nowMs };
+    return message;
+  }
+  if (nowMs - last.atMs < DUPLICATE_MS) return undefined;
+  last.atMs = nowMs;
+  return last.message as T;
 }
 
 /**
@@ -128,9 +135,9 @@ export class Messenger {
     // On the urgent lane only valid messages count toward the rate, so that a flood of invalid ones cannot push out the
     // report of a cut.
     if (topic.lane === "bulk") bucket.spend();
-    if (topic.relayed && isDuplicate(sender, payload, nowMs)) return undefined;
     try {
-      const message = topic.codec.decode(payload);
+      const message = topic.relayed ? decodeRelayed(topic, sender, payload, nowMs) : topic.codec.decode(payload);
+      if (message === undefined) return undefined;
       if (topic.lane === "urgent") bucket.spend();
       handler(message, id);
       return undefined;

@@ -3,7 +3,8 @@ import { TokenBucket } from "../support/token-bucket.ts";
 export interface Sender {
   readonly bucket: TokenBucket;
   heardAtMs: number;
-  last?: { readonly payload: Buffer; readonly atMs: number };
+  /** On a relayed topic: its last valid message, and when that was last handled. */
+  last?: { readonly payload: Buffer; readonly message: unknown; atMs: number };
 }
 
 const MAX_PROCESSES = 32;

@@ -65,6 +65,22 @@ test("an unknown cell, an oversized message and a handler's fault are each named
   ]);
 });
 
+test("a relayed message counts once, and its later repeat counts again without being decoded again", () => {
+  const { messenger, time, deliver } = setUp();
+  const seen = [];
+  messenger.subscribe(topics.cellState, "*", (state) => seen.push(state));
+  function relayTwice(onAir) {
+    for (let copy = 0; copy < 2; copy++) messenger.publish(topics.cellState, "cell-1", { armedPlan: "p", onAir });
+    deliver();
+  }
+  relayTwice(true);
+  time.nowMs += 20;
+  relayTwice(true);
+  relayTwice(false);
+  expect(seen.map(({ onAir }) => onAir)).toEqual([true, true, false]);
+  expect(seen[1]).toBe(seen[0]);
+});
+
 test("a flood about one cell is shed, and costs the others nothing", () => {
   const { messenger, drops, deliver, time } = setUp();
   const heard = [];

@@ -1,5 +1,5 @@
 import type { Context } from "../../bus/context.ts";
-import { topics } from "../../bus/topics.ts";
+import { topics, verbatim } from "../../bus/topics.ts";
 import type { Incident } from "../../model/incident.ts";
 import type { Store } from "../../store/store.ts";
 import { every } from "../../support/clock.ts";
@@ -79,7 +79,10 @@ export function startCoordinator(context: Context, store: Store, onDecision?: (d
   bus.subscribe(topics.policy, "*", (update) => step({ kind: "policy", update }));
   bus.subscribe(topics.inputs, "*", (inputs, cell) => step({ kind: "inputs", cell, inputs }));
   bus.subscribe(topics.solved, "*", (solved, cell) => step({ kind: "solved", cell, solved }));
-  bus.subscribe(topics.status, "*", (status, cell) => step({ kind: "status", cell, status }));
+  // A leader hears its own statuses too, and need not decode them.
+  bus.subscribe(verbatim(topics.status), "*", (bytes, cell) => {
+    if (election.epoch === undefined) step({ kind: "status", cell, status: topics.status.codec.decode(bytes) });
+  });
   bus.subscribe(topics.cellState, "*", (state, cell) => {
     election.notice(state.fence);
     step({ kind: "cell-state", cell, state });
