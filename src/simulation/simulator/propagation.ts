@@ -21,6 +21,10 @@ function mayHelp({ neighbours, farNeighbours }: CellConfig, helper: CellConfig):
   return neighbours.includes(helper.id) || farNeighbours.includes(helper.id);
 }
 
+export function inRange(from: CellConfig, to: CellConfig): boolean {
+  return from !== to && (distanceM(from, to) <= HORIZON_M || mayHelp(from, to) || mayHelp(to, from));
+}
+
 /** The true channel from any radio to any other, under the patterns that are really shown. */
 export class Propagation {
   config: Config;
@@ -57,7 +61,7 @@ export class Propagation {
   between(sender: Endpoint, receiver: Endpoint): ComplexArray | undefined {
     const from = sender.cell;
     const to = receiver.cell;
-    if (from === to || (distanceM(from, to) > HORIZON_M && !mayHelp(from, to) && !mayHelp(to, from))) return undefined;
+    if (!inRange(from, to)) return undefined;
     const { antennas, rxAntennas } = this.config.radio;
     if (sender.direction !== receiver.direction) {
       // A cut cell hears another cut cell, or a helper another helper, because their frames are split differently.

@@ -7,7 +7,8 @@ import type { Clock } from "../../support/clock.ts";
 import { LruCache } from "../../support/lru-cache.ts";
 import { Random } from "../../support/random.ts";
 
-const CACHED_LINKS = 2048;
+/** Enough for fifty cut cells and all who hear them. With 512 elements, that is 64 MB. */
+const CACHED_LINKS = 4096;
 /** Fading channels take this many steps in each coherence time. */
 const STEPS_PER_COHERENCE = 100;
 
@@ -130,7 +131,7 @@ export class TrueChannels {
       elements: env.elements,
       direct: stack(direct),
       risToCell: stack(risToCell),
-      cellToRis: stack(feed ? [feed] : []),
+      cellToRis: feed ?? stack([]),
     };
   }
 
