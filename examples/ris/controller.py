@@ -2,7 +2,7 @@
 
     protoc -I proto --python_out=. proto/backhaul/v1/controller.proto proto/backhaul/v1/fence.proto
     PYTHONPATH=. python3 examples/ris/controller.py 127.0.0.1:50051 day-pattern.bin
-    ris-backhaul ris check --controller 127.0.0.1:50051
+    ris-backhaul ris check --controller 127.0.0.1:50051 --new-epoch
 
 On Debian it needs protobuf-compiler, python3-protobuf and python3-grpcio. With pip, install grpcio-tools, and run
 `python3 -m grpc_tools.protoc` for protoc. It serves plain text, so keep it on loopback or add TLS.

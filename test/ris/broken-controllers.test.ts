@@ -15,6 +15,7 @@ function controllerWith(breach) {
   const sound = {
     describe: async () => description,
     describeUnknown: () => fail(status.NOT_FOUND),
+    readUnknown: () => fail(status.NOT_FOUND),
     obeys: (fence) => obeys(c.fence, fence),
     fits: (pattern) => pattern.length === 4 && pattern.every((state) => state < 4),
     reject: () => fail(status.INVALID_ARGUMENT),
@@ -50,7 +51,7 @@ function controllerWith(breach) {
 }
 
 async function failures(controller, options = { newEpoch: true }) {
-  const unknownSurface = { describe: controller.describeUnknown };
+  const unknownSurface = { describe: controller.describeUnknown, read: controller.readUnknown };
   const { findings } = await checkController(controller, { ...options, unknownSurface });
   return findings.filter(({ result }) => result === "fail").map(({ rule }) => rule);
 }
@@ -83,6 +84,18 @@ const BREACHES = {
     }),
     "keeps the old name": (c) => ({ take: (held) => c.sound.take({ ...held, holder: (c.held ?? held).holder }) }),
   },
+  "holds do not nest": {
+    "goes back to the earlier holder": (c) => ({
+      take(held) {
+        if (c.held && c.held.holder !== held.holder) c.earlier = c.held;
+        c.sound.take(held);
+      },
+      letGo: () => Object.assign(c, { held: c.earlier, earlier: undefined }),
+    }),
+    "gives a new holder the old pattern": (c) => ({
+      take: (held) => c.sound.take(c.held && c.held.holder !== held.holder ? { ...c.held, holder: held.holder } : held),
+    }),
+  },
   "Hold shows each state": { "has one bit": (c) => ({ shown: () => c.sound.shown().map((state) => state % 2) }) },
   "SetDayPattern is refused during a hold": {
     "says that it obeyed": (c) => ({ setDayPattern: (day) => c.sound.setDayPattern(day).then(() => c.answer(false)) }),
@@ -112,10 +125,28 @@ const BREACHES = {
       command: (fence, change) =>
         c.sound.command(c.fence && c.obeys(fence) && sameEpoch(c.fence.epoch, fence.epoch) ? c.fence : fence, change),
     }),
+    "demands the very next one": (c) => ({
+      obeys: (fence) => c.sound.obeys(fence) && fence.sequence <= (c.fence ?? fence).sequence + 1,
+    }),
+    "keeps its fence when there is nothing to release": (c) => ({
+      release: (fence) => (!c.held && c.obeys(fence) ? c.answer(false) : c.sound.release(fence)),
+    }),
+    "keeps its fence when the hold is the same": (c) => ({
+      hold: (fence, holder, pattern) =>
+        c.held?.pattern === pattern && c.held.holder === holder && c.obeys(fence)
+          ? c.answer(false)
+          : c.sound.hold(fence, holder, pattern),
+    }),
   },
   "an earlier sequence number is refused": {
     "ignores sequences": (c) => ({ obeys: (fence) => c.sound.obeys({ ...fence, sequence: 2 ** 40 }) }),
     "fences Hold alone": (c) => ({ release: (fence) => c.sound.release(c.obeys(fence) ? fence : c.fence) }),
+    "takes any Release while nothing is held": (c) => ({
+      release(fence) {
+        if (!c.held) c.fence = undefined;
+        return c.sound.release(fence);
+      },
+    }),
     "answers with a status": (c) => ({
       command: (fence, change) => (c.obeys(fence) ? c.sound.command(fence, change) : fail(status.FAILED_PRECONDITION)),
     }),
@@ -132,6 +163,7 @@ const BREACHES = {
   },
   "a pattern of the wrong length is rejected": {
     "takes a short one": (c) => ({ fits: (pattern) => pattern.length < 4 || c.sound.fits(pattern) }),
+    "takes an empty one": (c) => ({ fits: (pattern) => pattern.length === 0 || c.sound.fits(pattern) }),
     "takes a long one": (c) => ({ fits: (pattern) => pattern.length > 4 || c.sound.fits(pattern) }),
     "takes any day pattern": (c) => ({
       setDayPattern: (day) => (c.held ? c.answer(true) : c.store(day).answer(false)),
@@ -144,9 +176,17 @@ const BREACHES = {
   },
   "a state that does not exist is rejected": {
     "checks the length alone": () => ({ fits: ({ length }) => length === 4 }),
+    "checks the last element alone": () => ({ fits: (pattern) => pattern.length === 4 && pattern[3] < 4 }),
+    "has signed bytes": (c) => ({ fits: (pattern) => c.sound.fits(Int8Array.from(pattern)) }),
+  },
+  "a rejected Hold leaves a hold as it was": {
+    "ends the hold": (c) => ({ reject: () => c.letGo().sound.reject() }),
+    "checks nothing during a hold": (c) => ({ fits: (pattern) => c.held !== undefined || c.sound.fits(pattern) }),
   },
   "an unknown name gets NOT_FOUND, or the only surface": {
     crashes: () => ({ describeUnknown: () => fail(status.UNKNOWN) }),
+    "crashes on Read": () => ({ readUnknown: () => fail(status.UNKNOWN) }),
+    "reads what it does not describe": (c) => ({ readUnknown: c.read }),
   },
   "the surface is left as it was found": {
     "takes one day pattern and no more": (c) => ({ store: (day) => c.day.join() === DAY.join() && c.sound.store(day) }),
@@ -165,6 +205,13 @@ test("the sound controller passes, and every rule has a broken one", async () =>
 test.each(cases)("%s: broken by %j", async (rule, _, breach) => {
   expect(await failures(controllerWith(breach))).toContain(rule);
   if (!rule.includes("epoch")) expect(await failures(controllerWith(breach), {})).toContain(rule);
+});
+
+test("a call that fails is reported with its status", async () => {
+  const { findings } = await checkController(
+    controllerWith(() => ({ setDayPattern: () => fail(status.UNIMPLEMENTED) })),
+  );
+  expect(findings.find(({ result }) => result === "fail").detail).toBe("no (status UNIMPLEMENTED)");
 });
 
 test.each(["refuses, and stores it", "takes any day pattern"])("one that %s gets its day pattern back", async (how) => {

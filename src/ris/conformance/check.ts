@@ -1,4 +1,6 @@
+import { status } from "@grpc/grpc-js";
 import { messageOf } from "../../support/errors.ts";
+import { CallError } from "../client.ts";
 import type { Surface } from "../controller.ts";
 import { checkDescription, checkReading } from "./assertions.ts";
 import { InUseError, Probe, type ProbeOptions } from "./probe.ts";
@@ -23,13 +25,17 @@ export interface Conformance {
 /** A live actuator that polls during our hold undoes it, as it should. It then stays away for a whole poll. */
 const TRIES_BESIDE_A_LEADER = 3;
 
+function causeOf(error: unknown): string {
+  return error instanceof CallError ? `${error.message} (status ${status[error.code]})` : messageOf(error);
+}
+
 async function judge(rule: string, run: () => void | Promise<void>, tries = 1): Promise<Finding> {
   try {
     await run();
     return { rule, result: "pass" };
   } catch (error) {
     if (error instanceof InUseError) throw error;
-    return tries > 1 ? judge(rule, run, tries - 1) : { rule, result: "fail", detail: messageOf(error) };
+    return tries > 1 ? judge(rule, run, tries - 1) : { rule, result: "fail", detail: causeOf(error) };
   }
 }
 

@@ -3,7 +3,7 @@ import { status } from "@grpc/grpc-js";
 import type { Fence } from "../../model/fence.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { Pattern } from "../../model/pattern.ts";
-import { failsWith, must, mustObey, mustRefuse, mustReject } from "./assertions.ts";
+import { type Expected, failsWith, must, mustObey, mustRefuse, mustReject } from "./assertions.ts";
 import { CHECKER, type Hold, type Probe, SECOND_CHECKER } from "./probe.ts";
 
 export interface Rule {
@@ -53,12 +53,26 @@ function nextEpoch({ epoch }: Fence): Fence {
   return { epoch: { counter: epoch.counter + 1, bootId: CHECKER }, sequence: 0 };
 }
 
-/** Each command comes during a hold, as it does when a leader changes its plan or a new leader takes over. */
-async function obeysUnder(probe: Probe, advance: (fence: Fence) => Fence): Promise<void> {
-  probe.fence = advance(probe.fence);
+/** A leader counts its commands to every receiver in one sequence, so a controller sees gaps. */
+function sequenceAfterGap({ epoch, sequence }: Fence): Fence {
+  return { epoch, sequence: sequence + 2 };
+}
+
+/** Each command comes during a hold, as it does when a new leader takes over. */
+async function obeysNewerEpochs(probe: Probe): Promise<void> {
+  probe.fence = nextEpoch(probe.fence);
   await obeysHold(probe, { holder: SECOND_CHECKER, pattern: probe.secondPattern });
-  probe.fence = advance(probe.fence);
+  probe.fence = nextEpoch(probe.fence);
   await obeysRelease(probe);
+}
+
+/** A command must move the fence whether it begins a hold, replaces it, ends it, or changes nothing. */
+async function obeysLaterSequences(probe: Probe): Promise<void> {
+  const other = { holder: SECOND_CHECKER, pattern: probe.secondPattern };
+  for (const hold of [probe.testHold, probe.testHold, other, undefined, undefined]) {
+    probe.fence = hold === other ? sequenceAfterGap(probe.fence) : nextSequence(probe.fence);
+    await (hold ? obeysHold(probe, hold) : obeysRelease(probe));
+  }
 }
 
 async function refusesUnder(probe: Probe, stale: Fence): Promise<void> {
@@ -67,19 +81,53 @@ async function refusesUnder(probe: Probe, stale: Fence): Promise<void> {
   await mustRefuse(probe, probe.release(stale), { hold });
   await probe.release();
   await mustRefuse(probe, probe.hold(hold, stale));
+  await mustRefuse(probe, probe.release(stale));
 }
 
-async function rejects(probe: Probe, pattern: Pattern): Promise<void> {
+function ofWrongLength({ found: { dayPattern } }: Probe): Pattern[] {
+  return [Uint8Array.from([...dayPattern, 0]), dayPattern.slice(0, -1), new Uint8Array(0)];
+}
+
+/** The highest byte is there because it is negative in a language with signed bytes. */
+function withMissingState({ found: { dayPattern }, description: { stateCount } }: Probe): Pattern[] {
+  if (stateCount === LIMITS.states) return [];
+  return [dayPattern.with(-1, stateCount), dayPattern.with(0, LIMITS.states - 1)];
+}
+
+function rejectsHold(probe: Probe, pattern: Pattern, expected?: Expected): Promise<void> {
   // Where it is safe, under a later fence, which the rejected call must not leave behind.
   const fence = probe.borrowed ? probe.fence : nextSequence(probe.fence);
-  await mustReject(probe, probe.hold({ holder: CHECKER, pattern }, fence));
-  await probe.trySetDayPattern(pattern, (call) => mustReject(probe, call));
+  return mustReject(probe, probe.hold({ holder: SECOND_CHECKER, pattern }, fence), expected);
+}
+
+async function rejectsEach(probe: Probe, patterns: readonly Pattern[]): Promise<void> {
+  for (const pattern of patterns) {
+    await rejectsHold(probe, pattern);
+    await probe.trySetDayPattern(pattern, (call) => mustReject(probe, call));
+  }
+}
+
+async function keepsHoldAfterRejections(probe: Probe): Promise<void> {
+  for (const pattern of [...ofWrongLength(probe), ...withMissingState(probe)]) {
+    await probe.hold();
+    await rejectsHold(probe, pattern, { hold: probe.testHold });
+  }
+}
+
+async function replacesHoldWhole(probe: Probe): Promise<void> {
+  await obeysHold(probe, { holder: SECOND_CHECKER, pattern: probe.secondPattern });
+  await obeysRelease(probe);
 }
 
 async function knowsItsNames({ options, description }: Probe): Promise<void> {
-  const described = options.unknownSurface!.describe();
-  if (await failsWith(described, status.NOT_FOUND)) return;
-  must((await described).elements === description.elements, "it described another surface");
+  const unknown = options.unknownSurface!;
+  const described = unknown.describe();
+  const isMissing = await failsWith(described, status.NOT_FOUND);
+  must(isMissing || (await described).elements === description.elements, "it described another surface");
+  must(
+    isMissing === (await failsWith(unknown.read(), status.NOT_FOUND)),
+    "only one of Describe and Read knows the name",
+  );
 }
 
 function wouldMoveLeadersFence({ borrowed }: Probe): string | false {
@@ -100,6 +148,7 @@ export const RULES: readonly Rule[] = [
     from: "held",
     run: (probe) => obeysHold(probe, { ...probe.testHold, holder: SECOND_CHECKER }),
   },
+  { name: "holds do not nest", from: "held", run: replacesHoldWhole },
   { name: "Hold shows each state", from: "released", run: showsEachState },
   {
     name: "SetDayPattern is refused during a hold",
@@ -120,13 +169,13 @@ export const RULES: readonly Rule[] = [
     name: "a newer epoch is obeyed",
     skip: ({ options }) => !options.newEpoch && "a leader would have to take a higher one. Add --new-epoch to try it",
     from: "held",
-    run: (probe) => obeysUnder(probe, nextEpoch),
+    run: obeysNewerEpochs,
   },
   {
     name: "a later sequence number is obeyed",
     skip: wouldMoveLeadersFence,
-    from: "held",
-    run: (probe) => obeysUnder(probe, nextSequence),
+    from: "released",
+    run: obeysLaterSequences,
   },
   {
     name: "an earlier sequence number is refused",
@@ -156,17 +205,15 @@ export const RULES: readonly Rule[] = [
   {
     name: "a pattern of the wrong length is rejected",
     from: "released",
-    async run(probe) {
-      await rejects(probe, Uint8Array.from([...probe.found.dayPattern, 0]));
-      await rejects(probe, probe.found.dayPattern.slice(0, -1));
-    },
+    run: (probe) => rejectsEach(probe, ofWrongLength(probe)),
   },
   {
     name: "a state that does not exist is rejected",
     skip: ({ description }) => description.stateCount === LIMITS.states && "every byte is a state",
     from: "released",
-    run: (probe) => rejects(probe, probe.found.dayPattern.with(-1, probe.description.stateCount)),
+    run: (probe) => rejectsEach(probe, withMissingState(probe)),
   },
+  { name: "a rejected Hold leaves a hold as it was", run: keepsHoldAfterRejections },
   {
     name: "an unknown name gets NOT_FOUND, or the only surface",
     skip: ({ options }) => options.unknownSurface === undefined && "it cannot be asked for another surface",
