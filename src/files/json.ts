@@ -7,8 +7,15 @@ const MAX_KEYS = 100_000;
 const MAX_VALUES = 4_000_000;
 const MAX_CONTAINERS = 2_000_000;
 
-function pastLimit(limit: number, what: string): InputError {
-  return new InputError(`it has more than the limit of ${limit} ${what}.`);
+/** What a text would cost to parse. */
+interface JsonShape {
+  depth: number;
+  /** Lists and objects. */
+  containers: number;
+  /** There is one for each value but the first of its list or object. */
+  commas: number;
+  /** In any one object. */
+  mostKeys: number;
 }
 
 function closingQuote(text: string, opening: number): number {
@@ -17,35 +24,47 @@ function closingQuote(text: string, opening: number): number {
   return at;
 }
 
-/** Throws an `InputError` that begins "it has". Syntax is left to the parser. */
-export function checkJsonLimits(text: string): void {
+/** Counts no further once the nesting is past `maxDepth`. Syntax is left to the parser. */
+export function shapeOfJson(text: string, maxDepth: number): JsonShape {
+  const shape = { depth: 0, containers: 0, commas: 0, mostKeys: 0 };
   /** One count for each list or object that is open. */
   const keyCounts: number[] = [];
-  let values = 0;
-  let containers = 0;
-  for (let at = 0; at < text.length; at++) {
+  for (let at = 0; at < text.length && shape.depth <= maxDepth; at++) {
     switch (text[at]) {
       case '"':
         at = closingQuote(text, at);
         break;
       case "{":
       case "[":
-        if (keyCounts.push(0) > MAX_DEPTH) throw pastLimit(MAX_DEPTH, "levels of nesting");
-        if (++containers > MAX_CONTAINERS) throw pastLimit(MAX_CONTAINERS, "lists and objects");
+        keyCounts.push(0);
+        shape.depth = Math.max(shape.depth, keyCounts.length);
+        shape.containers++;
         break;
       case "}":
       case "]":
         keyCounts.pop();
         break;
       case ":":
-        if (keyCounts.length > 0 && ++keyCounts[keyCounts.length - 1]! > MAX_KEYS) {
-          throw pastLimit(MAX_KEYS, "keys in one object");
-        }
+        if (keyCounts.length > 0) shape.mostKeys = Math.max(shape.mostKeys, ++keyCounts[keyCounts.length - 1]!);
         break;
       case ",":
-        if (++values > MAX_VALUES) throw pastLimit(MAX_VALUES, "values");
+        shape.commas++;
     }
   }
+  return shape;
+}
+
+function checkLimit(count: number, limit: number, what: string): void {
+  if (count > limit) throw new InputError(`it has more than the limit of ${limit} ${what}.`);
+}
+
+/** Throws an `InputError` that begins "it has". */
+export function checkJsonLimits(text: string): void {
+  const { depth, containers, commas, mostKeys } = shapeOfJson(text, MAX_DEPTH);
+  checkLimit(depth, MAX_DEPTH, "levels of nesting");
+  checkLimit(mostKeys, MAX_KEYS, "keys in one object");
+  checkLimit(containers, MAX_CONTAINERS, "lists and objects");
+  checkLimit(commas, MAX_VALUES, "values");
 }
 
 /** Throws an `InputError` that begins with "it", for the caller to put the file's name before. */
