@@ -88,6 +88,20 @@ test("adapters that share a name are told apart over HTTPS, and a refusal is log
   );
 });
 
+test("the log has each raise and clear once, and an alarm that is no link alarm now and then", async () => {
+  const { logs, gateway } = listener({ ves: { sources: [{ name: "ocududu", cell: "cell-1" }] } });
+  startVes(gateway);
+  const cleared = SAMPLE.replace("MAJOR", "CLEARED");
+  for (const body of [adapterEvent("MAJOR"), adapterEvent("MAJOR"), SAMPLE, SAMPLE, cleared, cleared]) {
+    await gateway.routes.request(ONE, { method: "POST", body });
+  }
+  expect(logs).toMatchObject([
+    { msg: 'ignored the alarm "AMF_CONNECTION_LOSS" of "ocududu", which is not in ves.link_alarms' },
+    { msg: "VES raised a link alarm", cell: "cell-0" },
+    { msg: "VES cleared a link alarm", cell: "cell-0" },
+  ]);
+});
+
 test("a key of another certificate is refused by the files' names", async () => {
   const authority = certificateAuthority();
   const https = { cert_file: authority.issue("one").certFile, key_file: authority.issue("other").keyFile };

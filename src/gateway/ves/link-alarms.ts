@@ -27,17 +27,16 @@ export class LinkAlarms {
   }
 
   raise(alarm: LinkAlarm): void {
+    const isNew = !this.#shared.records.has(nameOf(alarm));
     this.#shared.set(nameOf(alarm), alarm);
+    if (isNew) this.#gateway.log.info({ cell: alarm.cell, alarm: alarm.id }, "VES raised a link alarm");
   }
 
-  /** A 3GPP clear names no interface, and then clears the id on all of them. */
   clear(cleared: LinkAlarm): void {
-    // The raise may have gone to another gateway a moment ago, so its record is deleted even if it is not known here
-    // yet.
-    this.#shared.set(nameOf(cleared), undefined);
-    for (const [name, { cell, id }] of this.#shared.records) {
-      if (cleared.interface === "" && cell === cleared.cell && id === cleared.id) this.#shared.set(name, undefined);
-    }
+    const known = [...this.#shared.records.values()].filter((alarm) => isClearedBy(alarm, cleared));
+    // The raise may have just gone to another gateway, so its record is deleted even if it is not known here yet.
+    for (const name of new Set([cleared, ...known].map(nameOf))) this.#shared.set(name, undefined);
+    if (known.length > 0) this.#gateway.log.info({ cell: cleared.cell, alarm: cleared.id }, "VES cleared a link alarm");
   }
 
   #announce(repeat: boolean): void {
@@ -52,6 +51,11 @@ export class LinkAlarms {
     }
     this.#announced = inAlarm;
   }
+}
+
+/** A 3GPP clear names no interface, and then clears the id on all of them. */
+function isClearedBy(alarm: LinkAlarm, cleared: LinkAlarm): boolean {
+  return alarm.cell === cleared.cell && alarm.id === cleared.id && ["", alarm.interface].includes(cleared.interface);
 }
 
 function nameOf(alarm: LinkAlarm): string {

@@ -2,6 +2,7 @@ import type { HttpBindings } from "@hono/node-server";
 import type { Context as Request } from "hono";
 import { Counter } from "prom-client";
 import { z } from "zod";
+import { seldom } from "../../bus/udp-socket.ts";
 import { InputError } from "../../support/errors.ts";
 import { check } from "../../support/schema-issue.ts";
 import { quoted } from "../../support/text.ts";
@@ -40,12 +41,14 @@ class Listener {
   readonly #alarms: LinkAlarms;
   readonly #counters: Counters;
   readonly #events: Counter<"outcome">;
+  readonly #noteIgnored: (message: string) => void;
   #sources: Sources;
 
   constructor(gateway: Gateway) {
     this.#gateway = gateway;
     this.#alarms = new LinkAlarms(gateway);
     this.#counters = new Counters(gateway);
+    this.#noteIgnored = seldom(gateway.clock, (message) => gateway.log.info(message));
     this.#sources = new Sources(gateway.config);
     gateway.onConfigChange((config) => {
       this.#sources = new Sources(config);
@@ -84,6 +87,10 @@ class Listener {
     if (event.kind === "counters") {
       const counted = sources.filter((source) => this.#counters.count(source, event.interfaces, event.intervalMs));
       return counted.length > 0;
+    }
+    if (!aboutLink && event.raised) {
+      const cause = quoted(event.causes.find(Boolean) ?? event.id);
+      this.#noteIgnored(`ignored the alarm ${cause} of ${quoted(event.source)}, which is not in ves.link_alarms`);
     }
     return this.#alarm(event, sources, aboutLink);
   }
