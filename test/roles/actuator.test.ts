@@ -29,6 +29,7 @@ function setUp() {
       if (action.kind === "call") calls.push(action.call);
       if (action.kind === "differs") conditions.push(action.difference);
       if (action.kind === "unusable") conditions.push(action.cause);
+      if (action.kind === "usable") conditions.push("usable");
     }
   };
   const answer = (event, nowMs) => step({ ...event, call: calls.at(-1) }, nowMs);
@@ -62,6 +63,20 @@ test("a failed command is tried again, and the last reading stands meanwhile", (
   step({ kind: "tick" }, 300);
   answer({ kind: "described", description }, 301);
   expect(kinds()).toBe("command describe command");
+});
+
+test("a failure is announced once, and so is its end", () => {
+  const { step, answer, conditions } = setUp();
+  answer({ kind: "failed", cause: "down" }, 0);
+  step({ kind: "tick" }, 300);
+  answer({ kind: "failed", cause: "down" }, 300);
+  step({ kind: "tick" }, 600);
+  answer({ kind: "described", description }, 600);
+  expect(conditions).toEqual(["down"]);
+  answer({ kind: "read", reading: idle }, 600);
+  step({ kind: "tick" }, 3000);
+  answer({ kind: "read", reading: idle }, 3000);
+  expect(conditions).toEqual(["down", "usable"]);
 });
 
 test.each([

@@ -23,6 +23,8 @@ export type RisReconcilerAction =
   | { readonly kind: "report" }
   /** The surface cannot be used, as of now. */
   | { readonly kind: "unusable"; readonly cause: string }
+  /** It can be used again. */
+  | { readonly kind: "usable" }
   /** The controller answers, and what it reads back has begun to differ from what it was told. */
   | { readonly kind: "differs"; readonly difference: string };
 
@@ -97,6 +99,7 @@ export class RisReconciler {
 
     const actions: RisReconcilerAction[] = isEqual(before, this.#facts()) ? [] : [{ kind: "report" }];
     if (this.#failure !== undefined && !wasFailing) actions.push({ kind: "unusable", cause: this.#failure });
+    if (this.#failure === undefined && wasFailing) actions.push({ kind: "usable" });
     if (this.#difference !== undefined && !differed) actions.push({ kind: "differs", difference: this.#difference });
     return [...actions, ...this.#nextCall(nowMs)];
   }

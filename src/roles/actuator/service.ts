@@ -99,6 +99,7 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
       if (action.kind === "call") void call(target, action.call);
       else if (action.kind === "report") report(target);
       else if (action.kind === "unusable") warn(`planning around this RIS until it answers: ${action.cause}`);
+      else if (action.kind === "usable") log.info({ ris: target.ris }, "this RIS answers again, and plans may use it");
       else warn(`the read-back differs, so plans will follow what this RIS shows: ${action.difference}`);
     }
   }
