@@ -131,7 +131,9 @@ function warnOf({ powerOnly }: Flags, { risError, misfit }: Estimate): void {
   if (misfit !== undefined) {
     console.error(`The measurements do not fit the model, so plans from this problem may not hold: ${misfit}.`);
   } else if (risError > POOR_RIS_ERROR) {
-    const advice = powerOnly ? "Average each reading for longer" : "Send longer pilots";
+    const advice = powerOnly
+      ? "Average each reading for longer"
+      : "Send longer pilots, lock the radios to one reference";
     console.error(`The RIS's paths are mostly lost in noise. ${advice}, and keep the room still.`);
   }
 }

@@ -114,6 +114,21 @@ test("readings that never change, or are noise alone, have seen nothing of the R
   }
 });
 
+test("readings that never change are a misfit, unless another neighbour's do", () => {
+  const random = new Random("noise");
+  expect(estimateWith(methodFor(lab(1, {})), () => [-70, -80]).misfit).toContain("the same under every pattern");
+  const oneAtItsFloor = () => [-70 + random.normal(), -95];
+  expect(estimateWith(methodFor(lab(1, {})), oneAtItsFloor).misfit).toBeUndefined();
+});
+
+test("first readings in watts or milliwatts are refused, and those near 0 dBm are not", () => {
+  expect(() => parseReadings("[3.2e-8, 0]", undefined, 1)).toThrow("looks like watts or milliwatts");
+  for (const readings of [[0], [0.5], [0.001, -40]]) {
+    expect(parseReadings(JSON.stringify(readings), undefined, 1)).toEqual(readings);
+  }
+  expect(parseReadings("[0.001]", [-2], 1)).toEqual([0.001]);
+});
+
 test("a surface past the limit is refused", () => {
   expect(() => new PowerMethod({ elements: 4097, states: UNEVEN, stuck: [] }, 1)).toThrow("at most 4096 elements");
 });

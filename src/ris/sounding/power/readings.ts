@@ -10,6 +10,8 @@ export type Readings = readonly number[];
 const FORM = "Print one list, with a reading in dBm for each neighbour, such as [-71, -84.5]";
 /** Far below thermal noise in a millihertz. */
 const MIN_DBM = -300;
+/** A received power in watts or milliwatts lies between 0 and this. Readings in dBm hardly ever all do. */
+const MAX_LINEAR_READING = 0.01;
 
 export function wattsOf(dBm: number): number {
   return 10 ** (dBm / 10 - 3);
@@ -29,6 +31,10 @@ function checkReading(reading: unknown, neighbour: number, sentW: number): numbe
   return reading;
 }
 
+function looksLinear(readings: Readings): boolean {
+  return Math.min(...readings) >= 0 && Math.max(...readings) > 0 && Math.max(...readings) < MAX_LINEAR_READING;
+}
+
 export function parseReadings(text: string, first: Readings | undefined, sentW: number): Readings {
   const value = parsePrinted(text, FORM, "the receiver's floor for no signal");
   if (!Array.isArray(value) || value.length === 0) throw new InputError(`it printed ${quoted(text.trim())}. ${FORM}.`);
@@ -38,5 +44,9 @@ export function parseReadings(text: string, first: Readings | undefined, sentW: 
   if (first && value.length !== first.length) {
     throw new InputError(`it printed ${value.length} readings, after ${first.length}. Print as many each time.`);
   }
-  return value.map((reading, neighbour) => checkReading(reading, neighbour, sentW));
+  const readings = value.map((reading, neighbour) => checkReading(reading, neighbour, sentW));
+  if (first === undefined && looksLinear(readings)) {
+    throw new InputError(`it printed ${quoted(text.trim())}, which looks like watts or milliwatts. ${FORM}.`);
+  }
+  return readings;
 }

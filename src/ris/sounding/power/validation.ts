@@ -36,6 +36,30 @@ function relativeError(
   return rms(patterns.map((pattern, at) => amplitudeUnder(model, states, pattern) - measured[at]!)) / rms(measured);
 }
 
+function constantReadings(links: readonly HeldOutLink[]): string | undefined {
+  if (links.some(({ measured }) => new Set(measured).size > 1)) return undefined;
+  return "the readings are the same under every pattern. Check that each is measured anew, and that the surface is in view of both ends";
+}
+
+/** `errors` has one for each neighbour. They and `noise` are shares of the amplitude. */
+function unexplainedReadings(errors: readonly number[], noise: number): string | undefined {
+  const worst = Math.max(...errors);
+  if (worst <= MISFIT.overNoise * noise + MISFIT.share) return undefined;
+  return (
+    `neighbour ${errors.indexOf(worst)}'s readings are off by ${(DB_PER_NEPER * worst).toFixed(1)} dB on new patterns, with a noise of ` +
+    `${(DB_PER_NEPER * noise).toFixed(1)} dB. Keep the room still, and measure only once the surface has switched`
+  );
+}
+
+/** `standardError` is that of the beam's measured amplitude, as a share of it. */
+function wrongBeam(errorDb: number, standardError: number): string | undefined {
+  if (Math.abs(errorDb) <= MAX_BEAM_ERROR_DB + 3 * DB_PER_NEPER * standardError) return undefined;
+  return (
+    `the best pattern gives ${Math.abs(errorDb).toFixed(1)} dB ${errorDb > 0 ? "less" : "more"} than predicted. ` +
+    "Check the state table, and that the receiver is neither saturated nor near its floor"
+  );
+}
+
 /** `beam` is the best pattern for `aimedAt`, and comes many times among `patterns`. Those repeats show the noise. */
 export function validate(
   links: readonly HeldOutLink[],
@@ -56,18 +80,10 @@ export function validate(
   const beamDoubt = Math.hypot(predictedBeam - measuredBeam, (noise * measuredBeam) / Math.sqrt(repeats.length));
   const risError = added > beamDoubt + ROUNDING ? beamDoubt / added : 1;
 
-  let misfit: string | undefined;
-  const worst = errors.indexOf(Math.max(...errors));
-  const beamNoiseDb = (3 * DB_PER_NEPER * noise) / Math.sqrt(repeats.length);
-  if (errors[worst]! > MISFIT.overNoise * noise + MISFIT.share) {
-    misfit =
-      `neighbour ${worst}'s readings are off by ${(DB_PER_NEPER * errors[worst]!).toFixed(1)} dB on new patterns, with a noise of ` +
-      `${(DB_PER_NEPER * noise).toFixed(1)} dB. Keep the room still, and measure only once the surface has switched`;
-  } else if (Math.abs(beamErrorDb) > MAX_BEAM_ERROR_DB + beamNoiseDb) {
-    misfit =
-      `the best pattern gives ${Math.abs(beamErrorDb).toFixed(1)} dB ${beamErrorDb > 0 ? "less" : "more"} than predicted. ` +
-      "Check the state table, and that the receiver is neither saturated nor near its floor";
-  }
+  const misfit =
+    constantReadings(links) ??
+    unexplainedReadings(errors, noise) ??
+    wrongBeam(beamErrorDb, noise / Math.sqrt(repeats.length));
   return {
     error,
     risError,
