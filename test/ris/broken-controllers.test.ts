@@ -96,7 +96,12 @@ const BREACHES = {
       take: (held) => c.sound.take(c.held && c.held.holder !== held.holder ? { ...c.held, holder: held.holder } : held),
     }),
   },
-  "Hold shows each state": { "has one bit": (c) => ({ shown: () => c.sound.shown().map((state) => state % 2) }) },
+  "Hold shows each state": {
+    "has one bit": (c) => ({ shown: () => c.sound.shown().map((state) => state % 2) }),
+    "swaps rows and columns": (c) => ({
+      shown: () => Uint8Array.from([0, 2, 1, 3], (element) => c.sound.shown()[element]),
+    }),
+  },
   "SetDayPattern is refused during a hold": {
     "says that it obeyed": (c) => ({ setDayPattern: (day) => c.sound.setDayPattern(day).then(() => c.answer(false)) }),
     "refuses, and stores it": (c) => ({

@@ -40,7 +40,7 @@ test("a fresh controller passes, twice, with one live element moved at a time, a
       ["a newer epoch is obeyed", "an earlier epoch is refused", expect.stringContaining("unknown name")],
     ]);
   }
-  expect(new Set(written.map((pattern) => pattern.join("")))).toEqual(new Set(["0110", "0010", "0111"]));
+  expect(new Set(written.map((pattern) => pattern.join("")))).toEqual(new Set(["0110", "0010", "0100", "0111"]));
   expect(written.at(-1)).toEqual(day);
   expect((await real.hold(fenceOf(1, 0), "cell-0", beam)).refused).toBe(false);
 });

@@ -48,7 +48,7 @@ async function runRule({ from, run }: Rule, probe: Probe): Promise<void> {
 async function tryRule(rule: Rule, probe: Probe): Promise<Finding> {
   const reason = rule.skip?.(probe);
   if (reason) return { rule: rule.name, result: "skip", detail: reason };
-  const finding = await judge(rule.name, () => runRule(rule, probe), probe.borrowed ? TRIES_BESIDE_A_LEADER : 1);
+  const finding = await judge(rule.name, () => runRule(rule, probe), probe.hasLeadersFence ? TRIES_BESIDE_A_LEADER : 1);
   // A controller that cannot be read now fails the next rule, with the cause.
   if (finding.result === "fail") await probe.adoptOwnFence().catch(() => {});
   return finding;

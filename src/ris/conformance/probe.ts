@@ -81,7 +81,7 @@ export class Probe {
   }
 
   /** Whether the fence is, or once was, a leader's. */
-  get borrowed(): boolean {
+  get hasLeadersFence(): boolean {
     return isLeaders(this.fence);
   }
 
@@ -109,7 +109,7 @@ export class Probe {
   /** After a broken rule, goes on from whichever of our own fences the controller has ended up with. */
   async adoptOwnFence(): Promise<void> {
     const { fence } = await this.read();
-    if (fence !== undefined && !this.borrowed && !isLeaders(fence)) this.fence = fence;
+    if (fence !== undefined && !this.hasLeadersFence && !isLeaders(fence)) this.fence = fence;
   }
 
   async #restoreDayPattern(): Promise<void> {

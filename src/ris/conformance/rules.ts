@@ -29,8 +29,10 @@ function obeysRelease(probe: Probe): Promise<void> {
 
 async function showsEachState(probe: Probe): Promise<void> {
   const states = [...Array(probe.description.stateCount).keys()].slice(-MAX_STATES_TRIED);
+  // The other rules move the first and the last element, which stay in place if a controller swaps rows and columns.
+  const element = probe.movable[1] ?? probe.movable[0] ?? 0;
   for (const state of states) {
-    await obeysHold(probe, { holder: CHECKER, pattern: probe.found.dayPattern.with(probe.movable[0] ?? 0, state) });
+    await obeysHold(probe, { holder: CHECKER, pattern: probe.found.dayPattern.with(element, state) });
     await probe.release();
   }
 }
@@ -96,7 +98,7 @@ function withMissingState({ found: { dayPattern }, description: { stateCount } }
 
 function rejectsHold(probe: Probe, pattern: Pattern, expected?: Expected): Promise<void> {
   // Where it is safe, under a later fence, which the rejected call must not leave behind.
-  const fence = probe.borrowed ? probe.fence : nextSequence(probe.fence);
+  const fence = probe.hasLeadersFence ? probe.fence : nextSequence(probe.fence);
   return mustReject(probe, probe.hold({ holder: SECOND_CHECKER, pattern }, fence), expected);
 }
 
@@ -130,8 +132,8 @@ async function knowsItsNames({ options, description }: Probe): Promise<void> {
   );
 }
 
-function wouldMoveLeadersFence({ borrowed }: Probe): string | false {
-  return borrowed && "it would move a leader's fence. Check a fresh controller, or add --new-epoch";
+function wouldMoveLeadersFence({ hasLeadersFence }: Probe): string | false {
+  return hasLeadersFence && "it would move a leader's fence. Check a fresh controller, or add --new-epoch";
 }
 
 /** Even if it were wrongly obeyed, no stale fence that is offered here would lock a leader out. */
