@@ -1,4 +1,4 @@
-// Who we are to a NATS server, and how we know it. Secrets come from the environment, and so stay out of the config.
+// Credentials and TLS for a NATS connection. Secrets come from the environment, and so stay out of the config.
 import { readFileSync } from "node:fs";
 import { checkServerIdentity, type PeerCertificate } from "node:tls";
 import { type ConnectionOptions, credsAuthenticator, type NatsError, nkeyAuthenticator } from "nats";

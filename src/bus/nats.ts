@@ -9,6 +9,7 @@ import { accessOptions, explainRefusal } from "./nats-options.ts";
 import { connectNats, lastServerError } from "./nats-transport.ts";
 
 export type BusSettings = Config["bus"];
+/** Takes a line for the log, such as that a connection was lost or is back. */
 export type OnNews = (message: string) => void;
 
 export interface JetStreamAccess {

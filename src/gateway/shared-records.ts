@@ -56,7 +56,7 @@ export class SharedRecords<T> {
       throw new InputError(`the limit of ${MAX_RECORDS} ${this.#kind} records has been reached. Remove some`);
     }
     this.#unwritten.set(name, value);
-    this.#settle(new Map(this.#records), this.loaded);
+    this.#replaceRecords(new Map(this.#records), this.loaded);
     void this.#sync();
   }
 
@@ -94,9 +94,10 @@ export class SharedRecords<T> {
     const nowMs = this.#gateway.clock.now();
     if (marker.revision === this.#lastRead.markerRevision && nowMs - this.#lastRead.atMs < REREAD_MS) return;
     const entries = await this.#bucket.list(this.#kind);
+    // Records that are missing together with the marker were wiped during the listing, and are written again.
     if (entries.length < this.#records.size && (await this.#bucket.get(markerKey)) === undefined) return;
     this.#lastRead = { markerRevision: marker.revision, atMs: nowMs };
-    this.#settle(new Map(entries.flatMap(({ key, value }) => this.#read(key, value))), true);
+    this.#replaceRecords(new Map(entries.flatMap(({ key, value }) => this.#read(key, value))), true);
   }
 
   async #writeChanges(): Promise<void> {
@@ -118,7 +119,8 @@ export class SharedRecords<T> {
     }
   }
 
-  #settle(records: Map<string, T>, loaded: boolean): void {
+  /** Changes that are not written yet apply on top of `records`. */
+  #replaceRecords(records: Map<string, T>, loaded: boolean): void {
     for (const [name, value] of this.#unwritten) {
       if (value === undefined) records.delete(name);
       else records.set(name, value);

@@ -43,7 +43,7 @@ async function dayPatternOf(panel: Panel, { stateFile, log }: Serving): Promise<
 
 function saverTo(stateFile: string | undefined): SaveDayPattern | undefined {
   if (stateFile === undefined) return undefined;
-  // A wrong path is no fault of the caller's request.
+  // A path that cannot be written is the server's fault, so the caller must get UNAVAILABLE and not INVALID_ARGUMENT.
   return (pattern) =>
     writeDayPattern(stateFile, pattern).catch((error) => Promise.reject(new UnavailableError(messageOf(error))));
 }

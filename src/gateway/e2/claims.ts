@@ -26,6 +26,15 @@ export type Claim = z.infer<typeof claim>;
 const gatewayRecord = z.object({ client: z.string(), expiresAtMs: z.number(), claims: z.array(claim).readonly() });
 type GatewayRecord = z.infer<typeof gatewayRecord>;
 
+/** What to do with a claim of a gateway that has ended, given the running gateways' claims on the same node. */
+function fateOf(left: Claim, running: readonly Claim[]): "forget" | "keep" | "delete" {
+  // There is no subscription, or a running gateway has the same one and will delete it in its turn.
+  if (left.id === undefined || running.some(({ id }) => id === left.id)) return "forget";
+  // The manager has merged it with a running gateway's, or may yet, so deleting it would end that one too.
+  const isMerged = running.some(({ definition }) => definition === undefined || definition === left.definition);
+  return isMerged ? "keep" : "delete";
+}
+
 export class SubscriptionClaims {
   readonly #gateway: Gateway;
   readonly #client: string;
@@ -68,18 +77,12 @@ export class SubscriptionClaims {
     const failures: unknown[] = [];
     for (const [name, record] of ended) {
       const running = this.#running(record.client);
-      const kept: Claim[] = [];
-      const deletions = record.claims.map(async (left) => {
-        const heirs = running.get(left.node) ?? [];
-        if (left.id === undefined || heirs.some(({ id }) => id === left.id)) return;
-        if (heirs.some(({ definition = left.definition }) => definition === left.definition))
-          return void kept.push(left);
-        await unsubscribe(left.id).catch((error) => {
-          kept.push(left);
-          failures.push(error);
-        });
-      });
-      await Promise.all(deletions);
+      const fates = record.claims.map((left) => fateOf(left, running.get(left.node) ?? []));
+      const deletions = await Promise.allSettled(
+        record.claims.map(({ id }, at) => fates[at] === "delete" && unsubscribe(id!)),
+      );
+      failures.push(...deletions.flatMap((deletion) => (deletion.status === "rejected" ? [deletion.reason] : [])));
+      const kept = record.claims.filter((_, at) => fates[at] === "keep" || deletions[at]!.status === "rejected");
       if (kept.length === 0) this.#shared.set(name, undefined);
       else if (kept.length < record.claims.length) this.#shared.set(name, { ...record, claims: kept });
     }

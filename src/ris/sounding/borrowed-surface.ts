@@ -1,5 +1,5 @@
-// A sounding borrows a surface from its day job, by setting the day pattern. That takes no fence, so an incident can
-// take the surface at any moment, and the controller refuses us for as long as it is held.
+// A sounding shows each of its patterns by setting the day pattern. That takes no fence, so an incident can take the
+// surface at any moment, and the controller refuses the sounding for as long as the surface is held.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Reading } from "../../bus/messages/controller.ts";
 import { printable } from "../../files/numeric-array.ts";

@@ -1,4 +1,4 @@
-// A sounding's measurements as they come, and the day pattern to put back, so that no ending loses either.
+// A sounding's measurements as they come, and the day pattern to put back, so that a crash loses neither.
 // The file is JSON lines: a heading for each run, then what the measurement printed for each pattern in turn.
 import { createReadStream } from "node:fs";
 import { appendFile, rm, stat, truncate } from "node:fs/promises";

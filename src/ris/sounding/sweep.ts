@@ -19,13 +19,13 @@ export interface Sweep<M> {
   /** Further tries of each pattern. */
   readonly retries: number;
   readonly signal: AbortSignal;
-  /** Sees the first measurement's shape, and throws if the rest would be in vain. */
+  /** Sees the first measurement's shape, and throws if no problem could be made from it. */
   vet(shape: Shape): void;
   onProgress(done: number): void;
   warn(message: string): void;
 }
 
-/** The same kind of error, and so the same exit code, in other words. */
+/** An error with a new message and the same class, on which the exit code depends. */
 function reworded(error: unknown, message: string): Error {
   return error instanceof InputError ? new InputError(message) : new UnavailableError(message);
 }

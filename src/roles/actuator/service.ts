@@ -27,6 +27,20 @@ interface Target {
   deadlineMs: number;
 }
 
+/** Each is a gauge, which is 1 for a RIS while the condition holds. */
+const CONDITIONS = [
+  {
+    name: "backhaul_ris_breaker_open",
+    help: "1 while the breaker of a RIS is open or on trial.",
+    holds: ({ breaker }: Target): boolean => breaker.open,
+  },
+  {
+    name: "backhaul_ris_readback_differs",
+    help: "1 while a RIS reads back something other than what it was told.",
+    holds: ({ reconciler }: Target): boolean => reconciler.readBackDiffers,
+  },
+];
+
 /** Where a RIS stands makes no difference to how it is driven. */
 function sameHardware(a: SurfaceConfig, b: SurfaceConfig | undefined): boolean {
   return isEqual([a.controller, a.elements, a.states], [b?.controller, b?.elements, b?.states]);
@@ -56,26 +70,17 @@ export function startActuator(context: Context, client: RisClient, newBreaker: (
     labelNames: ["call", "outcome"],
     registers: [metrics],
   });
-  new Gauge({
-    name: "backhaul_ris_breaker_open",
-    help: "1 while the breaker of a RIS is open or on trial.",
-    labelNames: ["ris"],
-    registers: [metrics],
-    collect() {
-      this.reset();
-      for (const { ris, breaker } of targets.values()) this.set({ ris }, Number(breaker.open));
-    },
-  });
-  new Gauge({
-    name: "backhaul_ris_readback_differs",
-    help: "1 while a RIS reads back something other than what it was told.",
-    labelNames: ["ris"],
-    registers: [metrics],
-    collect() {
-      this.reset();
-      for (const { ris, reconciler } of targets.values()) this.set({ ris }, Number(reconciler.readBackDiffers));
-    },
-  });
+  for (const { holds, ...names } of CONDITIONS) {
+    new Gauge({
+      ...names,
+      labelNames: ["ris"],
+      registers: [metrics],
+      collect() {
+        this.reset();
+        for (const target of targets.values()) this.set({ ris: target.ris }, Number(holds(target)));
+      },
+    });
+  }
 
   function report({ ris, reconciler }: Target): void {
     const state = reconciler.stateAt(clock.now());

@@ -17,7 +17,7 @@ const DB_PER_NEPER = 20 / Math.LN10;
 const MISFIT = { overNoise: 2, share: 0.05 };
 /** Past this, and past what noise explains, a plan's rate would be wrong by more than its margin. */
 const MAX_BEAM_ERROR_DB = 1;
-/** Readings that never change hide no more than this. */
+/** A gain from the best pattern that is smaller than this is floating-point error. */
 const ROUNDING = 1e-9;
 
 function mean(values: readonly number[]): number {
