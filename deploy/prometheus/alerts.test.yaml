@@ -29,6 +29,27 @@ tests:
     alert_rule_test:
       - { eval_time: 1m, alertname: BackhaulCellCut }
 
+  - name: a drain that loses traffic alerts, and so does a window's drain that has not begun
+    interval: 1m
+    input_series:
+      - { series: 'backhaul_a1_drain_wanted{cell="refused"}', values: 1x5 }
+      - { series: 'backhaul_cell_drained{cell="refused"}', values: 0x5 }
+      - { series: 'backhaul_a1_drain_wanted{cell="good"}', values: 1x5 }
+      - { series: 'backhaul_cell_drained{cell="good"}', values: 1x5 }
+      - { series: 'backhaul_drain_carried_ratio{cell="good"}', values: 1x5 }
+      - { series: 'backhaul_drain_carried_ratio{cell="faded"}', values: 0.4x5 }
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: BackhaulDrainShort
+        exp_alerts:
+          - exp_labels: { severity: critical, cell: faded }
+            exp_annotations: { summary: "faded is drained, and the air carries 40% of its demand" }
+      - eval_time: 1m
+        alertname: BackhaulDrainRefused
+        exp_alerts:
+          - exp_labels: { severity: warning, cell: refused }
+            exp_annotations: { summary: "refused is not drained, although its maintenance window asks for that" }
+
   - name: what is delivered is held against what is granted, where it is measured
     interval: 1m
     input_series:

@@ -37,6 +37,23 @@ groups:
         annotations:
           summary: "No receiver measures what {{ $labels.cell }} delivers"
 
+      - alert: BackhaulDrainShort
+        # A drain opens no incident, so the alerts above do not see what it loses.
+        expr: max by (namespace, job, cell) (backhaul_drain_carried_ratio) < 0.9
+        for: 30s
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.cell }} is drained, and the air carries {{ $value | humanizePercentage }} of its demand"
+
+      - alert: BackhaulDrainRefused
+        expr: |
+          max by (namespace, job, cell) (backhaul_a1_drain_wanted)
+            unless max by (namespace, job, cell) (backhaul_cell_drained) == 1
+        for: 30s
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.cell }} is not drained, although its maintenance window asks for that"
+
       - alert: BackhaulDrillFailed
         expr: max by (namespace, job, cell) (backhaul_drill_passed) == 0
         labels: { severity: warning }

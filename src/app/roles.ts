@@ -12,6 +12,7 @@ import { type Solver, SolverThread } from "../roles/optimizer/solver-thread.ts";
 import type { Store } from "../store/store.ts";
 import type { TlsFiles } from "../support/tls.ts";
 import { DecisionRecorder } from "./decision-recorder.ts";
+import { logOperationWarnings } from "./operation-warnings.ts";
 import { Pushes } from "./reload/pushes.ts";
 import type { Reloader } from "./reload/reloader.ts";
 
@@ -56,6 +57,7 @@ const STARTERS: Readonly<Record<Role, (context: Context, outside: Outside) => vo
     const recorder =
       store.decisions && !context.config.observe ? new DecisionRecorder(context, store.decisions) : undefined;
     startCoordinator(context, store, (decision) => recorder?.record(decision));
+    logOperationWarnings(context);
   },
   actuator: (context, outside) =>
     startActuator(context, outside.risClient(context.config.controllers.tls), () => outside.breaker()),

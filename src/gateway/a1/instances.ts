@@ -28,6 +28,12 @@ export class Instances {
     return this.#shared.records;
   }
 
+  /** The cells whose maintenance window is open now, and those of them that are to be drained. */
+  get maintenance(): ReturnType<typeof maintenanceAt> {
+    const { config, clock } = this.#gateway;
+    return maintenanceAt([...this.all.values()], config, clock.wallMs());
+  }
+
   /** Passing no policy deletes the instance. */
   set(id: string, policy: Policy | undefined): void {
     if (policy && !this.all.has(id) && this.all.size >= MAX_INSTANCES) {
@@ -44,8 +50,7 @@ export class Instances {
 
   #publish(): void {
     if (this.#merged === undefined) return;
-    const { bus, bootId, config, clock } = this.#gateway;
-    const maintenance = maintenanceAt([...this.all.values()], config, clock.wallMs());
-    bus.publish(topics.policy, bootId, { ...this.#merged, ...maintenance });
+    const { bus, bootId } = this.#gateway;
+    bus.publish(topics.policy, bootId, { ...this.#merged, ...this.maintenance });
   }
 }

@@ -34,7 +34,8 @@ function explainingRefusal<T>(what: string, task: () => T): T {
   }
 }
 
-function answerRequests({ rmr, ric, config, clock, log }: Xapp, instances: Instances): void {
+function answerRequests(xapp: Xapp, instances: Instances): void {
+  const { rmr, ric, clock, log } = xapp;
   const bucket = new TokenBucket(PER_SECOND, clock.now());
 
   function apply(request: z.infer<typeof envelope>, bytes: number): "OK" | "DELETED" {
@@ -45,7 +46,7 @@ function answerRequests({ rmr, ric, config, clock, log }: Xapp, instances: Insta
     const policy =
       operation === "DELETE"
         ? undefined
-        : checkPolicy(typeof payload === "string" ? parseJson(payload, "the payload") : payload, config);
+        : checkPolicy(typeof payload === "string" ? parseJson(payload, "the payload") : payload, xapp.config);
     const instance = request.policy_instance_id;
     const changed = !isEqual(policy, instances.all.get(instance));
     instances.set(instance, policy);
@@ -127,6 +128,16 @@ export function startA1(xapp: Xapp): void {
     registers: [xapp.metrics],
     collect() {
       this.set(instances.all.size);
+    },
+  });
+  new Gauge({
+    name: "backhaul_a1_drain_wanted",
+    help: "1 for a cell whose open maintenance window asks for a drain.",
+    labelNames: ["cell"],
+    registers: [xapp.metrics],
+    collect() {
+      this.reset();
+      for (const cell of instances.maintenance.drained ?? []) this.set({ cell }, 1);
     },
   });
 }

@@ -1,7 +1,7 @@
 import { Counter, Gauge, Histogram, type Registry } from "prom-client";
 import type { AirStatus, CellStatus } from "../../bus/messages/status.ts";
-import { type BothWays, DIRECTIONS } from "../../model/direction.ts";
-import { deliveredShare, grantedShare, type Incident } from "../../model/incident.ts";
+import { type BothWays, carriedShare, DIRECTIONS } from "../../model/direction.ts";
+import { deliveredShare, demandOf, grantedShare, type Incident } from "../../model/incident.ts";
 import { offeredBps } from "../../model/plan.ts";
 import type { Coordinator } from "./coordinator.ts";
 import type { Journal } from "./journal.ts";
@@ -13,12 +13,23 @@ type Reading<Subject, Value = number | boolean | undefined> = readonly [
   read: (subject: Subject) => Value,
 ];
 
+function drainedShare(status: CellStatus): number | undefined {
+  if (status.drain === undefined) return undefined;
+  const { granted = [], deliveredBps: up, deliveredDownBps: down = 0 } = status.air ?? {};
+  return carriedShare(up === undefined ? offeredBps(granted) : { up, down }, demandOf(status));
+}
+
 const CELL_GAUGES: readonly Reading<CellStatus>[] = [
   ["backhaul_cell_armed", "1 for a cell that has confirmed a direct plan on current inputs.", ({ armed }) => armed],
   [
     "backhaul_cell_drained",
     "1 for a cell whose traffic is kept on the air on purpose.",
     ({ drain }) => drain !== undefined,
+  ],
+  [
+    "backhaul_drain_carried_ratio",
+    "Share of each drained cell's demand that arrives, or that is granted where nothing measures it.",
+    drainedShare,
   ],
   ["backhaul_drill_passed", "1 if the cell's latest drill passed.", ({ drill }) => drill && drill.failure === ""],
 ];

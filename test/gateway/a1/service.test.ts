@@ -16,9 +16,10 @@ async function a1(keys = () => ({})) {
   return { ric, bench, updates, inForce, send: (...request) => ric.policy(started.data, ...request), ...started };
 }
 
-test("create, update and delete each change a running incident", async () => {
-  const keys = { grid: { cells: 4, surfaces: 1 }, timers: { heartbeat_ms: 50 }, ric: FREE_RMR_PORTS };
-  const { rig, simulator, fault, until } = await armedRig(keys);
+/** The real roles and the simulator, beside a gateway that takes policies from the stand-in. */
+async function a1OnRig(network) {
+  const armed = await armedRig({ ...network, timers: { heartbeat_ms: 50 }, ric: FREE_RMR_PORTS });
+  const { rig } = armed;
   const { config, log } = rig.context;
   const host = new Host({
     bootId: "g",
@@ -30,6 +31,11 @@ test("create, update and delete each change a running incident", async () => {
   onTestFinished(() => host.abandon());
   const ric = await standInRic();
   const { data } = await attach(ric, { ...host.context, store: rig.store, routes: new Hono() }, [startA1]);
+  return { ...armed, ric, data, metrics: host.context.metrics };
+}
+
+test("create, update and delete each change a running incident", async () => {
+  const { ric, data, simulator, fault, until } = await a1OnRig({ grid: { cells: 4, surfaces: 1 } });
   const ris = simulator.surfaces.get("ris-0");
   const helpers = () => simulator.delivery("cell-0").streams.length;
   fault("cut", "cell-0");
@@ -80,6 +86,33 @@ test("a maintenance window opens and closes by the clock", async () => {
     expect((await inForce()).inMaintenance).toEqual(cells);
     await bench.clock.advance(1600);
   }
+});
+
+test("a window drains the cell that fits, through a pulled cable, and warns of the one that does not", async () => {
+  const cells = [2e8, 1e9, 5e8, 5e8].map((load_bps, index) => ({ id: `c${index}`, load_bps }));
+  const { ric, data, rig, metrics, statuses, logs, fault, until, wait, survivability } = await a1OnRig({ cells });
+  const after = (ms) => new Date(rig.runtime.clock.wallMs() + ms).toISOString();
+  const window = { cells: ["c0", "c1"], start: after(0), end: after(3000), drain: true };
+  await ric.policy(data, "CREATE", "works", { maintenance: [window] });
+  await until(() => statuses.get("c0").air?.deliveredBps > 0);
+  fault("cut", "c0");
+  await wait(500);
+  expect(survivability("c0")).toBeCloseTo(1);
+  expect(await metrics.metrics()).toContain('backhaul_a1_drain_wanted{cell="c1"} 1');
+  const ofLeader = await rig.processes.get("coordinator-0").host.context.metrics.metrics();
+  expect(ofLeader.match(/^backhaul_drain_carried_ratio.*/gm)).toEqual([expect.stringMatching(/"c0"} (1|0\.99)/)]);
+
+  fault("repair", "c0");
+  await until(() => statuses.get("c0").drain === undefined && statuses.get("c0").air === undefined);
+  const said = logs.map(({ msg }) => msg);
+  expect(said).toContainEqual(expect.stringMatching(/^c1 is not drained for its maintenance window: /));
+  expect(said).not.toContain("incident recovering");
+});
+
+test("a policy may name a cell that a reload has added", async () => {
+  const { send, reconfigure } = await a1();
+  reconfigure({ grid: { cells: 9 }, ric: FREE_RMR_PORTS });
+  expect((await send("CREATE", "p", { priorities: [{ cell: "cell-8", priority: 1 }] })).status).toBe("OK");
 });
 
 const during = (start, end, cell = "cell-0") => ({ maintenance: [{ cells: [cell], start, end }] });

@@ -1,19 +1,26 @@
 import type { Operation } from "../../../bus/messages/operations.ts";
-import { carriedShare } from "../../../model/direction.ts";
+import type { BothWays } from "../../../model/direction.ts";
 import { type Drain, planBps } from "../../../model/plan.ts";
-import { someOf } from "../../../support/text.ts";
 import type { Grants } from "../allocation/grants.ts";
-import { type CellView, deliveredOf, demandOf, mayWork } from "../state/cell-view.ts";
+import { type CellView, deliveredOf, demandOf } from "../state/cell-view.ts";
 import type { ClusterState } from "../state/cluster-state.ts";
 import type { Moment } from "../state/incidents.ts";
+import { carriesDemand, obstacleToDrain } from "./obstacles.ts";
 import { type Outcome, type Requests, rateText, refusal } from "./requests.ts";
 
 /** A cell that has not moved its traffic by then is taken not to be able to. */
 const MOVE_MS = 5000;
+/** An unforced drain ends when the air has not carried the demand for this long, and the cable still works. */
+const SHORTFALL_MS = 5000;
 /** A maintenance window's drain that the air has failed is tried again after this long. */
 const RETRY_MS = 60_000;
-/** What counts as the whole demand, as loads and measurements never agree to the bit. */
-const ALL = 0.99;
+/** While a maintenance window's drain is refused, the warning is repeated this often. */
+const WARN_MS = 60_000;
+/**
+ * A window also lapses while its gateway restarts. So a window's drain whose cable is out stays for this long, and only
+ * then does the cable count as cut. The traffic is on the air either way.
+ */
+const WINDOW_GRACE_MS = 30_000;
 
 export interface DrainParts {
   readonly cluster: ClusterState;
@@ -23,6 +30,20 @@ export interface DrainParts {
   readonly onChange: (view: CellView, cause: string) => void;
 }
 
+/** A drain in force. The times are on the monotonic clock. */
+interface Running {
+  readonly drain: Drain;
+  /** Absent for a drain that was taken over, until it is first looked at. */
+  endsAtMs?: number;
+  /** It is over, but its cable has been pulled and plugged in again, and still waits to be restored. */
+  ending?: boolean;
+  /** Since when the air has not carried the demand, while the cable works. */
+  shortSinceMs?: number;
+  /** Since when no maintenance window has asked for it. */
+  unwantedSinceMs?: number;
+}
+
+/** An operator's request that has not been answered yet. */
 interface Waiting {
   readonly operation: Operation;
   readonly view: CellView;
@@ -34,12 +55,9 @@ interface Waiting {
 /** The cells whose traffic is kept on the air on purpose, and the operators who wait for one to move. */
 export class Drains {
   readonly #parts: DrainParts;
-  readonly #drains = new Map<string, Drain>();
-  /** Drains that are over, but whose cable has been pulled and plugged in again, and still waits to be restored. */
-  readonly #ending = new Set<string>();
-  /** Since when the air has not carried a drained cell whose cable still works. */
-  readonly #shortSinceMs = new Map<string, number>();
+  readonly #running = new Map<string, Running>();
   readonly #retryAtMs = new WeakMap<CellView, number>();
+  readonly #warnAtMs = new WeakMap<CellView, number>();
   readonly #waiting = new Set<Waiting>();
 
   constructor(parts: DrainParts) {
@@ -47,41 +65,38 @@ export class Drains {
   }
 
   of(cell: string): Drain | undefined {
-    return this.#drains.get(cell);
+    return this.#running.get(cell)?.drain;
   }
 
   /** Takes over a drain from the last leader. */
   adopt(view: CellView, drain: Drain): void {
-    this.#begin(view, drain);
+    this.#begin(view, { drain });
   }
 
   drain(view: CellView, operation: Operation, { nowMs, wallMs }: Moment): void {
+    const { force, forMs } = operation;
     const known = this.of(view.cell.id);
-    const obstacle = known ? undefined : this.#obstacleTo(view, operation.force);
+    const obstacle = known ? undefined : obstacleToDrain(view, force, this.#parts);
     if (obstacle) {
       this.#parts.requests.answer(view.cell.id, operation.id, obstacle);
       return;
     }
-    const untilMs = operation.forMs === undefined ? undefined : wallMs + operation.forMs;
-    this.#begin(view, {
+    const drain = {
       sinceMs: known?.sinceMs ?? wallMs,
-      untilMs,
+      untilMs: forMs === undefined ? undefined : wallMs + forMs,
       byPolicy: false,
-      forced: operation.force || known?.forced || undefined,
-    });
+      forced: force || known?.forced || undefined,
+    };
+    this.#begin(view, { drain, endsAtMs: nowMs + (forMs ?? Number.POSITIVE_INFINITY) });
     this.#waiting.add({ operation, view, began: known === undefined, dueAtMs: nowMs + MOVE_MS });
   }
 
   undrain(view: CellView, operation: Operation, nowMs: number): void {
     const { cluster, requests } = this.#parts;
     const { id } = view.cell;
-    const pulled = view.link?.link === "cut" && !view.link.repaired;
-    if (pulled && (!operation.force || !this.of(id))) {
-      requests.answer(
-        id,
-        operation.id,
-        refusal(`${id}'s cable is cut, so its traffic stays on the air. Repair it first`),
-      );
+    if (isPulled(view) && (!operation.force || !this.of(id))) {
+      const failure = `${id}'s cable is cut, so its traffic stays on the air. Repair it first`;
+      requests.answer(id, operation.id, refusal(failure));
     } else if (cluster.policy.drained.has(id)) {
       requests.answer(id, operation.id, refusal(`a maintenance window keeps ${id} drained. End it in the A1 policy`));
     } else {
@@ -90,26 +105,31 @@ export class Drains {
     }
   }
 
-  /** Begins the drain that a maintenance window asks for, as soon as the demand fits, and ends it with the window. */
+  /** Begins the drain that a maintenance window asks for, as soon as the demand fits. */
   followPolicy(view: CellView, wallMs: number): void {
-    const wanted = this.#parts.cluster.policy.drained.has(view.cell.id);
-    const drain = this.of(view.cell.id);
-    const failedLately = wallMs < (this.#retryAtMs.get(view) ?? 0);
-    if (wanted && !drain && !failedLately && !this.#obstacleTo(view, false))
-      this.#begin(view, { sinceMs: wallMs, byPolicy: true });
-    else if (!wanted && drain?.byPolicy) this.#end(view);
+    const { cluster, requests } = this.#parts;
+    const { id } = view.cell;
+    if (!cluster.policy.drained.has(id) || this.of(id)) {
+      this.#warnAtMs.delete(view);
+      return;
+    }
+    if (wallMs < (this.#retryAtMs.get(view) ?? 0)) return;
+    const obstacle = obstacleToDrain(view, false, this.#parts);
+    if (obstacle === undefined) {
+      this.#begin(view, { drain: { sinceMs: wallMs, byPolicy: true } });
+    } else if (wallMs >= (this.#warnAtMs.get(view) ?? 0)) {
+      this.#warnAtMs.set(view, wallMs + WARN_MS);
+      requests.warn(id, `${id} is not drained for its maintenance window: ${obstacle.failure}`);
+    }
   }
 
-  /** Ends the drains whose time is up, and answers those who wait. */
-  settle({ nowMs, wallMs }: Moment): void {
-    for (const [id, { untilMs = Number.POSITIVE_INFINITY }] of this.#drains) {
+  /** Ends the drains that are over, and answers those who wait. */
+  settle(moment: Moment): void {
+    const { nowMs } = moment;
+    for (const [id, running] of this.#running) {
       const view = this.#parts.cluster.cells.get(id);
-      if (view === undefined) this.#drains.delete(id);
-      else if (wallMs >= untilMs || this.#ending.has(id)) this.#end(view);
-      else if (this.#strands(view, nowMs)) {
-        this.#retryAtMs.set(view, wallMs + RETRY_MS);
-        this.#end(view);
-      }
+      if (view === undefined) this.#running.delete(id);
+      else this.#review(view, running, moment);
     }
     for (const waiting of this.#waiting) {
       const outcome =
@@ -120,58 +140,50 @@ export class Drains {
     }
   }
 
-  /** Users must not be kept on air that fails them beside a cable that works, unless the operator has asked for that. */
-  #strands(view: CellView, nowMs: number): boolean {
+  #review(view: CellView, running: Running, { nowMs, wallMs }: Moment): void {
     const { id } = view.cell;
-    const failing = view.link?.link === "up" && !this.of(id)!.forced && !this.#isCarried(view);
-    if (!failing) this.#shortSinceMs.delete(id);
-    else if (!this.#shortSinceMs.has(id)) this.#shortSinceMs.set(id, nowMs);
-    return nowMs - (this.#shortSinceMs.get(id) ?? nowMs) > MOVE_MS;
+    const { drain } = running;
+    const wanted = this.#parts.cluster.policy.drained.has(id);
+    const failing = view.link?.link === "up" && !drain.forced && !carriesDemand(view, this.#grantedBps(view));
+    running.endsAtMs ??= nowMs + timeLeftMs(drain, wallMs);
+    running.shortSinceMs = failing ? (running.shortSinceMs ?? nowMs) : undefined;
+    running.unwantedSinceMs = drain.byPolicy && !wanted ? (running.unwantedSinceMs ?? nowMs) : undefined;
+
+    const { endsAtMs, shortSinceMs = nowMs, unwantedSinceMs = Number.POSITIVE_INFINITY } = running;
+    const windowClosed = nowMs >= unwantedSinceMs + (isPulled(view) ? WINDOW_GRACE_MS : 0);
+    const over = running.ending || windowClosed || nowMs >= endsAtMs;
+    if (over && wanted) this.#begin(view, { drain: { sinceMs: drain.sinceMs, byPolicy: true } });
+    else if (over) this.#end(view);
+    else if (nowMs - shortSinceMs > SHORTFALL_MS) this.#fallBack(view, wallMs);
+  }
+
+  /** Users must not be kept on air that fails them beside a cable that works. */
+  #fallBack(view: CellView, wallMs: number): void {
+    const { id } = view.cell;
+    const carried = `the air carried ${rateText(this.#grantedBps(view))} of its ${rateText(demandOf(view))}`;
+    this.#parts.requests.warn(id, `${id}'s drain has ended early, so do not pull its cable: ${carried}`);
+    this.#retryAtMs.set(view, wallMs + RETRY_MS);
+    this.#end(view);
   }
 
   /** Our latest grant follows what the receivers measure, so it shows what the air really carries. */
-  #isCarried(view: CellView): boolean {
-    return carriedShare(planBps(this.#parts.grants.of(view)?.grant?.plan), demandOf(view)) >= ALL;
+  #grantedBps(view: CellView): BothWays {
+    return planBps(this.#parts.grants.of(view)?.grant?.plan);
   }
 
-  #begin(view: CellView, drain: Drain): void {
-    this.#shortSinceMs.delete(view.cell.id);
-    this.#drains.set(view.cell.id, drain);
-    this.#ending.delete(view.cell.id);
+  #begin(view: CellView, running: Running): void {
+    this.#running.set(view.cell.id, running);
     this.#parts.onChange(view, "it is drained");
   }
 
   #end(view: CellView): void {
-    const { id } = view.cell;
+    const running = this.#running.get(view.cell.id);
+    if (running === undefined) return;
     // To end it now would open an incident for a cable that is already repaired.
-    if (view.link?.repaired && this.#drains.has(id)) {
-      this.#ending.add(id);
-      return;
-    }
-    this.#ending.delete(id);
-    if (this.#drains.delete(id)) this.#parts.onChange(view, "its drain ended");
-  }
-
-  #obstacleTo(view: CellView, force: boolean): Outcome | undefined {
-    const { cluster, grants } = this.#parts;
-    const { cell, link, state, ris } = view;
-    if (!mayWork(link)) return refusal(`${cell.id} is ${link?.link ?? "not heard of yet"}`);
-    if (state?.fault) return refusal(`${cell.id} cannot apply its state: ${state.fault}`.slice(0, 1024));
-    const standby = grants.standbyOn(view, (helper) => grants.unclaimedSpareBps(view, helper));
-    if (standby.direct === undefined) return refusal(`${cell.id} has no standby schedule. doctor says why`);
-
-    const risFree = ris?.reachable && cluster.policy.mayBorrow(cell.ris) && grants.isFree(ris.id);
-    const demandBps = demandOf(view);
-    const [bestBps] = [planBps(standby.direct), planBps(risFree ? standby.ris : undefined)].sort(
-      (a, b) => carriedShare(b, demandBps) - carriedShare(a, demandBps),
-    );
-    const plannedBps = bestBps!.up + bestBps!.down;
-    const borrowers = grants.borrowersOf(cell.id);
-    if (force) return undefined;
-    if (borrowers.length > 0)
-      return { failure: `${cell.id}'s cable carries traffic of ${someOf(borrowers)}`, plannedBps };
-    if (carriedShare(bestBps!, demandBps) >= ALL) return undefined;
-    return { failure: `the air would carry ${rateText(bestBps!)} of ${cell.id}'s ${rateText(demandBps)}`, plannedBps };
+    running.ending = view.link?.repaired;
+    if (running.ending) return;
+    this.#running.delete(view.cell.id);
+    this.#parts.onChange(view, "its drain ended");
   }
 
   #drained({ view, began, dueAtMs }: Waiting, nowMs: number): Outcome | undefined {
@@ -184,9 +196,8 @@ export class Drains {
     };
     if (!this.of(cell.id)) return { failure: `${cell.id}'s drain was ended before it took effect`, ...figures };
     const moved = Boolean(state?.onAir && state.grant?.settled);
-    if (moved && (this.of(cell.id)!.forced || this.#isCarried(view)) && isConfirmed(view)) {
-      return { failure: "", ...figures };
-    }
+    const enough = this.of(cell.id)!.forced || carriesDemand(view, this.#grantedBps(view));
+    if (moved && enough && isConfirmed(view)) return { failure: "", ...figures };
     if (nowMs < dueAtMs) return undefined;
     const undone = began && view.link?.link !== "cut";
     if (undone) this.#end(view);
@@ -199,12 +210,21 @@ export class Drains {
 
   #undrained(waiting: Waiting, nowMs: number): Outcome | undefined {
     const { cell, link, state } = waiting.view;
-    const stillPulled = waiting.operation.force && link?.link === "cut" && !link.repaired;
+    const stillPulled = waiting.operation.force && isPulled(waiting.view);
     if (stillPulled || (!state?.onAir && !this.of(cell.id))) return { failure: "", plannedBps: 0 };
     // A cable that was pulled is used again only after the wait to restore, however long that is.
     if (link?.repaired) waiting.dueAtMs = nowMs + MOVE_MS;
     return nowMs < waiting.dueAtMs ? undefined : refusal(`${cell.id} has not returned to its cable`);
   }
+}
+
+function isPulled({ link }: CellView): boolean {
+  return link?.link === "cut" && !link.repaired;
+}
+
+/** A drain's times are on the clock of the leader that began it. If ours is behind, at most its whole length is left. */
+function timeLeftMs({ sinceMs, untilMs = Number.POSITIVE_INFINITY }: Drain, wallMs: number): number {
+  return untilMs - Math.max(sinceMs, wallMs);
 }
 
 /** Where the cell's receivers measure, they have measured the plan that it runs now, and its traffic arrives. */

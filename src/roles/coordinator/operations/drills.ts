@@ -3,9 +3,10 @@ import { type BothWays, bothWays, carriedShare } from "../../../model/direction.
 import { planBps } from "../../../model/plan.ts";
 import { Random } from "../../../support/random.ts";
 import type { Grants } from "../allocation/grants.ts";
-import { type CellView, deliveredOf, mayWork, trafficMixOf } from "../state/cell-view.ts";
+import { type CellView, deliveredOf, trafficMixOf } from "../state/cell-view.ts";
 import type { ClusterState } from "../state/cluster-state.ts";
 import type { Moment } from "../state/incidents.ts";
+import { cellFault, noStandby } from "./obstacles.ts";
 import { type Outcome, type Requests, rateText, refusal } from "./requests.ts";
 
 /** A drill passes when this share of what was planned arrives, in each direction. */
@@ -86,12 +87,7 @@ export class Drills {
 
   settle(moment: Moment): void {
     if (this.#running && !this.#isListed(this.#running.view)) this.giveWay("its cell has left the config");
-    const outcome = this.#running && this.#verdict(this.#running, moment.nowMs);
-    if (outcome) {
-      this.#results.set(this.#running!.view.cell.id, { atMs: moment.wallMs, ...outcome });
-      this.#end(outcome);
-      this.#restUntilMs = moment.nowMs + REST_MS;
-    }
+    if (this.#running) this.#judge(this.#running, moment);
     for (const [view, ids] of this.#queue) {
       if (this.#running || moment.nowMs < this.#restUntilMs) return;
       this.#queue.delete(view);
@@ -115,17 +111,29 @@ export class Drills {
   }
 
   #obstacleTo(view: CellView): string | undefined {
-    const { cell, link, state, standby } = view;
+    const { cell, state, standby } = view;
     if (!this.#isListed(view)) return `${cell.id} has left the config`;
-    if (!mayWork(link)) return `${cell.id} is ${link?.link ?? "not heard of yet"}`;
-    if (state?.fault) return `${cell.id} cannot apply its state: ${state.fault}`.slice(0, 1024);
+    const fault = cellFault(view);
+    if (fault !== undefined) return fault;
     if (!state?.capabilities) return `${cell.id}'s agent is too old to send probes. Upgrade it`;
-    if (standby === undefined) return `${cell.id} has no standby schedule. doctor says why`;
+    if (standby === undefined) return noStandby(view);
     return this.#parts.busyAround(view);
   }
 
   #isListed(view: CellView): boolean {
     return this.#parts.cluster.cells.get(view.cell.id) === view;
+  }
+
+  #judge(running: Running, { nowMs, wallMs }: Moment): void {
+    const outcome = this.#verdict(running, nowMs);
+    if (outcome === undefined) return;
+    const { id } = running.view.cell;
+    this.#results.set(id, { atMs: wallMs, ...outcome });
+    if (outcome.failure !== "" && running.ids.length === 0) {
+      this.#parts.requests.warn(id, `${id} failed its drill on the timer: ${outcome.failure}`);
+    }
+    this.#end(outcome);
+    this.#restUntilMs = nowMs + REST_MS;
   }
 
   #verdict({ view, dueAtMs }: Running, nowMs: number): Outcome | undefined {

@@ -36,7 +36,7 @@ export class Operations {
     this.#drills = new Drills({ ...parts, requests, busyAround: (view) => this.#busyAround(view) });
   }
 
-  /** The last leader's word stands. Where nobody heard it, the cell itself hands back the drain that it was given. */
+  /** Takes the drain from the last leader's status. Where no status was heard, the grant that the cell runs has it. */
   adopt(view: CellView, lastStatus: CellStatus | undefined): void {
     const drain = lastStatus ? lastStatus.drain : view.state?.grant?.drain;
     if (drain) this.#drains.adopt(view, drain);
@@ -85,6 +85,7 @@ export class Operations {
   }
 
   #busyAround(view: CellView): string | undefined {
+    if (this.isDrained(view.cell.id)) return `${view.cell.id} is drained`;
     const needsAir = (other: CellView): boolean => other.link?.link === "cut" || this.isDrained(other.cell.id);
     const users = [...this.#parts.offCable].filter(needsAir);
     const group = conflictGroups([view, ...users])[0]!;

@@ -4,11 +4,15 @@ import { LruCache } from "../../../support/lru-cache.ts";
 import type { Action } from "../reconcile/actions.ts";
 
 const REMEMBERED = 1024;
+/** The most that a result's `failure` holds on the bus. */
+const MAX_FAILURE_LENGTH = 1024;
+/** The id of a result that answers no request, and tells of a failure that nobody is waiting for. */
+export const UNSOLICITED = "unsolicited";
 
 export type Outcome = Omit<OperationResult, "id">;
 
 export function refusal(failure: string): Outcome {
-  return { failure, plannedBps: 0 };
+  return { failure: failure.slice(0, MAX_FAILURE_LENGTH), plannedBps: 0 };
 }
 
 /** For a refusal's figures. */
@@ -33,6 +37,10 @@ export class Requests {
   answer(cell: string, id: string, outcome: Outcome): void {
     this.#known.set(`${cell} ${id}`, outcome);
     this.#answers.push({ kind: "result", cell, result: { id, ...outcome } });
+  }
+
+  warn(cell: string, failure: string): void {
+    this.#answers.push({ kind: "result", cell, result: { id: UNSOLICITED, ...refusal(failure) } });
   }
 
   takeAnswers(): Action[] {
