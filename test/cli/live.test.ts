@@ -131,3 +131,12 @@ test("an unreachable bus, a broken config and a wrong flag each get one line", a
   expectOneLine(config, 2, "broken.yaml line 2: cells must be a list, not 3");
   expectOneLine(role, 2, "Give all, or any of detector");
 });
+
+testWithNats("a gateway whose port is taken ends with one line, and never says that it has started", async () => {
+  const { url } = await natsServer();
+  const ric = { rmr_data: new URL(url).host, rmr_routes: "127.0.0.1:0" };
+  const config = configFile({ bus: { servers: url }, grid: { cells: 2 }, ric });
+  const { code, stderr } = await cli(["run", "--role", "gateway", "--config", config]);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/^ris-backhaul: cannot listen for RMR on .*\n$/m)]);
+  expect(stderr).not.toMatch(/"started"|\n +at /);
+});

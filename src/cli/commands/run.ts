@@ -46,7 +46,7 @@ export const command: Command = new Command("run")
   .action(({ role: roles = ROLES, ...flags }: SystemFlags & { role?: readonly Role[] }) =>
     stay({ ...flags, config: flags.config ?? findDescriptor() }, { roles }, async (context, bus, routes, reloader) => {
       if (roles.some((role) => IN_A_RECOVERY.includes(role))) await rehearse();
-      startRoles(
+      await startRoles(
         context,
         roles,
         realOutside(() => storeOf(bus, context), routes, reloader),
