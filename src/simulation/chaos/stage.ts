@@ -153,6 +153,7 @@ export async function attachedStage(config: Config, log: Logger, signal?: AbortS
   // What the simulator found before a scenario is not that scenario's doing.
   let reported = violations.at(-1)?.serial ?? 0;
   const undoLog = new UndoLog();
+  /** Also those that the scenario undrains itself, since that may be refused. */
   const drained = new Set<string>();
   const truthOfCell = async (cell: string): Promise<CellTruth | undefined> =>
     (await ask({ cells: [cell], names: false, bestOf: [] })).cells[0];
@@ -185,7 +186,6 @@ export async function attachedStage(config: Config, log: Logger, signal?: AbortS
       } else if (act.kind === "flood") flood(context, bus, act);
       else if (act.kind !== "operate") throw new Error(`an attached system cannot ${act.kind}`);
       else if (act.request.kind === "drain") drained.add(act.cell);
-      else if (act.request.kind === "undrain") drained.delete(act.cell);
       return undefined;
     },
   };

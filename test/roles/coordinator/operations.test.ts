@@ -99,3 +99,19 @@ test.each([
   it.wait(1500);
   expect(drainOf(it)).toBeUndefined();
 });
+
+test("an undrain that comes just before the detector has seen the repair succeeds, with no incident", () => {
+  const it = lightlyLoaded();
+  it.operate("a", "drain");
+  it.confirm("a");
+  it.link("a", "cut");
+  it.lines = [];
+  it.operate("a", "undrain");
+  it.wait(300);
+  it.link("a", { link: "cut", repaired: true });
+  it.wait(10_000);
+  it.link("a", "up");
+  it.confirm("a");
+  expect(it.text.match(/answer.*/g)).toEqual(["answer for a: done"]);
+  expect(it.incidents.has("a")).toBe(false);
+});

@@ -76,8 +76,9 @@ const STORIES = {
     it.link("a", "cut");
     it.restartLeader();
     it.operate("a", "undrain");
-    it.link("a", { link: "cut", repaired: true });
+    it.wait(5000);
     it.operate("a", "undrain");
+    it.link("a", { link: "cut", repaired: true });
     it.link("a", "up");
     it.confirm("a");
   },

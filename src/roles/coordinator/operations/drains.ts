@@ -47,8 +47,8 @@ interface Running {
 interface Waiting {
   readonly operation: Operation;
   readonly view: CellView;
-  /** The request began the drain, and did not just change one that ran. */
-  readonly began: boolean;
+  /** The request has begun or ended the drain. One that only changes a running drain has not. */
+  acted: boolean;
   dueAtMs: number;
 }
 
@@ -88,20 +88,16 @@ export class Drains {
       forced: force || known?.forced || undefined,
     };
     this.#begin(view, { drain, endsAtMs: nowMs + (forMs ?? Number.POSITIVE_INFINITY) });
-    this.#waiting.add({ operation, view, began: known === undefined, dueAtMs: nowMs + MOVE_MS });
+    this.#waiting.add({ operation, view, acted: known === undefined, dueAtMs: nowMs + MOVE_MS });
   }
 
   undrain(view: CellView, operation: Operation, nowMs: number): void {
     const { cluster, requests } = this.#parts;
     const { id } = view.cell;
-    if (isPulled(view) && (!operation.force || !this.of(id))) {
-      const failure = `${id}'s cable is cut, so its traffic stays on the air. Repair it first`;
-      requests.answer(id, operation.id, refusal(failure));
-    } else if (cluster.policy.drained.has(id)) {
+    if (cluster.policy.drained.has(id)) {
       requests.answer(id, operation.id, refusal(`a maintenance window keeps ${id} drained. End it in the A1 policy`));
     } else {
-      this.#end(view);
-      this.#waiting.add({ operation, view, began: false, dueAtMs: nowMs + MOVE_MS });
+      this.#waiting.add({ operation, view, acted: false, dueAtMs: nowMs + MOVE_MS });
     }
   }
 
@@ -186,7 +182,7 @@ export class Drains {
     this.#parts.onChange(view, "its drain ended");
   }
 
-  #drained({ view, began, dueAtMs }: Waiting, nowMs: number): Outcome | undefined {
+  #drained({ view, acted, dueAtMs }: Waiting, nowMs: number): Outcome | undefined {
     const { cell, state } = view;
     const grantedBps = planBps(state?.grant?.plan);
     const deliveredBps = deliveredOf(view);
@@ -199,7 +195,7 @@ export class Drains {
     const enough = this.of(cell.id)!.forced || carriesDemand(view, this.#grantedBps(view));
     if (moved && enough && isConfirmed(view)) return { failure: "", ...figures };
     if (nowMs < dueAtMs) return undefined;
-    const undone = began && view.link?.link !== "cut";
+    const undone = acted && view.link?.link !== "cut";
     if (undone) this.#end(view);
     const what =
       moved || deliveredBps
@@ -209,11 +205,18 @@ export class Drains {
   }
 
   #undrained(waiting: Waiting, nowMs: number): Outcome | undefined {
-    const { cell, link, state } = waiting.view;
-    const stillPulled = waiting.operation.force && isPulled(waiting.view);
-    if (stillPulled || (!state?.onAir && !this.of(cell.id))) return { failure: "", plannedBps: 0 };
+    const { view } = waiting;
+    const { cell, link, state } = view;
+    // An operator undrains right after plugging the cable in, so the detector gets time to see the repair.
+    if (isPulled(view)) {
+      const failure = `${cell.id}'s cable is cut, so its traffic stays on the air. Repair it first`;
+      return nowMs < waiting.dueAtMs ? undefined : refusal(failure);
+    }
     // A cable that was pulled is used again only after the wait to restore, however long that is.
-    if (link?.repaired) waiting.dueAtMs = nowMs + MOVE_MS;
+    if (!waiting.acted || link?.repaired) waiting.dueAtMs = nowMs + MOVE_MS;
+    if (!waiting.acted) this.#end(view);
+    waiting.acted = true;
+    if (!state?.onAir && !this.of(cell.id)) return { failure: "", plannedBps: 0 };
     return nowMs < waiting.dueAtMs ? undefined : refusal(`${cell.id} has not returned to its cable`);
   }
 }
