@@ -78,8 +78,10 @@ export function unpushableKeys(running: Config, posted: Config, written: readonl
 /** A process's own config, with a pushed one laid over it. */
 export function withPushed(own: Config, pushed: Config): Config {
   const sections = Object.fromEntries(PUSHABLE.map((section) => [section, pushed[section]]));
+  // A served config has the states in polar form, and their rounding must not count as a change when it is posted back.
+  const surfaces = digest(own, ["surfaces"]) === digest(pushed, ["surfaces"]) ? own.surfaces : pushed.surfaces;
   // Only a process with a RIC can have E2 nodes.
-  return { ...own, ...sections, ...(own.ric === undefined && { e2: own.e2 }) };
+  return { ...own, ...sections, surfaces, ...(own.ric === undefined && { e2: own.e2 }) };
 }
 
 /** Ignores the order of keys, cells and surfaces, and the rounding between the polar and complex form of a state. */

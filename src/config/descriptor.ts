@@ -28,6 +28,13 @@ export function controlsIn(file: unknown): unknown {
   return isKeys(file) && "controls" in file ? file.controls : file;
 }
 
+/** The text of the descriptor in the RIC's `{ metadata, config }`, which `GET /ric/v1/config` gives in a list of one. */
+export function unwrapped(posted: unknown): string | undefined {
+  const entry = Array.isArray(posted) && posted.length === 1 ? posted[0] : posted;
+  if (!isKeys(entry) || !("metadata" in entry && "config" in entry)) return undefined;
+  return typeof entry.config === "string" ? entry.config : JSON.stringify(entry.config);
+}
+
 /** Hands `resolve` a descriptor's controls, or else the whole of a plain config. */
 export function resolveControls(file: unknown, resolve: (input: unknown) => Config): Config {
   if (!isKeys(file) || !("controls" in file || "containers" in file)) return resolve(file);

@@ -108,6 +108,8 @@ testWithNats(
     await eventually(async () => (await post(JSON.stringify({ controls }))).status).toBe(200);
     expect(await servedCells(gateway)).toEqual(["a", "b", "c"]);
     const pushed = await digestOf(gateway);
+    const served = await (await fetch(`${gateway.url}/ric/v1/config`)).text();
+    await eventually(() => post(served)).toEqual({ status: 200, config: pushed, changed: [] });
     await eventually(() => digestOf(detector)).toBe(pushed);
 
     for (const { child } of [gateway, detector]) child.kill("SIGKILL");

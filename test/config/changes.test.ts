@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { configDigest, unpushableKeys, withoutRestart } from "../../src/config/changes.ts";
+import { changedSections, configDigest, unpushableKeys, withoutRestart, withPushed } from "../../src/config/changes.ts";
 import { controlsOf } from "../../src/config/descriptor.ts";
 import { parseConfig } from "../../src/config/load.ts";
 import { testConfig } from "../support/rig.ts";
@@ -45,6 +45,7 @@ test("the served config can be posted back as it is", () => {
   const posted = parseConfig(served);
   expect(configDigest(posted)).toBe(configDigest(running));
   expect(unpushableKeys(running, posted, Object.keys(served))).toEqual([]);
+  expect(changedSections(running, withPushed(running, posted))).toEqual([]);
 });
 
 test("a push may leave out a host's sections, and may not change them", () => {
