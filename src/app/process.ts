@@ -72,6 +72,7 @@ export function storeOf(bus: Bus, { config, log }: Context): Store {
 export interface Running {
   /** Where health and metrics are served. */
   readonly url: string;
+  readonly bootId: string;
   stop(): Promise<void>;
 }
 
@@ -100,7 +101,7 @@ export async function startProcess(
     await start(host.context, routes, reloader);
     reloader?.start();
     await bus.flush();
-    return { url: port.url, stop: () => host.stop() };
+    return { url: port.url, bootId: host.context.bootId, stop: () => host.stop() };
   } catch (error) {
     await host.stop();
     throw error;

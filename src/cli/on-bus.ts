@@ -37,7 +37,8 @@ async function runUntilSignal(
   const log = createLog(flags.logLevel ?? "info").child({ cell });
   const running = await start({ config, log, signal, reload });
   if (running === undefined) return;
-  log.info({ roles, cluster: config.cluster, config: configDigest(config), http: running.url }, "started");
+  const { url: http, bootId: boot } = running;
+  log.info({ roles, cluster: config.cluster, config: configDigest(config), http, boot }, "started");
   await aborted(signal);
   await running.stop();
   log.info("stopped");

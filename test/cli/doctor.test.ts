@@ -16,7 +16,7 @@ test("with nothing running, it names the bus and the controller, and keeps a pas
   const { code, stdout, stderr } = await cli(["doctor", "--config", config]);
   expect([code, stderr]).toEqual([1, ""]);
   expect(stdout).toMatch(/^problem +bus +cannot connect .* Start nats-server there/m);
-  expect(stdout).toMatch(/^problem +ris-0 .* Start "ris-backhaul ris serve"/m);
+  expect(stdout).toMatch(/^problem +ris-0 .*\(ECONNREFUSED\)\. Start "ris-backhaul ris serve"/m);
   expect(stdout).not.toContain("hunter2");
 });
 
@@ -27,7 +27,7 @@ test("it doubts what is valid but unlikely to be meant", () => {
     surfaces: [{ id: "r", controller: "ris.example:50051", elements: 4, bits: 1 }],
   });
   expect(examineConfig(config).map(({ message }) => message)).toEqual([
-    "2 cells and 1 surfaces",
+    "2 cells and 1 surface",
     "no neighbour could help a",
     "no cell uses r",
     "plain text crosses the network to bus.example:4222",

@@ -24,9 +24,8 @@ function onAirText({ survivability, air }: CellView): string {
 function examineOnAir(view: CellView, cableReceives: boolean): Finding | undefined {
   const { id, drain, link, repaired } = view;
   if (drain !== null) {
-    const fix = drain.by_policy
-      ? "It ends with its maintenance window."
-      : `To end it, run "ris-backhaul undrain ${id}".`;
+    const undrain = `To end it, ${cableReceives ? "" : "repair the cable and "}run "ris-backhaul undrain ${id}".`;
+    const fix = drain.by_policy ? "It ends with its maintenance window." : undrain;
     return warning(id, `drained${cableReceives ? "" : ", with its cable out"}; ${onAirText(view)}`, fix);
   }
   if (repaired) return warning(id, `its cable is repaired; ${onAirText(view)}`, "It returns by itself.");
@@ -53,12 +52,17 @@ export function examineCell({ timers }: Config, { id, neighbours }: CellConfig, 
     return problem(id, "no CSI", fix);
   }
   const csi = `CSI ${age(inputs.csi.ageMs)} old`;
+  // A cell on the air sounds only when that pays, so its CSI may be old through no fault.
+  const onAir = status && !status.observing && examineOnAir(view, heartbeat.cableReceives);
+  if (onAir) return onAir;
   if (inputs.csi.ageMs > 2 * timers.csiIntervalMs) {
     return problem(id, `${csi}, so its margins are wide`, "Sound its channels again, or raise timers.csi_interval_ms.");
   }
   if (status?.observing) return warning(id, `${csi}, and only observed`, "To arm it, run without --observe.");
-  const onAir = status && examineOnAir(view, heartbeat.cableReceives);
-  if (onAir) return onAir;
+  if (heard.drainsWanted.has(id)) {
+    const fix = "Do not pull its cable. The coordinator's log says why.";
+    return problem(id, "its maintenance window asks for a drain, and it is not drained", fix);
+  }
   if (!view.armed)
     return problem(id, `${csi}, but not armed`, "Start an optimizer and a coordinator, or read their logs.");
   if (view.drill?.failure) {

@@ -1,6 +1,6 @@
 import type { Config } from "../../config/config.ts";
 import { isLoopback, parseAddress } from "../../support/address.ts";
-import { someOf } from "../../support/text.ts";
+import { counted, someOf } from "../../support/text.ts";
 import { type Finding, ok, warning } from "./finding.ts";
 
 /** What is valid, and still unlikely to be what was meant. */
@@ -26,7 +26,7 @@ export function examineConfig({ cells, surfaces, bus, controllers }: Config): Fi
     [controllers.tls ? [] : idsOf(remoteSurfaces), "plain text crosses the network to", "Set controllers.tls."],
   ];
   return [
-    ok("config", `${cells.size} cells and ${surfaces.size} surfaces`),
+    ok("config", `${counted(cells.size, "cell")} and ${counted(surfaces.size, "surface")}`),
     ...doubts
       .filter(([names]) => names.length > 0)
       .map(([names, message, fix]) => warning("config", `${message} ${someOf(names)}`, fix)),

@@ -3,7 +3,7 @@ import { GrpcRisClient } from "../../ris/client.ts";
 import type { Surface } from "../../ris/controller.ts";
 import { descriptionFault } from "../../roles/actuator/description.ts";
 import { messageOf } from "../../support/errors.ts";
-import { type Finding, ok, problem, warning } from "./finding.ts";
+import { causeAndAdvice, type Finding, ok, problem, warning } from "./finding.ts";
 
 const DEADLINE_MS = 3000;
 const CALLS_AT_ONCE = 50;
@@ -25,16 +25,13 @@ async function examine({ timers }: Config, settings: SurfaceConfig, surface: Sur
     }
     const { verified, holder } = await surface.read();
     const dead = stuck.length > 0 ? `, ${stuck.length} of them dead` : "";
-    const summary = `${elements} elements of ${stateCount} states${dead}, ${holder ? `held for ${holder}` : "on its day job"}`;
+    const summary = `${elements} elements of ${stateCount} states${dead}, ${holder ? `held for ${holder}` : "showing its day pattern"}`;
     return verified
       ? ok(id, summary)
       : warning(id, `${summary}, with no read-back`, "A stuck element or a reboot will go unseen.");
   } catch (error) {
-    return problem(
-      id,
-      messageOf(error),
-      `Start "ris-backhaul ris serve" on ${controller}, or check its board and controllers.tls.`,
-    );
+    const fix = `Start "ris-backhaul ris serve" on ${controller}, or check the address, its board and controllers.tls.`;
+    return problem(id, causeAndAdvice(messageOf(error)).cause, fix);
   }
 }
 

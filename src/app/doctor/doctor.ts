@@ -9,7 +9,7 @@ import { connectBus, realHost } from "../process.ts";
 import { examineCluster } from "./cluster.ts";
 import { examineConfig } from "./config.ts";
 import { examineControllers } from "./controllers.ts";
-import { type Finding, ok, problem, warning } from "./finding.ts";
+import { causeAndAdvice, type Finding, ok, problem, warning } from "./finding.ts";
 
 /** More than a block of the disk, so that a full one cannot take it in a block that is partly used. */
 const TRIAL_BYTES = 16 * 1024;
@@ -49,9 +49,8 @@ async function examineLive(config: Config): Promise<Finding[]> {
     return (await examined.finally(() => host.stop())).flat();
   } catch (error) {
     if (!(error instanceof UnavailableError)) throw error;
-    // Its last sentence is the advice.
-    const split = error.message.lastIndexOf(". ");
-    return [problem("bus", error.message.slice(0, split), error.message.slice(split + 2))];
+    const { cause, advice = "Check bus.servers." } = causeAndAdvice(error.message);
+    return [problem("bus", cause, advice)];
   }
 }
 

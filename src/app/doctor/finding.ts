@@ -15,6 +15,12 @@ export function warning(subject: string, message: string, fix: string): Finding 
   return { level: "warning", subject, message, fix };
 }
 
+/** Splits an error's message into its first sentence and the advice that follows, if any does. */
+export function causeAndAdvice(message: string): { readonly cause: string; readonly advice?: string } {
+  const [cause = "", ...rest] = message.replace(/\.$/, "").split(/\. (?=[A-Z])/);
+  return { cause, advice: rest.length > 0 ? `${rest.join(". ")}.` : undefined };
+}
+
 export function problem(subject: string, message: string, fix: string): Finding {
   return { level: "problem", subject, message, fix };
 }

@@ -17,6 +17,8 @@ export interface Heard {
   readonly inputs: Map<string, Inputs>;
   readonly states: Map<string, CellState>;
   readonly statuses: Map<string, CellStatus>;
+  /** The cells whose maintenance window asks for a drain. */
+  drainsWanted: ReadonlySet<string>;
 }
 
 export async function listen({ bus, clock, config }: Context): Promise<Heard> {
@@ -27,6 +29,7 @@ export async function listen({ bus, clock, config }: Context): Promise<Heard> {
     inputs: new Map(),
     states: new Map(),
     statuses: new Map(),
+    drainsWanted: new Set(),
   };
   function hearRole(role: string, bootId?: string): void {
     const bootIds = heard.roles.get(role) ?? new Set();
@@ -40,6 +43,9 @@ export async function listen({ bus, clock, config }: Context): Promise<Heard> {
   bus.subscribe(topics.heartbeat, "*", (heartbeat, cell) => heard.heartbeats.set(cell, heartbeat));
   bus.subscribe(topics.heard, "*", ({ heartbeat }, cell) => heard.heartbeats.set(cell, heartbeat));
   bus.subscribe(topics.cellState, "*", (state, cell) => heard.states.set(cell, state));
+  bus.subscribe(topics.policy, "*", ({ drained }) => {
+    heard.drainsWanted = new Set(drained);
+  });
   bus.subscribe(topics.status, "*", (status, cell) => {
     hearRole("coordinator");
     heard.statuses.set(cell, status);
