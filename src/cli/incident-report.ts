@@ -48,7 +48,8 @@ const COLUMNS: Readonly<Record<string, (incident: IncidentView) => string>> = {
   granted: ({ survivability }) => percent(survivability),
   delivered: ({ delivered_survivability }) => shareOr("unverified", delivered_survivability),
   worst: ({ worst_survivability }) => shareOr("-", worst_survivability),
-  RIS: ({ ris }) => printable(ris ?? "-"),
+  mean: ({ mean_survivability }) => shareOr("-", mean_survivability),
+  RIS: ({ ris, history }) => printable(ris ?? history.findLast((change) => change.ris)?.ris ?? "-"),
   helpers: ({ helpers }) => helpers.map(({ cell }) => cell).join(",") || "-",
   id: ({ id }) => id,
 };

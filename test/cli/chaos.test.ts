@@ -71,3 +71,10 @@ testWithNats("a scenario runs in real time over NATS, on a system of its own or 
   const survivability = () => simulator.metric('backhaul_simulated_survivability_ratio{cell="cell-0"}');
   await expect.poll(survivability, { timeout: 60_000 }).toBe(1);
 });
+
+test("the timeline says that an idle cell has no demand, and not that all of it is granted", async () => {
+  const steps =
+    "steps: [{ at: 0s, load: cell-0, to_bps: 0 }, { at: 100ms, cut: cell-0 }, { at: 500ms, repair: cell-0 }]";
+  const { stdout } = await cli(["chaos", scratchFile("idle.yaml", `network: { cells: 3, surfaces: 0 }\n${steps}`)]);
+  expect(stdout).toContain("cell-0 recovered: it has no demand");
+});

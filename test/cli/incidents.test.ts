@@ -39,9 +39,9 @@ testWithNats("version 1's records are listed as JSON and as a table, and a newer
     },
   ]);
   expect(text.stdout.split("\n").map((line) => line.trim().replace(/ {2,}/g, " | "))).toEqual([
-    "detected | cell | stage | recovered in | lasted | demand | granted | delivered | worst | RIS | helpers | id",
-    "2026-03-01T12:00:00.000Z | cell-0 | restored | 12 ms | 90.0 s | 800 Mbit/s | 75.0% | unverified | - | ris-0 | cell-1,cell-2 | 20260301T120000000Z-cell-0",
-    "2026-03-01T13:00:00.000Z | cell-3 | unreachable | - | - | 500 Mbit/s | 0.0% | unverified | - | - | - | 20260301T130000000Z-cell-3",
+    "detected | cell | stage | recovered in | lasted | demand | granted | delivered | worst | mean | RIS | helpers | id",
+    "2026-03-01T12:00:00.000Z | cell-0 | restored | 12 ms | 90.0 s | 800 Mbit/s | 75.0% | unverified | - | - | ris-0 | cell-1,cell-2 | 20260301T120000000Z-cell-0",
+    "2026-03-01T13:00:00.000Z | cell-3 | unreachable | - | - | 500 Mbit/s | 0.0% | unverified | - | - | - | - | 20260301T130000000Z-cell-3",
     "",
     "2 incidents, 1 open.",
     "",

@@ -21,6 +21,7 @@ async function allCells(flags: Flags): Promise<string[]> {
 }
 
 function lineOf({ id, passed, planned_bps, delivered_bps, failure = "" }: DrillJson): string {
+  if (!passed && planned_bps === 0 && delivered_bps === null) return `FAILED  ${id}: ${printable(failure)}`;
   const delivered = delivered_bps === null ? "nothing measured" : `${mbps(delivered_bps)} delivered`;
   const verdict = `${passed ? "passed" : "FAILED"}  ${id}: ${mbps(planned_bps)} planned, ${delivered}`;
   return passed ? verdict : `${verdict} (${printable(failure)})`;

@@ -2,7 +2,7 @@ import type { Context } from "../../bus/context.ts";
 import type { CellStatus } from "../../bus/messages/status.ts";
 import { topics } from "../../bus/topics.ts";
 import { staleMs } from "../../config/config.ts";
-import { deliveredShare, grantedShare, type Incident } from "../../model/incident.ts";
+import { deliveredShare, demandOf, grantedShare, type Incident } from "../../model/incident.ts";
 import type { Cancel } from "../../support/clock.ts";
 
 export interface Entry {
@@ -16,17 +16,19 @@ const MAX_ENTRIES = 10_000;
 
 const percent = (share: number): string => `${(100 * share).toFixed(0)}%`;
 
-function describe(incident: Incident): string {
-  const { cell, stage, helpers, ris, repairedAtMs } = incident;
-  if (stage !== "recovering" && stage !== "recovered") return `${cell} ${stage}`;
-  const through = [...helpers.map(({ helper }) => helper), ...(ris ? [ris] : [])].join(", ") || "nobody";
+function trafficOf(incident: Incident): string {
+  const { up, down } = demandOf(incident);
+  if (up + down === 0) return "it has no demand";
+  const through = [...incident.helpers.map(({ helper }) => helper), incident.ris].filter(Boolean).join(", ");
+  const granted = incident.helpers.length > 0 ? `${percent(grantedShare(incident))} through ${through}` : "nothing";
   const delivered = deliveredShare(incident);
-  const parts = [
-    `granted ${percent(grantedShare(incident))} through ${through}`,
-    ...(delivered === undefined ? [] : [`delivers ${percent(delivered)}`]),
-    ...(repairedAtMs ? ["waits to restore"] : []),
-  ];
-  return `${cell} ${stage}: ${parts.join("; ")}`;
+  return `granted ${granted}${delivered === undefined ? "" : `; delivers ${percent(delivered)}`}`;
+}
+
+function describe(incident: Incident): string {
+  const { cell, stage, repairedAtMs } = incident;
+  if (stage !== "recovering" && stage !== "recovered") return `${cell} ${stage}`;
+  return `${cell} ${stage}: ${trafficOf(incident)}${repairedAtMs ? "; waits to restore" : ""}`;
 }
 
 /** What happened in one run: the runner's own notes, and what the leader says on the bus. */
