@@ -106,6 +106,22 @@ test("an incident keeps its worst, its mean, its losses and their causes", () =>
   expect(incident.history.map(({ ris }) => ris)).toContain("r");
 });
 
+test("a closed incident's worst is never above its mean", () => {
+  const it = new Transcript(capable);
+  it.link("a", "cut");
+  it.wait(100);
+  it.confirm("a");
+  it.switched();
+  it.confirm("a");
+  it.wait(900);
+  it.link("a", "up");
+  it.confirm("a");
+  it.switched();
+  const { worstSurvivability, meanSurvivability } = it.incidents.get("a");
+  expect(meanSurvivability).toBeLessThan(1);
+  expect(worstSurvivability).toBe(meanSurvivability);
+});
+
 test("a long history keeps its deepest dip", () => {
   const it = recovered();
   for (let round = 0; round < 100; round++) {

@@ -87,8 +87,14 @@ export function advance(incident: Incident, facts: Facts, decision: Decision, at
     recoveredAtMs: first(incident.recoveredAtMs, stage === "recovered"),
     repairedAtMs: stillDown ? undefined : (incident.repairedAtMs ?? atMs),
     restoredAtMs: stage === "restored" ? atMs : undefined,
+    ...(stage === "restored" && finalWorst(incident)),
   };
   return withChange(advanced, decision.cause, atMs);
+}
+
+/** The worst leaves out the first moment of a cut and the mean does not, so a steady incident's mean is the lower. */
+function finalWorst({ worstSurvivability: worst, meanSurvivability: mean = 1 }: Incident): Partial<Incident> {
+  return worst === undefined ? {} : { worstSurvivability: Math.min(worst, mean) };
 }
 
 type Figures = Omit<Incident, "id" | "cell" | "stage" | "detectedAtMs">;

@@ -40,7 +40,7 @@ export class Incidents {
     else this.#open.get(incident.cell)!.incident = incident;
   }
 
-  /** Takes the leader's word, which is summed up to the moment of its sending, and so sets the clock. */
+  /** Takes an incident from the leader's status. Its `updatedAtMs` is the moment of sending, and so sets the clock. */
   follow(cell: string, incident: Incident | undefined, nowMs: number): void {
     if (incident?.cell !== cell || incident.stage === "restored") this.#open.delete(cell);
     else this.#open.set(cell, { incident, offsetMs: incident.updatedAtMs && incident.updatedAtMs - nowMs });
