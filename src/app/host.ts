@@ -25,7 +25,7 @@ export class Host {
   readonly context: Context;
   readonly #parts: HostParts;
   readonly #timers = new Set<Cancel>();
-  readonly #lastWork: (() => void | Promise<void>)[] = [];
+  readonly #stopTasks: (() => void | Promise<void>)[] = [];
   readonly #configListeners: ((config: Config) => void)[] = [];
   #config: Config;
   #stopped: Promise<void> | undefined;
@@ -53,7 +53,7 @@ export class Host {
         onMute: muteCounter(metrics),
       }),
       onConfigChange: (listener) => void this.#configListeners.push(listener),
-      onStop: (task) => void this.#lastWork.push(task),
+      onStop: (task) => void this.#stopTasks.push(task),
     };
     new Gauge({
       name: "backhaul_bus_connected",
@@ -78,26 +78,31 @@ export class Host {
   }
 
   stop(): Promise<void> {
-    return this.#end(true);
+    this.#stopped ??= this.#end(true);
+    return this.#stopped;
   }
 
   /** Stops at once, without waiting for the tasks that were given to `onStop`. */
   abandon(): Promise<void> {
-    return this.#end(false);
+    this.#stopped ??= this.#end(false);
+    return this.#stopped;
   }
 
-  #end(waitForTasks: boolean): Promise<void> {
-    this.#stopped ??= (async () => {
-      const { log, bus } = this.#parts;
-      this.#cancelTimers();
-      this.context.bus.unsubscribeAll();
-      const warn = (error: unknown): void => void (waitForTasks && log.warn(`while stopping: ${messageOf(error)}`));
-      const work = Promise.all(this.#lastWork.map(async (task) => task()).map((done) => done.catch(warn)));
-      if (waitForTasks) await Promise.race([work, delay(this.context.clock, STOP_GRACE_MS)]);
-      this.#cancelTimers();
-      await bus.close();
-    })();
-    return this.#stopped;
+  async #end(waitForTasks: boolean): Promise<void> {
+    this.#cancelTimers();
+    this.context.bus.unsubscribeAll();
+    const work = Promise.all(this.#stopTasks.map((task) => this.#runStopTask(task, waitForTasks)));
+    if (waitForTasks) await Promise.race([work, delay(this.context.clock, STOP_GRACE_MS)]);
+    this.#cancelTimers();
+    await this.#parts.bus.close();
+  }
+
+  async #runStopTask(task: () => void | Promise<void>, logFailure: boolean): Promise<void> {
+    try {
+      await task();
+    } catch (error) {
+      if (logFailure) this.#parts.log.warn(`while stopping: ${messageOf(error)}`);
+    }
   }
 
   #after(delayMs: number, task: () => void): Cancel {
@@ -111,7 +116,9 @@ export class Host {
       }
     });
     this.#timers.add(cancel);
-    return () => void (this.#timers.delete(cancel) && cancel());
+    return () => {
+      if (this.#timers.delete(cancel)) cancel();
+    };
   }
 
   #cancelTimers(): void {

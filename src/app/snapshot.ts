@@ -32,17 +32,25 @@ export async function snapshot(context: Context): Promise<ClusterView> {
   return view;
 }
 
+/** From now on, counts the messages of a topic by the name in their subject. */
+function countByName(
+  bus: Bus,
+  cluster: string,
+  topic: typeof topics.status | typeof topics.risState,
+): Map<string, number> {
+  const counts = new Map<string, number>();
+  function count(subject: string): void {
+    const id = subject.split(".").at(-1)!;
+    if (NAME.test(id) && (counts.has(id) || counts.size < LIMITS.cells)) counts.set(id, (counts.get(id) ?? 0) + 1);
+  }
+  bus.subscribe(subjectOf(cluster, topic, "*"), count, { lane: topic.lane });
+  return counts;
+}
+
 /** With no config, the names are learnt from the subjects first. */
 export async function snapshotUnknown({ config, clock, log }: Context, bus: Bus): Promise<ClusterView> {
-  const [cells, surfaces] = [topics.status, topics.risState].map((topic) => {
-    const times = new Map<string, number>();
-    const count = (subject: string): void => {
-      const id = subject.split(".").at(-1)!;
-      if (NAME.test(id) && (times.has(id) || times.size < LIMITS.cells)) times.set(id, (times.get(id) ?? 0) + 1);
-    };
-    bus.subscribe(subjectOf(config.cluster, topic, "*"), count, { lane: topic.lane });
-    return times;
-  }) as [Map<string, number>, Map<string, number>];
+  const cells = countByName(bus, config.cluster, topics.status);
+  const surfaces = countByName(bus, config.cluster, topics.risState);
   const startMs = clock.now();
   await delay(clock, staleMs(config.timers));
   if (cells.size === 0) throw nobody(config.cluster);

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Trial } from "../../src/simulation/chaos/expectation.ts";
+import { Check } from "../../src/simulation/chaos/expectation.ts";
 import { readScenario } from "../../src/simulation/chaos/scenario.ts";
 import { scratchFile } from "../support/cli.ts";
 
@@ -83,8 +83,8 @@ test.each([
   ["for long enough, at the second try", 20, 20, "10111", "passed at 40"],
   ["for too short a time", 0, 30, "1101", "failed at 20"],
 ])("an expectation that holds %s", (_, within, throughout, history, expected) => {
-  const trial = new Trial({ cell: "c", restored: true, within, throughout }, 0);
-  const verdicts = [...history].map((held, index) => trial.judge({ restored: held === "1" }, 10 * index));
+  const check = new Check({ cell: "c", restored: true, within, throughout }, 0);
+  const verdicts = [...history].map((held, index) => check.judge({ restored: held === "1" }, 10 * index));
   const decided = verdicts.findIndex((verdict) => verdict !== "open");
   expect(`${verdicts[decided] === "passed" ? "passed" : "failed"} at ${10 * decided}`).toBe(expected);
 });
@@ -93,7 +93,7 @@ test.each([
   [0.75, "passed"],
   [0.76, { failed: "c's mean survivability is 0.750, below 0.76" }],
 ])("a mean of at least %f weighs each look by how long it stood", (meanSurvivabilityAtLeast, verdict) => {
-  const trial = new Trial({ cell: "c", meanSurvivabilityAtLeast, over: 40, within: 0, throughout: 0 }, 0);
-  const look = (deliveredBps, atMs) => trial.judge({ demandBps: 1, deliveredBps }, atMs);
+  const check = new Check({ cell: "c", meanSurvivabilityAtLeast, over: 40, within: 0, throughout: 0 }, 0);
+  const look = (deliveredBps, atMs) => check.judge({ demandBps: 1, deliveredBps }, atMs);
   expect([look(1, 0), look(0, 30), look(0, 40)]).toEqual(["open", "open", verdict]);
 });

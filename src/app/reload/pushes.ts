@@ -30,7 +30,7 @@ export class Pushes implements ConfigInbox {
   /** When a process with each file was last heard. */
   readonly #files = new LruCache<string, { file: string; atMs: number }>(MAX_DIFFERENT_FILES);
   readonly #startedAtMs: number;
-  #standing: ConfigPush | undefined;
+  #current: ConfigPush | undefined;
   #someoneLacksIt = false;
   #loaded = false;
   #syncing = false;
@@ -84,30 +84,30 @@ export class Pushes implements ConfigInbox {
     if (waitMs > 0) await delay(clock, waitMs);
     const heard = [...this.#files.values()].filter(({ atMs }) => clock.now() - atMs <= windowMs);
     // Those of an earlier push count too, for the sake of a process that is away just now.
-    const files = [this.#reloader.state.file, ...heard.map(({ file }) => file), ...(this.#standing?.replaces ?? [])];
+    const files = [this.#reloader.state.file, ...heard.map(({ file }) => file), ...(this.#current?.replaces ?? [])];
     return [...new Set(files)].slice(0, MAX_DIFFERENT_FILES);
   }
 
   #hear({ file, lastPush }: ProcessState): void {
     this.#files.set(file, { file, atMs: this.#context.clock.now() });
-    const push = this.#standing;
+    const push = this.#current;
     if (push && lastPush < push.serial && push.replaces.includes(file)) this.#someoneLacksIt = true;
   }
 
   #adopt(push: ConfigPush | undefined): void {
-    if (push && push.serial > (this.#standing?.serial ?? 0)) this.#standing = push;
+    if (push && push.serial > (this.#current?.serial ?? 0)) this.#current = push;
   }
 
   #tick(): void {
     const { bus, bootId } = this.#context;
-    if (this.#standing && this.#someoneLacksIt && !this.#outranked) bus.publish(topics.config, bootId, this.#standing);
+    if (this.#current && this.#someoneLacksIt && !this.#superseded) bus.publish(topics.config, bootId, this.#current);
     this.#someoneLacksIt = false;
-    if (!this.#syncing && (!this.#loaded || this.#outranked)) void this.#sync();
+    if (!this.#syncing && (!this.#loaded || this.#superseded)) void this.#sync();
   }
 
   /** The gateway's own file has changed since the push. */
-  get #outranked(): boolean {
-    return this.#standing !== undefined && !this.#standing.replaces.includes(this.#reloader.state.file);
+  get #superseded(): boolean {
+    return this.#current !== undefined && !this.#current.replaces.includes(this.#reloader.state.file);
   }
 
   async #sync(): Promise<void> {
@@ -116,10 +116,10 @@ export class Pushes implements ConfigInbox {
       this.#adopt(await readPush(this.#store));
       this.#loaded = true;
       this.#someoneLacksIt = true;
-      const push = this.#standing;
-      if (!this.#outranked) return;
+      const push = this.#current;
+      if (!this.#superseded) return;
       await deletePush(this.#store);
-      if (this.#standing === push) this.#standing = undefined;
+      if (this.#current === push) this.#current = undefined;
       this.#context.log.info("dropped the pushed config, because the file has changed since");
     } catch (error) {
       this.#context.log.debug(`the pushed config waits for the store: ${messageOf(error)}`);

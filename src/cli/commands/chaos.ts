@@ -1,5 +1,6 @@
 import { Command, Option } from "commander";
 import { createLog, type LogLevel } from "../../app/log.ts";
+import { stopSignal } from "../../app/process.ts";
 import { writeWhole } from "../../files/write.ts";
 import { runAttached, runFiles, runRandom } from "../../simulation/chaos/campaign.ts";
 import { type Report, reportsJson, reportsJunit, reportText, summaryText } from "../../simulation/chaos/report.ts";
@@ -35,21 +36,12 @@ function misuse(
   return undefined;
 }
 
-/** The first signal lets the runner undo its changes. A second one ends the process as usual. */
-function interruption(): AbortSignal {
-  const controller = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => controller.abort());
-  return controller.signal;
-}
-
 async function campaignOf(files: readonly string[], flags: Flags): Promise<AsyncGenerator<Report>> {
   const complaint = misuse(files, flags);
   if (complaint !== undefined) throw new InputError(complaint);
   const log = createLog(flags.logLevel);
   if (flags.random) return runRandom(flags.seed ?? 1, flags.count ?? 1, flags.bus, log);
-  return flags.attach
-    ? runAttached(files, await configOf(flags), log, interruption())
-    : runFiles(files, flags.bus, log);
+  return flags.attach ? runAttached(files, await configOf(flags), log, stopSignal()) : runFiles(files, flags.bus, log);
 }
 
 export const command: Command = new Command("chaos")

@@ -13,8 +13,8 @@ type Reading<Subject, Value = number | boolean | undefined> = readonly [
   read: (subject: Subject) => Value,
 ];
 
-function drainedShare(status: CellStatus): number | undefined {
-  if (status.drain === undefined) return undefined;
+/** The share of a cell's demand that arrives over the air, or that is granted where nothing measures it. */
+export function shareOnAir(status: CellStatus): number {
   const { granted = [], deliveredBps: up, deliveredDownBps: down = 0 } = status.air ?? {};
   return carriedShare(up === undefined ? offeredBps(granted) : { up, down }, demandOf(status));
 }
@@ -29,7 +29,7 @@ const CELL_GAUGES: readonly Reading<CellStatus>[] = [
   [
     "backhaul_drain_carried_ratio",
     "Share of each drained cell's demand that arrives, or that is granted where nothing measures it.",
-    drainedShare,
+    (status) => status.drain && shareOnAir(status),
   ],
   ["backhaul_drill_passed", "1 if the cell's latest drill passed.", ({ drill }) => drill && drill.failure === ""],
 ];

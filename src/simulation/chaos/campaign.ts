@@ -6,10 +6,11 @@ import { writeWhole } from "../../files/write.ts";
 import { messageOf } from "../../support/errors.ts";
 import { chooseBus } from "../bus-choice.ts";
 import { realRuntime, virtualRuntime } from "../rig/runtime.ts";
-import { randomSchedule, scenarioOf, scheduleYaml, shrink } from "./random.ts";
+import { randomSchedule } from "./random.ts";
 import type { Report } from "./report.ts";
 import { type Result, runScenario } from "./runner.ts";
 import { type Attached, readScenario, type Scenario } from "./scenario.ts";
+import { scenarioOf, scheduleYaml, shrink } from "./schedule.ts";
 import { attachedStage, ownStage } from "./stage.ts";
 
 /** On a system of its own: in real time over `bus`, or with none in virtual time. */

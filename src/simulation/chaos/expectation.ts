@@ -1,7 +1,6 @@
 import type { CellStatus } from "../../bus/messages/status.ts";
-import { carriedShare } from "../../model/direction.ts";
-import { deliveredShare, demandOf, grantedShare } from "../../model/incident.ts";
-import { offeredBps } from "../../model/plan.ts";
+import { deliveredShare, grantedShare } from "../../model/incident.ts";
+import { shareOnAir } from "../../roles/coordinator/metrics.ts";
 import { type CellTruth, survivabilityOf } from "../simulator/truth.ts";
 import type { Expectation } from "./steps.ts";
 
@@ -18,9 +17,7 @@ function reportedShare(status: CellStatus): number {
   if (incident && ["recovering", "recovered", "unreachable"].includes(incident.stage)) {
     return deliveredShare(incident) ?? grantedShare(incident);
   }
-  if (air?.purpose !== "drain") return 1;
-  const { deliveredBps: up, deliveredDownBps: down = 0 } = air;
-  return carriedShare(up === undefined ? offeredBps(air.granted) : { up, down }, demandOf(status));
+  return air?.purpose === "drain" ? shareOnAir(status) : 1;
 }
 
 function survivalShortfall(expected: Expectation, seen: Observation): string | undefined {
@@ -52,7 +49,7 @@ function stateShortfall(expected: Expectation, seen: Observation): string | unde
   if (expected.deliversGrant === !deliversGrant) {
     return `${cell} ${deliversGrant ? "delivers" : "does not deliver"} a settled grant`;
   }
-  if (expected.risHeld === !risHeld) return `${cell}'s RIS is ${risHeld ? "held" : "on its day job"}`;
+  if (expected.risHeld === !risHeld) return `${cell}'s RIS is ${risHeld ? "held" : "not held"}`;
   if (expected.restored === !restored) return `${cell} is ${restored ? "restored" : "not restored"}`;
   if (expected.armed === !armed) return `${cell} is ${armed ? "armed" : "not armed"}`;
   if (withoutHelper !== undefined && seen.helpers.includes(withoutHelper)) {
@@ -64,10 +61,10 @@ function stateShortfall(expected: Expectation, seen: Observation): string | unde
 type Verdict = "passed" | "open" | { readonly failed: string };
 
 /**
- * An expectation on trial. It must come true `within` its time, and then stay true `throughout` another. A mean is
- * taken meanwhile, `over` a time of its own.
+ * An expectation under test. It must come true `within` its time, and then stay true `throughout` another.
+ * A mean is taken meanwhile, `over` a time of its own.
  */
-export class Trial {
+export class Check {
   readonly expectation: Expectation;
   readonly #startedAtMs: number;
   #trueSinceMs: number | undefined;

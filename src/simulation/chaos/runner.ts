@@ -2,7 +2,7 @@ import { operate } from "../../bus/operate.ts";
 import { messageOf } from "../../support/errors.ts";
 import { someOf } from "../../support/text.ts";
 import type { Truth } from "../simulator/truth.ts";
-import { Trial } from "./expectation.ts";
+import { Check } from "./expectation.ts";
 import { RestWatch } from "./rest.ts";
 import type { Cue, Scenario } from "./scenario.ts";
 import type { Stage } from "./stage.ts";
@@ -23,7 +23,7 @@ export interface Result {
 }
 
 /** How often the truth is looked at. A mean takes a period that divides no usual heartbeat, so that it sees all phases. */
-const POLL_MS = { mean: 3, trial: 5, idle: 50 };
+const POLL_MS = { mean: 3, check: 5, idle: 50 };
 const ARMING_MS = { base: 30_000, eachCell: 200 };
 /** Times are sums of floats, and a wait for less than this would never move the clock. */
 const LEAST_WAIT_MS = 1e-6;
@@ -46,7 +46,7 @@ class Run {
   readonly #stage: Stage;
   readonly #timeline: Timeline;
   readonly #rest: RestWatch;
-  readonly #trials = new Map<Trial, Cue>();
+  readonly #checks = new Map<Check, Cue>();
   #openOperations = 0;
   #failedOperation: Failure | undefined;
 
@@ -81,11 +81,11 @@ class Run {
       if (failure) return failure;
       lastEndMs = Math.max(lastEndMs, cue.atMs + lastingMs(cue));
     }
-    const busy = (): boolean => this.#trials.size + this.#openOperations > 0;
+    const busy = (): boolean => this.#checks.size + this.#openOperations > 0;
     return (await this.#watchUntil(() => (busy() ? Number.POSITIVE_INFINITY : lastEndMs))) ?? this.#look();
   }
 
-  /** After the last repair, every cell must return to its cable and every working RIS to its day job. */
+  /** After the last repair, every cell must return to its cable and every working RIS to its day pattern. */
   async restore(): Promise<Failure | undefined> {
     for (const startMs = this.#timeline.nowMs; ; await this.#stage.wait(POLL_MS.idle)) {
       const truth = await this.#stage.truth([]);
@@ -104,7 +104,7 @@ class Run {
 
   async #begin(cue: Cue): Promise<Failure | undefined> {
     if (cue.kind === "expect") {
-      this.#trials.set(new Trial(cue.expectation, this.#timeline.nowMs), cue);
+      this.#checks.set(new Check(cue.expectation, this.#timeline.nowMs), cue);
       return this.#look();
     }
     this.#rest.input(lastingMs(cue));
@@ -127,10 +127,10 @@ class Run {
 
   async #watchUntil(endMs: () => number): Promise<Failure | undefined> {
     while (this.#timeline.nowMs < endMs() - LEAST_WAIT_MS) {
-      const trials = [...this.#trials.keys()];
-      const nextMs = Math.min(endMs(), ...trials.map(({ dueAtMs }) => dueAtMs));
-      const takesMean = trials.some(({ expectation }) => expectation.over !== undefined);
-      const pollMs = POLL_MS[takesMean ? "mean" : trials.length > 0 ? "trial" : "idle"];
+      const checks = [...this.#checks.keys()];
+      const nextMs = Math.min(endMs(), ...checks.map(({ dueAtMs }) => dueAtMs));
+      const takesMean = checks.some(({ expectation }) => expectation.over !== undefined);
+      const pollMs = POLL_MS[takesMean ? "mean" : checks.length > 0 ? "check" : "idle"];
       await this.#stage.wait(Math.max(LEAST_WAIT_MS, Math.min(pollMs, nextMs - this.#timeline.nowMs)));
       const failure = await this.#look();
       if (failure) return failure;
@@ -139,22 +139,22 @@ class Run {
   }
 
   async #look(): Promise<Failure | undefined> {
-    const trials = [...this.#trials.keys()];
-    const cellsOf = (some: readonly Trial[]): string[] => [...new Set(some.map(({ expectation }) => expectation.cell))];
+    const checks = [...this.#checks.keys()];
+    const cellsOf = (some: readonly Check[]): string[] => [...new Set(some.map(({ expectation }) => expectation.cell))];
     // The truth is that of the moment when it is asked for, although a solve for the best may hold up the answer.
     const { nowMs } = this.#timeline;
-    const statuses = new Map(cellsOf(trials).map((cell) => [cell, this.#timeline.statusOf(cell)]));
-    const truth = await this.#stage.truth(cellsOf(trials), cellsOf(trials.filter(({ wantsBest }) => wantsBest)));
+    const statuses = new Map(cellsOf(checks).map((cell) => [cell, this.#timeline.statusOf(cell)]));
+    const truth = await this.#stage.truth(cellsOf(checks), cellsOf(checks.filter(({ wantsBest }) => wantsBest)));
     const failure = this.#violation(truth) ?? this.#failedOperation;
     if (failure) return failure;
-    for (const [trial, { line, text }] of this.#trials) {
-      const { cell } = trial.expectation;
+    for (const [check, { line, text }] of this.#checks) {
+      const { cell } = check.expectation;
       const seen = truth.cells.find((each) => each.cell === cell);
       if (seen === undefined) return { kind: "expectation", message: `the simulator no longer has ${cell}`, line };
-      const verdict = trial.judge({ ...seen, status: statuses.get(cell) }, nowMs);
+      const verdict = check.judge({ ...seen, status: statuses.get(cell) }, nowMs);
       if (verdict === "open") continue;
       if (verdict !== "passed") return { kind: "expectation", message: verdict.failed, line };
-      this.#trials.delete(trial);
+      this.#checks.delete(check);
       this.#timeline.note("check", `ok: ${text.replace(/^expect /, "")}`);
     }
     return undefined;

@@ -9,11 +9,12 @@ import { readTrace, type TracePoint } from "../../files/trace.ts";
 import { type LineOf, readYaml } from "../../files/yaml.ts";
 import { InputError } from "../../support/errors.ts";
 import { check, KeyError } from "../../support/schema-issue.ts";
-import { MAX_SCENARIO_MS, type Names, type StepSchema, stepSchemas, type TimedDeed, type Traces } from "./steps.ts";
+import { MAX_SCENARIO_MS, type Names, type StepSchema, stepSchemas, type TimedAction, type Traces } from "./steps.ts";
 
-const MAX_DEEDS = 100_000;
+const MAX_ACTIONS = 100_000;
 
-export type Cue = TimedDeed & {
+/** An action, with the step of the file that it comes from. */
+export type Cue = TimedAction & {
   readonly line: number;
   /** The step as the user wrote it, without its time. */
   readonly text: string;
@@ -89,8 +90,8 @@ function configOf({ network, radio, timers, policy }: z.output<typeof outline>, 
     ...rest.map((key) => (first === "sites" && key === "file" ? "sites" : key)),
   ];
   const config = relocated(inNetwork, () => resolveConfig(input, sites));
-  const stranger = Object.keys(priorities).find((cell) => !config.cells.has(cell));
-  if (stranger !== undefined) throw new KeyError(["network", "priorities", stranger], "is an unknown cell");
+  const unknownCell = Object.keys(priorities).find((cell) => !config.cells.has(cell));
+  if (unknownCell !== undefined) throw new KeyError(["network", "priorities", unknownCell], "is an unknown cell");
   return {
     ...config,
     cells: new Map([...config.cells].map(([id, cell]) => [id, { ...cell, priority: priorities[id] ?? 0 }])),
@@ -105,11 +106,11 @@ function textOf(value: unknown): string {
     .join(", ");
 }
 
-function deedsOf(
+function actionsOf(
   step: Record<string, unknown>,
   schemas: Readonly<Record<string, StepSchema>>,
   attached: boolean,
-): TimedDeed[] {
+): TimedAction[] {
   const [kind, second] = Object.keys(step).filter((key) => Object.hasOwn(schemas, key));
   if (kind === undefined) {
     const found = Object.keys(step).find((key) => key !== "at");
@@ -117,22 +118,22 @@ function deedsOf(
     throw new KeyError([], `${complaint}. The steps are ${Object.keys(schemas).join(", ")}`);
   }
   if (second !== undefined) throw new KeyError([], `has both ${kind} and ${second}. Give each a step of its own`);
-  const deeds = check(schemas[kind]!, step);
-  if (attached && deeds.some((deed) => !["fault", "expect", "flood", "operate"].includes(deed.kind))) {
+  const actions = check(schemas[kind]!, step);
+  if (attached && actions.some((action) => !["fault", "expect", "flood", "operate"].includes(action.kind))) {
     throw new KeyError([kind], "acts on processes that the runner has started, and so cannot be used with --attach");
   }
-  if (deeds.some(({ atMs }) => atMs > MAX_SCENARIO_MS)) {
+  if (actions.some(({ atMs }) => atMs > MAX_SCENARIO_MS)) {
     throw new KeyError([], `ends after the limit of one hour${"trace" in step ? ". Give it a higher speed_up" : ""}`);
   }
-  return deeds;
+  return actions;
 }
 
-/** The words for one deed of a step that comes to several. */
-function textOfPart(deed: TimedDeed): string | undefined {
-  if (deed.kind === "operate") return `${deed.request.kind} ${deed.cell}`;
-  if (deed.kind === "kill") return `kill ${deed.process}`;
-  if (deed.kind !== "fault") return undefined;
-  const { kind, target, helper, amount = 0 } = deed.fault;
+/** The words for one action of a step that has several. */
+function textOfPart(action: TimedAction): string | undefined {
+  if (action.kind === "operate") return `${action.request.kind} ${action.cell}`;
+  if (action.kind === "kill") return `kill ${action.process}`;
+  if (action.kind !== "fault") return undefined;
+  const { kind, target, helper, amount = 0 } = action.fault;
   if (kind === "load" || kind === "down_load") return `${kind} ${target}, to_bps ${Math.round(amount)}`;
   return helper === undefined ? `${kind} ${target}` : `${kind} ${target}, helper ${helper}`;
 }
@@ -152,17 +153,18 @@ export function interpretScenario(
   const schemas = stepSchemas(attached ? attached.names : own, traces);
   const cues: Cue[] = [];
   for (const [index, step] of file.steps.entries()) {
-    const deeds = relocated(
+    const actions = relocated(
       (path) => ["steps", index, ...path],
-      () => deedsOf(step, schemas, attached !== undefined),
+      () => actionsOf(step, schemas, attached !== undefined),
     );
     const { at: _, ...rest } = step;
     const line = lineOf(["steps", index]);
-    for (const deed of deeds) {
-      const text = (deeds.length > 1 ? textOfPart(deed) : undefined) ?? textOf(rest);
-      cues.push({ ...deed, line, text });
+    for (const action of actions) {
+      const text = (actions.length > 1 ? textOfPart(action) : undefined) ?? textOf(rest);
+      cues.push({ ...action, line, text });
     }
-    if (cues.length > MAX_DEEDS) throw new KeyError(["steps", index], `takes the scenario past ${MAX_DEEDS} faults`);
+    if (cues.length > MAX_ACTIONS)
+      throw new KeyError(["steps", index], `takes the scenario past ${MAX_ACTIONS} faults`);
   }
   return { name: file.name ?? fallbackName, config, cues: cues.sort((a, b) => a.atMs - b.atMs) };
 }

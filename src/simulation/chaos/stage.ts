@@ -23,10 +23,10 @@ import {
   truthRequestTopic,
   truthTopic,
 } from "../simulator/truth.ts";
-import { type Deed, type Names, PROCESS_NAMES, REPLICAS } from "./steps.ts";
+import { type Action, type Names, PROCESS_NAMES, REPLICAS } from "./steps.ts";
 import { UndoLog } from "./undo.ts";
 
-type Act = Exclude<Deed, { kind: "expect" }>;
+type Disturbance = Exclude<Action, { kind: "expect" }>;
 
 /** The system under test, as the runner sees it. */
 export interface Stage {
@@ -34,7 +34,7 @@ export interface Stage {
   readonly context: Context;
   wait(ms: number): Promise<void>;
   /** May return a remark for the timeline. The runner sends a drain or a drill itself, and only tells the stage. */
-  perform(act: Act): Promise<string | undefined>;
+  perform(action: Disturbance): Promise<string | undefined>;
   /** `bestOf` are those of the cells whose best survivability is wanted too. */
   truth(cells: readonly string[], bestOf?: readonly string[]): Promise<Truth>;
   stop(): Promise<void>;
@@ -49,7 +49,7 @@ const RUBBISH = new Uint8Array(64).fill(0xff);
 function flood(
   { clock, config }: Context,
   bus: Bus,
-  { topic, perSecond, forMs }: Extract<Deed, { kind: "flood" }>,
+  { topic, perSecond, forMs }: Extract<Action, { kind: "flood" }>,
 ): void {
   const [id = "nobody"] = (topic.id === "ris" ? config.surfaces : config.cells).keys();
   const subject = subjectOf(config.cluster, topic, id);
@@ -80,20 +80,20 @@ export async function ownStage(config: Config, runtime: Runtime, log: Logger): P
   const best = new Best(simulator, () => context.clock.now(), runtime.solveBest);
   const outagesEndAtMs = { bus: 0, store: 0 };
 
-  async function disturb(act: Extract<Act, { process: string }>): Promise<string | undefined> {
-    if (act.kind === "start") {
-      const dead = PROCESS_NAMES.filter((name) => name.startsWith(act.process) && !rig.processes.has(name));
-      for (const name of dead) await rig.start(name, act.process as Role);
+  async function disturb(action: Extract<Disturbance, { process: string }>): Promise<string | undefined> {
+    if (action.kind === "start") {
+      const dead = PROCESS_NAMES.filter((name) => name.startsWith(action.process) && !rig.processes.has(name));
+      for (const name of dead) await rig.start(name, action.process as Role);
       return dead.join(", ") || "all are running";
     }
-    const name = (act.process === "leader" ? rig.leader : act.process) ?? "";
+    const name = (action.process === "leader" ? rig.leader : action.process) ?? "";
     const faults = rig.processes.get(name)?.faults;
     if (faults === undefined) return "it is not running";
-    if (act.kind === "pause") {
+    if (action.kind === "pause") {
       faults.pause();
-      context.clock.after(act.forMs, () => faults.resume());
+      context.clock.after(action.forMs, () => faults.resume());
     } else await rig.kill(name);
-    return name === act.process ? undefined : name;
+    return name === action.process ? undefined : name;
   }
 
   function outage(part: "bus" | "store", forMs: number): void {
@@ -113,13 +113,13 @@ export async function ownStage(config: Config, runtime: Runtime, log: Logger): P
       return { ...truth, violations: [...truth.violations, ...errors] };
     },
     stop: () => rig.stop(),
-    async perform(act) {
-      if (act.kind === "fault") simulator.apply(act.fault);
-      else if (act.kind === "flood") flood(context, rig.bus, act);
-      else if (act.kind === "outage") outage(act.part, act.forMs);
+    async perform(action) {
+      if (action.kind === "fault") simulator.apply(action.fault);
+      else if (action.kind === "flood") flood(context, rig.bus, action);
+      else if (action.kind === "outage") outage(action.part, action.forMs);
       // In virtual time the store answers only as time passes, so this cannot be waited for.
-      else if (act.kind === "wipe") void rig.wipeStore();
-      else if (act.kind !== "operate") return disturb(act);
+      else if (action.kind === "wipe") void rig.wipeStore();
+      else if (action.kind !== "operate") return disturb(action);
       return undefined;
     },
   };
@@ -165,12 +165,12 @@ export async function attachedStage(config: Config, log: Logger, signal?: AbortS
       await delay(context.clock, ms);
     },
     async undo() {
-      const cures = undoLog.take();
+      const inverses = undoLog.take();
       const undrains = [...drained];
       drained.clear();
-      for (const cure of cures) await sendFault(context, cure);
+      for (const inverse of inverses) await sendFault(context, inverse);
       await Promise.all(undrains.map((cell) => operate(context, cell, { kind: "undrain" })));
-      return cures.length + undrains.length > 0;
+      return inverses.length + undrains.length > 0;
     },
     async truth(wanted, bestOf = []) {
       const truth = await ask({ cells: wanted, names: false, bestOf });
@@ -179,13 +179,13 @@ export async function attachedStage(config: Config, log: Logger, signal?: AbortS
       return { ...truth, violations: fresh };
     },
     stop: () => asker.stop().then(() => watcher.stop()),
-    async perform(act) {
-      if (act.kind === "fault") {
-        await undoLog.note(act.fault, truthOfCell);
-        await sendFault(context, act.fault);
-      } else if (act.kind === "flood") flood(context, bus, act);
-      else if (act.kind !== "operate") throw new Error(`an attached system cannot ${act.kind}`);
-      else if (act.request.kind === "drain") drained.add(act.cell);
+    async perform(action) {
+      if (action.kind === "fault") {
+        await undoLog.note(action.fault, truthOfCell);
+        await sendFault(context, action.fault);
+      } else if (action.kind === "flood") flood(context, bus, action);
+      else if (action.kind !== "operate") throw new Error(`an attached system cannot ${action.kind}`);
+      else if (action.request.kind === "drain") drained.add(action.cell);
       return undefined;
     },
   };

@@ -1,4 +1,4 @@
-// The steps that a scenario can have, and what each comes to. docs/chaos.md describes them.
+// The steps that a scenario can have, and the actions that each expands into. docs/chaos.md describes them.
 import { z } from "zod";
 import { CORE_ROLES } from "../../app/roles.ts";
 import type { Fault } from "../../bus/faults.ts";
@@ -87,8 +87,8 @@ function expectationSchema(cell: z.ZodType<string>) {
 
 export type Expectation = CamelCased<z.output<ReturnType<typeof expectationSchema>>>;
 
-/** One thing that happens at one moment. A step that lasts comes to several. */
-export type Deed =
+/** One thing that happens at one moment. A step with a list, a trace or a flap expands into several. */
+export type Action =
   | { readonly kind: "fault"; readonly fault: Fault }
   | { readonly kind: "expect"; readonly expectation: Expectation }
   /** `succeeds`: what the leader's answer must be, if the scenario says. */
@@ -99,37 +99,42 @@ export type Deed =
   | { readonly kind: "wipe" }
   | { readonly kind: "flood"; readonly topic: Topic<unknown>; readonly perSecond: number; readonly forMs: number };
 
-type LaterDeed = Deed & { readonly afterMs?: number };
+type DelayedAction = Action & { readonly afterMs?: number };
 export type Traces = ReadonlyMap<string, readonly TracePoint[]>;
-export type TimedDeed = Deed & { readonly atMs: number };
-export type StepSchema = z.ZodType<TimedDeed[]>;
+export type TimedAction = Action & { readonly atMs: number };
+export type StepSchema = z.ZodType<TimedAction[]>;
 
 function step<Shape extends z.ZodRawShape>(
   shape: Shape,
-  deeds: (keys: z.output<z.ZodObject<Shape>>) => LaterDeed[],
+  actions: (keys: z.output<z.ZodObject<Shape>>) => DelayedAction[],
 ): StepSchema {
   return z.strictObject({ at: time, ...shape }).transform((keys) => {
     const { at } = keys as { at: number };
-    return deeds(keys as z.output<z.ZodObject<Shape>>).map(({ afterMs = 0, ...deed }) => ({
-      ...deed,
+    return actions(keys as z.output<z.ZodObject<Shape>>).map(({ afterMs = 0, ...action }) => ({
+      ...action,
       atMs: at + afterMs,
     }));
   });
 }
 
-function faults(kind: Fault["kind"], targets: readonly string[], amount?: number): Deed[] {
+function faults(kind: Fault["kind"], targets: readonly string[], amount?: number): Action[] {
   return targets.map((target) => ({ kind: "fault", fault: { kind, target, amount } }));
 }
 
-function operations(cells: readonly string[], request: OperationRequest, succeeds: boolean | undefined): Deed[] {
+function operations(cells: readonly string[], request: OperationRequest, succeeds: boolean | undefined): Action[] {
   return cells.map((cell) => ({ kind: "operate", cell, request, succeeds }));
 }
 
-function replay(trace: readonly TracePoint[], cells: readonly string[], speedUp: number, scale: number): LaterDeed[] {
+function replay(
+  trace: readonly TracePoint[],
+  cells: readonly string[],
+  speedUp: number,
+  scale: number,
+): DelayedAction[] {
   return trace.flatMap(({ atMs, loadBps: { up, down } }) => {
     const ups = up === undefined ? [] : faults("load", cells, Math.min(MAX_LOAD_BPS, scale * up));
     const downs = down === undefined ? [] : faults("down_load", cells, Math.min(MAX_LOAD_BPS, scale * down));
-    return [...ups, ...downs].map((deed) => ({ ...deed, afterMs: atMs / speedUp }));
+    return [...ups, ...downs].map((action) => ({ ...action, afterMs: atMs / speedUp }));
   });
 }
 
@@ -174,7 +179,7 @@ export function stepSchemas(names: Names | undefined, traces: Traces): Readonly<
     fade: step({ fade: cells, by_db: decibels }, (keys) => faults("fade", keys.fade, keys.by_db)),
     block: step({ block: cells, helper: cells, by_db: decibels }, ({ block, helper: helpers, by_db: amount }) =>
       block.flatMap((target) =>
-        helpers.map((helper): Deed => ({ kind: "fault", fault: { kind: "block", target, helper, amount } })),
+        helpers.map((helper): Action => ({ kind: "fault", fault: { kind: "block", target, helper, amount } })),
       ),
     ),
     clear: step({ clear: cells }, ({ clear }) => faults("clear", clear)),

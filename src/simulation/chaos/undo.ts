@@ -2,7 +2,7 @@ import type { Fault } from "../../bus/faults.ts";
 import type { CellTruth } from "../simulator/truth.ts";
 
 /** What ends each fault that lasts. */
-const CURES: Partial<Record<Fault["kind"], Fault["kind"]>> = {
+const INVERSES: Partial<Record<Fault["kind"], Fault["kind"]>> = {
   cut: "repair",
   cut_with_alarm: "repair",
   cut_uplink: "repair",
@@ -20,24 +20,24 @@ const CURES: Partial<Record<Fault["kind"], Fault["kind"]>> = {
 
 /** The faults that would put a system back as a scenario found it. */
 export class UndoLog {
-  readonly #cures = new Map<string, Fault>();
+  readonly #inverses = new Map<string, Fault>();
 
   /** Call before the fault is applied. `truthOf` is asked for a load that is about to change for the first time. */
   async note({ kind, target }: Fault, truthOf: (cell: string) => Promise<CellTruth | undefined>): Promise<void> {
-    const cure = CURES[kind];
-    const key = `${cure ?? kind} ${target}`;
-    if (cure !== undefined) this.#cures.set(key, { kind: cure, target });
-    else if (kind !== "load" && kind !== "down_load") this.#cures.delete(key);
-    else if (!this.#cures.has(key)) {
+    const inverse = INVERSES[kind];
+    const key = `${inverse ?? kind} ${target}`;
+    if (inverse !== undefined) this.#inverses.set(key, { kind: inverse, target });
+    else if (kind !== "load" && kind !== "down_load") this.#inverses.delete(key);
+    else if (!this.#inverses.has(key)) {
       const before = await truthOf(target);
       if (before)
-        this.#cures.set(key, { kind, target, amount: kind === "load" ? before.demandBps : before.downDemandBps });
+        this.#inverses.set(key, { kind, target, amount: kind === "load" ? before.demandBps : before.downDemandBps });
     }
   }
 
   take(): Fault[] {
-    const cures = [...this.#cures.values()];
-    this.#cures.clear();
-    return cures;
+    const inverses = [...this.#inverses.values()];
+    this.#inverses.clear();
+    return inverses;
   }
 }

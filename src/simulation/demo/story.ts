@@ -22,7 +22,7 @@ export interface Story {
   readonly risHeldMs: number | undefined;
   readonly recoveryMs: number;
   readonly repairedMs: number;
-  /** Absent where the system did not return to its day job. */
+  /** Absent where the traffic did not return to the cable, or the RIS to its day pattern. */
   readonly restoredMs: number | undefined;
   /** Under the direct plan, while the RIS still showed its day pattern. */
   readonly withoutRisBps: number;
