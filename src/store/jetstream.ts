@@ -25,7 +25,8 @@ const MAX_ACCOUNT_SHARE = 0.25;
 // JetStream's error codes.
 const TOO_FEW_SERVERS = [10_005, 10_023];
 const NO_SUCH_STREAM = 10_059;
-const WRONG_LAST_SEQUENCE = 10_071;
+/** A newer cluster gives the second when another write to the key is still under way. */
+const WRONG_LAST_SEQUENCE = [10_071, 10_164];
 const MAX_BYTES_REQUIRED = 10_113;
 
 function codeOf(error: unknown): number {
@@ -91,7 +92,7 @@ class JetStreamBucket implements Bucket {
         await (revision === 0 ? kv.create(key, value) : kv.update(key, value, revision));
         return true;
       } catch (error) {
-        if (codeOf(error) === WRONG_LAST_SEQUENCE) return false;
+        if (WRONG_LAST_SEQUENCE.includes(codeOf(error))) return false;
         throw error;
       }
     });
