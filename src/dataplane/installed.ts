@@ -1,6 +1,6 @@
 import { DipFilter } from "./dip-filter.ts";
-import type { Flow, Layout, Path, Splits } from "./layout.ts";
-import { pathShaping } from "./queues.ts";
+import type { Flow, Layout, Path, Split, Splits } from "./layout.ts";
+import { flowShaping } from "./queues.ts";
 import { weightedRoundRobin } from "./round-robin.ts";
 import { flowCommands, splitRule } from "./ruleset.ts";
 
@@ -9,11 +9,11 @@ export class Installed {
   readonly layout: Layout;
   /** How the kernel listed one of its chains just after it was written. */
   listing: readonly string[] = [];
-  readonly dips = new DipFilter<Path>();
+  readonly dips = new DipFilter<Flow>();
   readonly #flows: ReadonlyMap<string, Flow>;
   readonly #paths: ReadonlyMap<string, Path>;
-  #rules = new Map<string, string>();
-  #ratesBps = new Map<Path, number>();
+  #rules = new Map<Flow, string>();
+  #ratesBps = new Map<Flow, number>();
 
   constructor(layout: Layout) {
     this.layout = layout;
@@ -21,30 +21,37 @@ export class Installed {
     this.#paths = new Map(layout.paths.map((path) => [`${path.device} ${path.cell}`, path]));
   }
 
-  /** The commands that lead from the last splits to these. A path that is no longer used keeps its rate, and empties. */
+  /** The commands that lead from the last splits to these. A flow that has ended keeps its rate, and its queue empties. */
   changeTo(splits: Splits, nowMs: number): { tc: string[]; nft: string[] } {
-    const rules = new Map<string, string>();
-    const wantedBps = new Map<Path, number>();
+    const rules = new Map<Flow, string>();
+    const wantedBps = new Map<Flow, number>();
     for (const [name, split] of splits) {
       const flow = this.#flows.get(name);
-      const byPath = new Map<Path, number>();
-      for (const [cell, rateBps] of split) {
-        const path = this.#paths.get(`${flow?.to} ${cell}`);
-        if (path === undefined || rateBps <= 0) continue;
-        byPath.set(path, rateBps);
-        wantedBps.set(path, rateBps + (wantedBps.get(path) ?? 0));
-      }
-      if (byPath.size > 0) rules.set(name, splitRule(weightedRoundRobin(byPath)));
+      if (flow === undefined) continue;
+      const { turns, rateBps } = weightedRoundRobin(this.#byPath(flow, split));
+      if (turns.length === 0) continue;
+      rules.set(flow, splitRule(turns));
+      wantedBps.set(flow, rateBps);
     }
     const ratesBps = this.dips.filter(wantedBps, nowMs);
     const tc = [...ratesBps]
-      .filter(([path, rateBps]) => rateBps !== this.#ratesBps.get(path))
-      .flatMap(([path, rateBps]) => pathShaping(this.layout, path, rateBps));
+      .filter(([flow, rateBps]) => rateBps !== this.#ratesBps.get(flow))
+      .flatMap(([flow, rateBps]) => flowShaping(this.layout, flow, rateBps));
     const nft = [...new Set([...this.#rules.keys(), ...rules.keys()])]
-      .filter((name) => rules.get(name) !== this.#rules.get(name))
-      .flatMap((name) => flowCommands(name, rules.get(name) ?? ""));
+      .filter((flow) => rules.get(flow) !== this.#rules.get(flow))
+      .flatMap((flow) => flowCommands(flow.name, rules.get(flow) ?? ""));
     this.#rules = rules;
     this.#ratesBps = ratesBps;
     return { tc, nft };
+  }
+
+  /** A cell that this host has no tunnel to is left out. */
+  #byPath({ to }: Flow, split: Split): Map<Path, number> {
+    const byPath = new Map<Path, number>();
+    for (const [cell, rateBps] of split) {
+      const path = this.#paths.get(`${to} ${cell}`);
+      if (path) byPath.set(path, rateBps);
+    }
+    return byPath;
   }
 }

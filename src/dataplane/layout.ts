@@ -22,7 +22,7 @@ export interface Tunnel {
   readonly remotes: readonly Remote[];
 }
 
-/** One way out of the host, with its own packet mark, routing table and queue. All three are numbered by `id`. */
+/** One way out of the host, with its own packet mark and routing table. Both are numbered by `id`. */
 export interface Path {
   readonly id: number;
   readonly device: Device;
@@ -31,8 +31,10 @@ export interface Path {
   readonly remote: Remote;
 }
 
-/** Packets that are sent the same way. */
+/** Packets that are sent the same way, and wait in one queue. */
 export interface Flow {
+  /** Numbers its queue. */
+  readonly id: number;
   readonly name: string;
   /** Absent for packets that come out of no tunnel, and take the host's own routes unless they are split. */
   readonly from?: Device;
@@ -70,6 +72,8 @@ export const flowNames = {
 const ROUTER = "the router";
 /** Keeps marks clear of bits 14 and 15, which Kubernetes acts on. */
 const MAX_PATH_ID = 0x3fff;
+/** The highest number that a traffic class may have. */
+const MAX_FLOW_ID = 0xfffe;
 /** 244.0.0.0/6 is reserved, so no user has an address in it. */
 export const PROBE_PREFIX_LENGTH = 6;
 export const ROUTER_PROBE_ADDRESS = "244.0.0.1";
@@ -96,15 +100,23 @@ export function overheadBytes(address: string): number {
   return address.includes(":") ? 70 : 50;
 }
 
-/** Ids come from names too, so that a path keeps its queue when the agent restarts or another cell is added. */
-function numbered(paths: readonly Omit<Path, "id">[]): Path[] {
+/** Ids come from names too, so that packets keep their way when the agent restarts or another cell is added. */
+function numbered<T>(things: readonly T[], nameOf: (thing: T) => string, maxId: number): (T & { id: number })[] {
   const taken = new Set<number>();
-  return paths.map((path) => {
-    let id = 1 + (digestOf(`${path.device} ${path.cell}`).readUInt32BE() % MAX_PATH_ID);
-    while (taken.has(id)) id = 1 + (id % MAX_PATH_ID);
+  return things.map((thing) => {
+    let id = 1 + (digestOf(nameOf(thing)).readUInt32BE() % maxId);
+    while (taken.has(id)) id = 1 + (id % maxId);
     taken.add(id);
-    return { ...path, id };
+    return { ...thing, id };
   });
+}
+
+function numberedPaths(paths: readonly Omit<Path, "id">[]): Path[] {
+  return numbered(paths, ({ device, cell }) => `${device} ${cell}`, MAX_PATH_ID);
+}
+
+function numberedFlows(flows: readonly Omit<Flow, "id">[]): Flow[] {
+  return numbered(flows, ({ name }) => name, MAX_FLOW_ID);
 }
 
 function remoteOf(name: string, address: string): Remote {
@@ -119,14 +131,14 @@ function allPrefixesOf({ cell, prefixes }: ForwardingHost): string[] {
   return [...prefixes, probePrefixOf(cell)];
 }
 
-function ownFlows({ cell, prefixes }: ForwardingHost, to: Device, match: Flow["match"]): Flow[] {
+function ownFlows({ cell, prefixes }: ForwardingHost, to: Device, match: Flow["match"]): Omit<Flow, "id">[] {
   return [
     { name: flowNames.users(cell), to, match, prefixes },
     { name: flowNames.probes(cell), to, match, prefixes: [probePrefixOf(cell)] },
   ];
 }
 
-function relayedFlows(host: ForwardingHost): Flow[] {
+function relayedFlows(host: ForwardingHost): Omit<Flow, "id">[] {
   const prefixes = allPrefixesOf(host);
   return [
     { name: flowNames.relayUp(host.cell), from: AIR, to: CORE, match: "saddr", prefixes },
@@ -151,11 +163,11 @@ export function cellLayout({ cells }: Config, forwarding: Forwarding, own: Forwa
       { device: AIR, local: own.air, remotes: neighbours },
       { device: CORE, local: own.cable, remotes: [router] },
     ],
-    paths: numbered([
+    paths: numberedPaths([
       ...neighbours.map((remote) => ({ device: AIR, cell: remote.name, remote }) as const),
       ...helped.map(({ cell }) => ({ device: CORE, cell, remote: router }) as const),
     ]),
-    flows: [...ownFlows(own, AIR, "saddr"), ...helped.flatMap(relayedFlows)],
+    flows: numberedFlows([...ownFlows(own, AIR, "saddr"), ...helped.flatMap(relayedFlows)]),
     ownPrefixes: allPrefixesOf(own),
   };
 }
@@ -169,7 +181,7 @@ export function routerLayout({ router, port, mtu, cells }: Forwarding): Layout {
     mac: macOf(ROUTER),
     probeAddress: ROUTER_PROBE_ADDRESS,
     tunnels: [{ device: CORE, local: router, remotes }],
-    paths: numbered(remotes.map((remote) => ({ device: CORE, cell: remote.name, remote }))),
-    flows: cells.flatMap((host) => ownFlows(host, CORE, "daddr")),
+    paths: numberedPaths(remotes.map((remote) => ({ device: CORE, cell: remote.name, remote }))),
+    flows: numberedFlows(cells.flatMap((host) => ownFlows(host, CORE, "daddr"))),
   };
 }

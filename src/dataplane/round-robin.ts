@@ -4,11 +4,18 @@ const MAX_TURNS = 256;
 /** The share of the paths' total rate that a cycle should be able to fill. */
 const GOOD_ENOUGH = 0.99;
 
+export interface Cycle<Key> {
+  /** One packet each. */
+  readonly turns: readonly Key[];
+  /** The rate at which the first of its paths is full. */
+  readonly rateBps: number;
+}
+
 /**
- * A cycle of turns, one packet each, that loads every path in proportion to its rate. Each turn goes to the path that
+ * A cycle of turns that loads every path in proportion to its rate. Each turn goes to the path that
  * would finish it soonest, which spreads a path's turns evenly. The cycle is the shortest that is good enough.
  */
-export function weightedRoundRobin<Key>(ratesBps: ReadonlyMap<Key, number>): Key[] {
+export function weightedRoundRobin<Key>(ratesBps: ReadonlyMap<Key, number>): Cycle<Key> {
   const paths = [...ratesBps]
     .filter(([, rateBps]) => rateBps > 0)
     .map(([key, rateBps]) => ({ key, rateBps, turns: 0 }));
@@ -23,5 +30,5 @@ export function weightedRoundRobin<Key>(ratesBps: ReadonlyMap<Key, number>): Key
     const fill = (cycle.length * next.rateBps) / (next.turns * totalBps);
     if (fill > best.fill) best = { length: cycle.length, fill };
   }
-  return cycle.slice(0, best.length);
+  return { turns: cycle.slice(0, best.length), rateBps: best.fill * totalBps };
 }

@@ -8,6 +8,9 @@ const TABLE = "inet ris_backhaul";
 /** Multicast, broadcast and link-local packets mean something only on the link where they are. */
 const LINK_SCOPED = ["224.0.0.0/4", "255.255.255.255/32", "169.254.0.0/16", "ff00::/8", "fe80::/10"];
 const ARRIVED = "arrived_from_";
+const HAS_PATH = `meta mark and ${MARK_MASK} == ${MARK_BASE}`;
+/** The tunnel's outer packet would inherit the mark, and be routed into the tunnel again. */
+const CLEAR_MARK = "meta mark set 0";
 
 export const REMOVE_TABLE: readonly string[] = [`add table ${TABLE}`, `delete table ${TABLE}`];
 /** Its answer changes if someone flushes the table, as reloading a firewall does. */
@@ -30,14 +33,36 @@ function acceptTo(prefixes: readonly string[]): string[] {
   return perFamily(prefixes, (family, list) => `${family} daddr ${list} accept`);
 }
 
-/** Sends the packets that come from one place to the chains of their flows, by a single look-up. */
-function dispatch(allFlows: readonly Flow[], from: Device | undefined): string[] {
+/** Rules that find the flow of a packet that comes from one place, by a single look-up in a map to `entryOf` each. */
+function byFlow(
+  allFlows: readonly Flow[],
+  from: Device | undefined,
+  entryOf: (flow: Flow) => string,
+  statement: (address: string, map: string) => string,
+): string[] {
   const flows = allFlows.filter((flow) => flow.from === from);
   // Two cells' probe addresses could be the same, and a map must have each key once.
-  const chains = new Map(flows.flatMap(({ name, prefixes }) => prefixes.map((prefix) => [prefix, name])));
-  const entries = [...chains].map(([prefix, name]) => `${prefix} : jump ${name}`);
+  const values = new Map(flows.flatMap((flow) => flow.prefixes.map((prefix) => [prefix, entryOf(flow)])));
+  const entries = [...values].map(([prefix, value]) => `${prefix} : ${value}`);
   const place = from ? `iifname "${from}" ` : "";
-  return perFamily(entries, (family, list) => `${place}${family} ${flows[0]!.match} vmap ${list}`);
+  return perFamily(entries, (family, map) => place + statement(`${family} ${flows[0]!.match}`, map));
+}
+
+/** Sends packets to the chains of their flows. */
+function dispatch(flows: readonly Flow[], from: Device | undefined): string[] {
+  const jump = ({ name }: Flow): string => `jump ${name}`;
+  return byFlow(flows, from, jump, (address, map) => `${address} vmap ${map}`);
+}
+
+/** Puts packets that have been given a path into the queues of their flows. */
+function enqueue(flows: readonly Flow[], from: Device | undefined): string[] {
+  const queue = (flow: Flow): string => `"${classOf(flow)}"`;
+  return byFlow(
+    flows,
+    from,
+    queue,
+    (address, map) => `${HAS_PATH} meta priority set ${address} map ${map} ${CLEAR_MARK}`,
+  );
 }
 
 function countArrivals({ device, remotes }: Tunnel): string[] {
@@ -52,13 +77,6 @@ function dropStrangers({ device, remotes }: Tunnel, port: number): string[] {
   return [...perFamily(addresses, (family, list) => `${ours} ${family} saddr ${list} accept`), `${ours} drop`];
 }
 
-/** The mark is cleared because the tunnel's outer packet would inherit it, and be routed into the tunnel again. */
-function chooseQueue(paths: readonly Path[]): string[] {
-  if (paths.length === 0) return [];
-  const queues = paths.map((path) => `${markOf(path)} : "${classOf(path)}"`).join(", ");
-  return [`meta mark and ${MARK_MASK} == ${MARK_BASE} meta priority set meta mark map { ${queues} } meta mark set 0`];
-}
-
 function baseChain(hook: string, type: "filter" | "route", rules: readonly string[]): string[] {
   return [
     `add chain ${TABLE} ${hook} { type ${type} hook ${hook} priority mangle; }`,
@@ -71,6 +89,7 @@ export function tableCommands({ tunnels, paths, flows, ownPrefixes, port }: Layo
   const air = tunnels.filter(({ device }) => device === AIR);
   const leaveAlone = [...acceptTo(ownPrefixes ?? []), ...acceptTo(LINK_SCOPED)];
   const relay = tunnels.flatMap(({ device }) => [...dispatch(flows, device), `iifname "${device}" drop`]);
+  const enqueueRelayed = tunnels.flatMap(({ device }) => enqueue(flows, device));
   const split = dispatch(flows, undefined);
   return [
     ...REMOVE_TABLE,
@@ -92,7 +111,10 @@ export function tableCommands({ tunnels, paths, flows, ownPrefixes, port }: Layo
       "filter",
       tunnels.flatMap((tunnel) => dropStrangers(tunnel, port)),
     ),
-    ...baseChain("postrouting", "filter", chooseQueue(paths)),
+    // Forwarding resets a packet's priority, so its queue is chosen afterwards. That of a relayed packet cannot wait for
+    // postrouting, where older kernels no longer know which device it came from.
+    ...baseChain("forward", "filter", enqueueRelayed),
+    ...baseChain("postrouting", "filter", [...enqueue(flows, undefined), `${HAS_PATH} ${CLEAR_MARK}`]),
   ];
 }
 
