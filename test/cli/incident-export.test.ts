@@ -55,6 +55,7 @@ testWithNats("the first grant and a later one are exported, and evaluate finds n
     const files = ["problem.npz", "schedule.json"].map((name) => join(out, name));
     expect(await cli(["incidents", "export", incident().id, "--out", out, "--bus", url, ...flags])).toMatchObject({
       code: 0,
+      stdout: expect.stringMatching(/after the cut: [\d.]+ Mbit.s .*The problem leaves out margins,/s),
     });
     expect(await cli(["evaluate", ...files])).toMatchObject({ code: 0 });
     const problem = await readProblem(files[0]);

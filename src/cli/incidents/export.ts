@@ -4,7 +4,9 @@ import type { CsiSet } from "../../bus/csi.ts";
 import { scheduleToJson } from "../../files/plan-json.ts";
 import { writeProblem } from "../../files/problem-file.ts";
 import { prepareFolder, writeWhole } from "../../files/write.ts";
+import { megabitsBothWays } from "../../gateway/dashboard/words.ts";
 import type { Incident } from "../../model/incident.ts";
+import { planBps } from "../../model/plan.ts";
 import { carriedBy } from "../../radio/problem.ts";
 import { problemAndScheduleOf } from "../../store/decision-problem.ts";
 import { type Decision, IncidentDecisions } from "../../store/decisions.ts";
@@ -59,11 +61,12 @@ async function find({ decisions }: Store, incident: Incident, at: Moment | undef
 function reportOf({ incident, decision, count }: Found, problemPath: string, schedulePath: string): string {
   const { atMs, guardShare, basis } = decision;
   const when = `${new Date(atMs).toISOString()}, ${duration(atMs - incident.detectedAtMs)} after the cut`;
-  const leftOut = basis.interference.length > 0 ? "margins and for other cut cells' interference" : "margins";
-  return `Wrote the grant of ${when} (${counted(count, "grant")} kept). To go over it:
+  const leftOut = basis.interference.length > 0 ? "margins and other cut cells' interference" : "margins";
+  const { up, down } = planBps(decision.plan);
+  return `Wrote the grant of ${when}: ${megabitsBothWays(up, down)} Mbit/s (${counted(count, "grant")} kept). To go over it:
   ris-backhaul evaluate ${problemPath} ${schedulePath} --guard-share ${guardShare}
   ris-backhaul solve ${problemPath} --schedule --guard-share ${guardShare}
-Both will find more than was granted, since a grant allows for ${leftOut}, and stops at the demand.`;
+The problem leaves out ${leftOut}, so both may find more than was granted.`;
 }
 
 async function exportDecision(id: string, flags: Flags): Promise<void> {
