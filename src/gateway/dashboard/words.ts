@@ -99,7 +99,7 @@ export function wordsOf(cell: CellView): CellWords {
     delivered: delivered === null && isOffCable ? "unverified" : share(delivered),
     withoutRis: share(cell.survivability_no_ris),
     loadAge: age(cell.load_age_ms, cell.link === "unknown" ? "–" : "config"),
-    csiAge: age(cell.csi_age_ms, "none"),
+    csiAge: age(cell.csi_age_ms, cell.link === "unknown" ? "–" : "none"),
   };
 }
 

@@ -102,9 +102,32 @@ for (const [screen, browser] of Object.entries({ desktop: {}, phone: PHONE })) {
 
 testInChromium("on a phone, no name covers a RIS", async () => {
   const { page } = await standInPage({ browser: PHONE, statuses: forCells(8, () => weak(0.5)) });
-  await textOf(page.locator(".labels .name")).toMatch(/^(cell-\d 50%\n?){8}$/);
+  await textOf(page.locator(".labels .name")).toMatch(/^(cell-\d: 50%\n?){8}$/);
   expect(await page.locator(".view .surface").count()).toBe(8);
   expect(await overlappingLabels(page, ".view .surface")).toEqual([]);
+});
+
+for (const [screen, browser] of Object.entries({ desktop: {}, phone: PHONE })) {
+  testInChromium(`on a ${screen}, long names that differ at their ends can be told apart`, async () => {
+    const { page, reconfigure, wait } = await standInPage({ browser });
+    const cells = [0, 1].map((index) => ({ id: `Rue-de-la-Republique-north-side-${index}`, x_m: 100 * index, y_m: 0 }));
+    reconfigure({ cells });
+    await wait(500);
+    await textOf(page.locator(".labels .name")).toMatch(/^Rue-de-.*side-0\nRue-de-.*side-1$/);
+    const countClipped = (names) => names.filter((name) => name.scrollWidth > name.clientWidth).length;
+    expect(await page.locator(".rows .name").evaluateAll(countClipped)).toBe(0);
+    for (const label of await page.locator(".labels .name").all()) {
+      const { x, width } = await label.boundingBox();
+      expect([x >= 0, x + width <= page.viewportSize().width]).toEqual([true, true]);
+    }
+  });
+}
+
+testInChromium("where marks are only dots, a cell that would keep nothing is drawn in full colour", async () => {
+  const { page } = await standInPage({ cells: 215, browser: PHONE, statuses: { "cell-7": weak(0) } });
+  const colours = (plate) => [getComputedStyle(plate).fill, getComputedStyle(plate).color];
+  const [fill, colour] = await page.locator('[data-cell="cell-7"] .plate').evaluate(colours);
+  expect(fill).toBe(colour);
 });
 
 testInChromium("the legend explains the lines and the limits", async () => {
@@ -124,7 +147,7 @@ testInChromium("cells within one percent of each other are still sorted, and aga
 testInChromium("among 215 cells the ten weakest are named, and marks are coloured by degree", async () => {
   const statuses = forCells(215, (_, index) => (index % 7 === 0 ? weak(0.2 + index / 300) : {}));
   const { page } = await standInPage({ cells: 215, statuses });
-  const weakest = Array.from({ length: 10 }, (_, place) => `cell-${7 * place} \\d+%`);
+  const weakest = Array.from({ length: 10 }, (_, place) => `cell-${7 * place}: \\d+%`);
   await textOf(page.locator(".labels text")).toMatch(new RegExp(`^${weakest.join("\n")}$`));
   expect(await overlappingLabels(page)).toEqual([]);
   const colourOf = (index) =>

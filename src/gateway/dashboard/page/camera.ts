@@ -55,9 +55,10 @@ export function cameraOn(viewport: HTMLElement, frame: Frame, onChange: (lens: L
 
   const behaviour = zoom<HTMLElement, unknown>()
     .filter(movesMap)
+    // The size as last measured, because measuring it would lay out the page at each step of a pan.
     .extent(() => [
       [0, 0],
-      [viewport.clientWidth, viewport.clientHeight],
+      [sizePx[0], sizePx[1]],
     ])
     .on("zoom", onZoom);
   element.call(behaviour).on("dblclick.zoom", null);

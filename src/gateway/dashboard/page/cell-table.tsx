@@ -7,6 +7,8 @@ import { isStacked } from "./screen.ts";
 
 /** Fewer where the incidents come below the table. */
 const PAGE_ROWS = isStacked() ? 10 : 50;
+/** A longer name does not fit on one line beside all the columns. */
+const LONG_NAME = 12;
 
 function toneOf(cell: CellView): string {
   if (isDown(cell) && !cell.repaired) return "bad";
@@ -96,7 +98,7 @@ export function CellTable({ cells, controls }: { cells: readonly CellView[]; con
         />
       </div>
       <div class="rows">
-        <table ref={table}>
+        <table ref={table} class={cells.some(({ id }) => id.length > LONG_NAME) ? "long-names" : ""}>
           <thead>
             <tr>
               <th>Cell</th>

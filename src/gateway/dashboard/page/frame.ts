@@ -50,9 +50,9 @@ export interface Lens {
 /** From this many pixels to a unit, there is room for every cell's name and every RIS. */
 export const NEAR_SCALE = 0.5;
 
-/** The radius of a cell's mark on the screen: as large as it can be without touching its neighbours. */
+/** The radius of a cell's mark on the screen: as large as it can be without touching its neighbours, but never too small to see. */
 export function markRadiusPx(scale: number): number {
-  return Math.min(12, Math.max(2, 0.3 * SPACING * scale));
+  return Math.min(12, Math.max(3, 0.3 * SPACING * scale));
 }
 
 /** A point on an air link, which bows so that it does not run through a cell on its way to a further one. */

@@ -16,7 +16,8 @@ function totalsText(incident: IncidentView): string | undefined {
   const isAllMeasured =
     verified && history.every(({ stage, delivered }) => stage !== "recovered" || delivered !== null);
   const basis = isAllMeasured ? "" : " Where nothing was measured, these go by the grant.";
-  return `Worst ${share(worst)}, mean ${share(mean)}, ${bits(lost)} lost.${basis}`;
+  // The worst leaves out the moment before a quick recovery, and the mean does not.
+  return `Worst ${share(worst)}${worst > mean ? " once recovered" : ""}, mean ${share(mean)}, ${bits(lost)} lost.${basis}`;
 }
 
 function Changes({ incident: { history, detected_at } }: { incident: IncidentView }): JSX.Element {

@@ -1,6 +1,7 @@
 // The map's text. Labels keep their size on the screen, and are placed in order of importance, each at the first of its
 // positions that is still free. One that finds none is left out until the map is zoomed in. All lengths are in pixels.
 import type { JSX } from "preact";
+import { useMemo } from "preact/hooks";
 import type { CellView } from "../view.ts";
 import { fallsShort, linkWord, megabitsBothWays, share, weakestFirst } from "../words.ts";
 import { alongLink, type Frame, type Lens, markRadiusPx, NEAR_SCALE, type Spot } from "./frame.ts";
@@ -10,6 +11,8 @@ import { type Box, Occupancy } from "./occupancy.ts";
 /** map.css has the same font. */
 const FONT = "600 12px system-ui, sans-serif";
 const GAP = 2;
+/** The width of a RIS's mark ÷ its height. */
+const SURFACE_ASPECT = 2.5;
 /** From afar, only cells that are off their cables and this many of the weakest are named. */
 const WEAKEST_NAMED = 10;
 /** Above, below, right, left, and then the diagonals. */
@@ -26,6 +29,8 @@ const BEARINGS: readonly Spot[] = [
 /** How far a name may stand from its mark. A line then leads from the one to the other. */
 const LEADER_LENGTHS = [0, 15, 30, 50, 75, 105, 140];
 const LEADER_STEP = 5;
+/** At each end of a name that is shortened. */
+const KEPT_LETTERS = 7;
 
 const ruler = document.createElement("canvas").getContext("2d")!;
 ruler.font = FONT;
@@ -52,9 +57,17 @@ function isOffCable({ link, drain }: CellView): boolean {
   return (link !== "up" && link !== "unknown") || drain !== null;
 }
 
-function nameText(cell: CellView): string {
-  if (isOffCable(cell)) return `${cell.id} ${cell.drain ? "drained" : linkWord(cell)}`;
-  return fallsShort(cell.survivability) ? `${cell.id} ${share(cell.survivability)}` : cell.id;
+/** A name that would take half of the view loses its middle, since names most often differ at an end. */
+function fitted(id: string, viewWidthPx: number): string {
+  const fits = id.length <= 2 * KEPT_LETTERS + 1 || sizeOf(id).width <= viewWidthPx / 2;
+  return fits ? id : `${id.slice(0, KEPT_LETTERS)}…${id.slice(-KEPT_LETTERS)}`;
+}
+
+function nameText(cell: CellView, viewWidthPx: number): string {
+  const name = fitted(cell.id, viewWidthPx);
+  if (isOffCable(cell)) return `${name} ${cell.drain ? "drained" : linkWord(cell)}`;
+  // Without the colon, a cell named 1 that keeps 0% would seem to keep 10%.
+  return fallsShort(cell.survivability) ? `${name}: ${share(cell.survivability)}` : name;
 }
 
 function* aroundMark(mark: Box, text: string): Iterable<Position> {
@@ -104,9 +117,45 @@ function namedCells(cells: readonly CellView[], selected: string | undefined, ha
   return [...new Set([...urgent, ...(hasRoomForAll ? ranked : weakest)])];
 }
 
-function firstOf<T>(items: Iterable<T>, holds: (item: T) => boolean): T | undefined {
-  for (const item of items) if (holds(item)) return item;
-  return undefined;
+function boxAt([x, y]: Spot, scale: number, aspect = 1): Box {
+  const diameter = 2 * markRadiusPx(scale);
+  return { x: x * scale, y: y * scale, width: diameter, height: diameter / aspect };
+}
+
+function nameLabel(cell: CellView, frame: Frame, { scale, sizePx }: Lens): Label {
+  const text = nameText(cell, sizePx[0]);
+  const mark = boxAt(frame.cells.get(cell.id)!, scale);
+  return { key: cell.id, kind: "name", text, positions: () => aroundMark(mark, text) };
+}
+
+/** All that is drawn at this scale. */
+function marksOf({ cells, surfaces }: Frame, scale: number): Occupancy {
+  const shown = scale >= NEAR_SCALE ? [...surfaces.values()] : [];
+  return new Occupancy([
+    ...Array.from(cells.values(), (spot) => boxAt(spot, scale)),
+    ...shown.map((spot) => boxAt(spot, scale, SURFACE_ASPECT)),
+  ]);
+}
+
+/** Only a view that shows the whole network has edges to keep to. Any other is there to be panned. */
+function isInView({ x, y, width, height }: Box, frame: Frame, { scale, sizePx }: Lens): boolean {
+  const showsAll = frame.width * scale < sizePx[0] && frame.height * scale < sizePx[1];
+  return !showsAll || (2 * Math.abs(x) + width <= sizePx[0] && 2 * Math.abs(y) + height <= sizePx[1]);
+}
+
+function isFree({ leader = [], ...box }: Position, taken: Occupancy): boolean {
+  return taken.isFree(box) && leader.slice(1).every(([x, y]) => taken.isFree({ x, y, width: 0, height: 0 }));
+}
+
+/** The first free position that is also clear, or else the first free one. */
+function positionFor(label: Label, taken: Occupancy, isClear: (box: Box) => boolean): Position | undefined {
+  let fallback: Position | undefined;
+  for (const position of label.positions()) {
+    if (!isFree(position, taken)) continue;
+    if (isClear(position)) return position;
+    fallback ??= position;
+  }
+  return fallback;
 }
 
 interface Props {
@@ -117,38 +166,19 @@ interface Props {
   readonly lens: Lens;
 }
 
-export function Labels({ cells, detours, selected, frame, lens: { scale, sizePx } }: Props): JSX.Element {
+export function Labels({ cells, detours, selected, frame, lens }: Props): JSX.Element {
+  const { scale } = lens;
   const isNear = scale >= NEAR_SCALE;
   const named = namedCells(cells, selected, isNear || cells.length <= WEAKEST_NAMED);
-  const diameter = 2 * markRadiusPx(scale);
-  function markOf({ id }: CellView): Box {
-    const [x, y] = frame.cells.get(id)!;
-    return { x: x * scale, y: y * scale, width: diameter, height: diameter };
-  }
-  const names = named.map((cell): Label => {
-    const text = nameText(cell);
-    return { key: cell.id, kind: "name", text, positions: () => aroundMark(markOf(cell), text) };
-  });
+  const names = named.map((cell) => nameLabel(cell, frame, lens));
   const rates = isNear ? detours.flatMap((detour) => rateLabels(detour, frame, scale)) : [];
 
   // A label and its line never cover another label or a named cell. They cover other marks, or the view's edge, only if they must.
-  const taken = new Occupancy(named.map(markOf));
-  const surfaceMarks = [...(isNear ? frame.surfaces.values() : [])].map(([x, y]) => ({
-    x: x * scale,
-    y: y * scale,
-    width: 0.8 * diameter,
-    height: 0.4 * diameter,
-  }));
-  const allMarks = new Occupancy([...(named.length < cells.length ? cells.map(markOf) : []), ...surfaceMarks]);
-  const showsAll = frame.width * scale < sizePx[0] && frame.height * scale < sizePx[1];
-  const isInView = ({ x, y, width, height }: Box): boolean =>
-    !showsAll || (2 * Math.abs(x) + width <= sizePx[0] && 2 * Math.abs(y) + height <= sizePx[1]);
-  const isFree = ({ leader = [], ...box }: Position): boolean =>
-    taken.isFree(box) && leader.slice(1).every(([x, y]) => taken.isFree({ x, y, width: 0, height: 0 }));
-  const isClear = (position: Position): boolean => isInView(position) && allMarks.isFree(position) && isFree(position);
+  const taken = new Occupancy(named.map(({ id }) => boxAt(frame.cells.get(id)!, scale)));
+  const marks = useMemo(() => marksOf(frame, scale), [frame, scale]);
   const placed: (Label & { position: Position })[] = [];
   for (const label of [...names, ...rates]) {
-    const position = firstOf(label.positions(), isClear) ?? firstOf(label.positions(), isFree);
+    const position = positionFor(label, taken, (box) => isInView(box, frame, lens) && marks.isFree(box));
     if (position === undefined) continue;
     taken.take(position);
     placed.push({ ...label, position });

@@ -7,7 +7,7 @@ import type { Controls } from "./controls.tsx";
 import { type Frame, frameOf, type Lens, NEAR_SCALE, type Spot } from "./frame.ts";
 import { Labels } from "./labels.tsx";
 import { Legend } from "./legend.tsx";
-import { CellMark, type Detour, markSize, Streams, SurfaceMark } from "./marks.tsx";
+import { areDots, CellMark, type Detour, markSize, Streams, SurfaceMark } from "./marks.tsx";
 
 /** A tap selects the nearest cell within this distance, since a finger is wider than a mark. */
 const REACH_PX = 28;
@@ -86,7 +86,7 @@ export function NetworkMap({ cluster, controls }: { cluster: Cluster; controls: 
           onKeyDown={onKeyDown}
         >
           <svg class={lens && lens.scale >= NEAR_SCALE ? "near" : "far"} aria-label="The network, with north up">
-            <g style={{ "--mark": size }}>
+            <g class={lens && areDots(lens.scale) ? "dots" : ""} style={{ "--mark": size }}>
               {affected.map(({ id }) => (
                 <path key={id} class="halo" d={`M${frame.cells.get(id)}h0.01`} />
               ))}

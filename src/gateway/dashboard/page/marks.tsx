@@ -12,6 +12,11 @@ export function markSize(scale: number): number {
   return Number((markRadiusPx(scale) / MARK_RADIUS / scale).toPrecision(3));
 }
 
+/** Whether marks are too small at this scale for their pies to be read. */
+export function areDots(scale: number): boolean {
+  return markRadiusPx(scale) < 5;
+}
+
 export type CellLook = "whole" | "most" | "half" | "little" | "cut" | "silent" | "drained" | "unknown";
 
 function lookOf(cell: CellView): CellLook {

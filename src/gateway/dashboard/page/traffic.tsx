@@ -107,7 +107,7 @@ export function TrafficFigures({ traffic, trend, untilMs = 0 }: Props): JSX.Elem
       <ul class="helpers" aria-label="Granted through each helper">
         {helpers.map(({ cell, rate_bps, down_bps }) => (
           <li key={cell}>
-            {cell} <b>{megabitsBothWays(rate_bps, down_bps)}</b> Mbit/s
+            {cell}: <b>{megabitsBothWays(rate_bps, down_bps)}</b> Mbit/s
           </li>
         ))}
       </ul>
