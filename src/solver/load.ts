@@ -113,7 +113,7 @@ export function load(problem: Problem, elements: number, expired: () => boolean)
     spareBound(spareBps, weights, channels.txAntennas),
   );
 
-  // A spare far out of reach may as well be finite.
+  // The cap keeps an unlimited spare finite, and is more than the link can fill.
   const links = (bound > MIN_BOUND ? measured : []).map((link) => ({
     ...link,
     spare: Math.max(MIN_BOUND, Math.min(link.spare, 100 * Math.log1p(link.gain))),

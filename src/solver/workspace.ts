@@ -101,7 +101,7 @@ export class Workspace {
 
     run.setObjective(streams.length, climb.softness, ((climb.barrier ?? 0) * value) / this.maxStreams);
     for (let round = 0; round < (climb.nullingRounds ?? 0); round++) run.steerNulls();
-    // Angles that are still to be rounded had better clear the bound by a margin.
+    // Rounding the angles to states will lose a little, so until then the climb goes on past the bound.
     run.climb(
       withAngles,
       climb.maxSteps,

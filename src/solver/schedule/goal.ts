@@ -22,7 +22,7 @@ export interface Goal extends SlotLimits {
   readonly upperBound: number;
 }
 
-/** A spare of this many times its link's best rate is out of reach, and may as well be finite. */
+/** Spares are capped at this many times their link's best rate. No link can fill that, and it keeps them finite. */
 const MAX_SPARE_RATIO = 100;
 
 export function goalOf(problem: Problem, { links, maxStreams }: Workspace, limits: SlotLimits): Goal {

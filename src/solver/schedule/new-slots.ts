@@ -9,7 +9,10 @@ import type { ScheduleWorkspace } from "./workspace.ts";
 const PRICING_STEPS = 6;
 /** A stream that adds less than this share of its slot's worth is dropped from it. */
 const IDLE_SHARE = 0.01;
-/** A new slot joins if it is worth this share of the slots in use. They and the pattern have been fitted, and it has not. */
+/**
+ * A new slot joins if its priced rate is this share of that of the slots in use. It need not match them, because the
+ * pattern has been fitted to them and not yet to it.
+ */
 const MIN_WORTH = 0.97;
 /** The share of the frame that a new slot starts on. */
 const TRIAL_SHARE = 0.03;

@@ -24,7 +24,7 @@ const ROUNDS: readonly (Round & { readonly kept: number })[] = [
 const POLISH: Round = { swaps: 24, softness: 0.03, maxSteps: 40, tolerance: 3e-5, settled: true };
 const REFIT: ScheduleClimb = { softness: 0.03, maxSteps: 8, tolerance: 1e-5, settled: true };
 const MAX_POLISHES = 8;
-/** A polish that adds less than this share is in vain. */
+/** A round of polishing that adds less than this share of the value counts as no gain. */
 const MIN_POLISH_GAIN = 5e-4;
 /** Only this many links, those that the RIS reaches best, get a beam of their own. */
 const MAX_AIMED = 12;
@@ -32,7 +32,7 @@ const MAX_AIMED = 12;
 const MAX_LISTED = 256;
 /** A start is stale if it has lost this share, or gains it on the way to its peak. Other peaks may then well be higher. */
 const STALE_SHARE = 0.03;
-/** A warm start is held against this many fresh ones, which must beat it by this share to be worth a search from cold. */
+/** A warm start is compared with this many fresh ones, which must beat it by this share to be worth a search from cold. */
 const CHECKED_STARTS = 3;
 const START_MARGIN = 0.003;
 
@@ -58,7 +58,7 @@ function advance(
   return work.isOver(swapped) ? swapped : work.climb(withNewSlots(work, swapped, random), round);
 }
 
-/** Advances until `patience` rounds in a row are in vain. Returns the best on the way. */
+/** Advances until `patience` rounds in a row bring no gain. Returns the best candidate on the way. */
 function polish(
   work: ScheduleWorkspace,
   start: ScheduleCandidate,
@@ -67,9 +67,9 @@ function polish(
 ): ScheduleCandidate {
   let best = start;
   let latest = start;
-  for (let round = 0, inVain = 0; round < MAX_POLISHES && inVain < patience && !work.isOver(best); round++) {
+  for (let round = 0, withoutGain = 0; round < MAX_POLISHES && withoutGain < patience && !work.isOver(best); round++) {
     latest = advance(work, latest, POLISH, random);
-    inVain = latest.value > best.value * (1 + MIN_POLISH_GAIN) ? 0 : inVain + 1;
+    withoutGain = latest.value > best.value * (1 + MIN_POLISH_GAIN) ? 0 : withoutGain + 1;
     best = better(best, latest);
   }
   return best;
@@ -178,7 +178,10 @@ function hasBetterStart(work: ScheduleWorkspace, peak: ScheduleCandidate, random
   return advance(work, best!, ROUNDS[1]!, random).value > (1 + START_MARGIN) * peak.value;
 }
 
-/** From this problem's single plan, whose search has tried the other patterns. If turns gain little there, that is all. */
+/**
+ * Starts from this problem's single plan, whose search has already tried other patterns. A search from cold follows only
+ * if more slots improve much on that plan.
+ */
 export function searchFromPlan(work: ScheduleWorkspace, plan: ScheduleCandidate, random: Random): ScheduleCandidate {
   const { peak, isStale } = follow(work, plan, random);
   return isStale && !work.isOver(peak) ? better(peak, searchCold(work, random)) : peak;

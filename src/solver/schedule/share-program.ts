@@ -16,7 +16,7 @@ export interface Loads {
 
 /** Among splits of the same level, the program prefers the one that carries most in all, by this much. */
 const TOTAL_GAIN = 1e-7;
-/** A demand this much below the other direction's is planned as this much, since less is lost in rounding. */
+/** The smaller demand is raised to at least this share of the larger, or rounding would leave it no air time. */
 const MIN_DEMAND_RATIO = 1e-7;
 
 /** One direction's part of the program. Its rates are in units of `unitBps`. */

@@ -102,7 +102,7 @@ function affordable({ guardShare = 0 }: ShareProblem): number {
 function chooseSlots(problem: ShareProblem): Split {
   const { slots, guardShare = 0 } = problem;
   const all = [...slots.keys()];
-  // Where the spares are the limit, slow slots will do in a whole frame and fall short once their guards are paid.
+  // Where the spares are the limit, slow slots may be enough in a whole frame, but not once their guard times are taken from it.
   const expected = guardShare > 0 ? solveAmong(problem, all, 1).used.length : 1;
   let best = splitAmong(problem, all, expected);
   while (best.used.length > 1) {

@@ -16,7 +16,7 @@ export interface ScheduleClimb {
   readonly maxSteps: number;
   /** Steps that add less than this share of the value end the climb. */
   readonly tolerance: number;
-  /** Bends each cap by its multiplier, which puts the load on the cap. It misleads far from a peak. */
+  /** Shifts each soft minimum by its cap's Lagrange multiplier, so that the peak lies on the cap. Only for use near a peak. */
   readonly settled?: boolean;
   /** Holds the surface still, as a pattern of states always is. */
   readonly precodersOnly?: boolean;
@@ -24,7 +24,7 @@ export interface ScheduleClimb {
 
 /** A slot's precoders begin this many entries after the root of its share. */
 const PRECODER_OFFSET = 4;
-/** The kernel holds a down precoder's amplitude as its arcsine, which has no slope at full power. So it starts below. */
+/** A down precoder's amplitude is the sine of a variable, and has no gradient at full power. So a climb starts below that. */
 const MAX_START_AMPLITUDE = 0.999;
 /** The bend between the two directions is this wide, as a share of the softness times the value. */
 const BALANCE_WIDTH = 0.5;
@@ -92,7 +92,7 @@ export class ScheduleWorkspace {
     // Slots on trial may outnumber those that the guards allow.
     const frame = Math.max(0.05, frameShare(slots.length, this.goal.guardShare));
     run.setSchedule(slots.length, frame, climb.softness, BALANCE_WIDTH * climb.softness * Math.max(value, 1e-12));
-    // Angles that are still to be rounded had better clear the target by a margin.
+    // Rounding the angles to states will lose a little, so until then the climb goes on past the target.
     run.climbSchedule(withAngles, climb.maxSteps, climb.tolerance, withAngles && states ? Number.POSITIVE_INFINITY : 1);
 
     const count = links.length;
