@@ -63,10 +63,12 @@ function vector(key: string, array: NumericArray, maxLength: number): NumericArr
 
 /**
  * A `direct` of two axes has lost an axis of size one: the receive axis, which a single-antenna receiver's model leaves
- * out, or the transmit axis, which MATLAB drops when it comes last. The columns of `cell_to_ris` tell which.
+ * out, or the transmit axis, which MATLAB drops when it comes last. The columns of `cell_to_ris` tell which. With
+ * one antenna at each end, both arrays may be vectors.
  */
 function shapeOfDirect(direct: NumericArray, cellToRis: NumericArray, dialect: Dialect): readonly number[] {
   if (direct.shape.length === 3) return direct.shape;
+  if (direct.shape.length === 1 && (cellToRis.shape[1] || 1) === 1) return [direct.re.length, 1, 1];
   if (direct.shape.length === 2) {
     const [neighbours, antennas] = direct.shape as [number, number];
     const withoutRis = cellToRis.re.length === 0;
@@ -96,7 +98,8 @@ function readChannels(read: (key: string) => NumericArray, dialect: Dialect): Ch
   const reason = `as direct has shape ${describeShape(directShape)} (L × Nr × Nt)`;
 
   const elements = cellToRis.re.length / txAntennas;
-  if (elements > 0 && (cellToRis.shape.length !== 2 || cellToRis.shape[1] !== txAntennas)) {
+  const [, columns = 1, ...furtherAxes] = cellToRis.shape;
+  if (elements > 0 && (columns !== txAntennas || furtherAxes.length > 0)) {
     throw misshapen("cell_to_ris", cellToRis, `M × ${txAntennas}, ${reason}`);
   }
   const size = { neighbours, rxAntennas, txAntennas, elements };

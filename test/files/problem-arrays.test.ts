@@ -48,6 +48,7 @@ it.each([
   ["no receive axis", shaped(3, 4), shaped(3, 5), shaped(5, 4), [1, 4]],
   ["no receive axis and no RIS", shaped(3, 4), shaped(0), shaped(0), [1, 4]],
   ["no receive axis by way of the RIS", shaped(3, 1, 4), shaped(3, 5), shaped(5, 4), [1, 4]],
+  ["neither axis", shaped(3), shaped(3, 5), shaped(5), [1, 1]],
   ["no transmit axis", shaped(3, 4), shaped(3, 4, 5), shaped(5, 1), [4, 1]],
 ])("finds the antennas of channels with %s", (_, direct, ris_to_cell, cell_to_ris, antennas) => {
   const { channels } = read({ direct, ris_to_cell, cell_to_ris });
