@@ -4,6 +4,12 @@ import { flowShaping } from "./queues.ts";
 import { weightedRoundRobin } from "./round-robin.ts";
 import { flowCommands, splitRule } from "./ruleset.ts";
 
+/**
+ * The share of its paths' rate at which a split flow is sent. A change of plan can leave a backlog at one helper, which
+ * reorders packets. On a path that is kept exactly full, it would never drain.
+ */
+const SPLIT_LOAD = 0.985;
+
 /** A layout that the kernel has, and the splits that have been written on top of it. */
 export class Installed {
   readonly layout: Layout;
@@ -31,7 +37,7 @@ export class Installed {
       const { turns, rateBps } = weightedRoundRobin(this.#byPath(flow, split));
       if (turns.length === 0) continue;
       rules.set(flow, splitRule(turns));
-      wantedBps.set(flow, rateBps);
+      wantedBps.set(flow, turns.length > 1 ? SPLIT_LOAD * rateBps : rateBps);
     }
     const ratesBps = this.dips.filter(wantedBps, nowMs);
     const tc = [...ratesBps]

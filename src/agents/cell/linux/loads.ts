@@ -67,8 +67,8 @@ export class EstimatedLoads implements Loads {
 const FULL = 0.97;
 /** Below this share of the capacity, a few packets more or less would swing every ratio. */
 const NEGLIGIBLE = 1e-3;
-/** Users who take this share of the air's rate may still want all that they did. */
-const BUSY = 0.9;
+/** Users who take the first share of the air's rate fill it, and at the second they may still want all that they did. */
+const AIR_USE = { full: 0.95, busy: 0.9 } as const;
 /** How much more than they get the users are taken to want, while they fill the air. */
 const WANTED_MORE = 1.15;
 /**
@@ -79,8 +79,8 @@ const KEPT = 0.75;
 
 /** What users want while they are on the air. TCP sends only what gets through, so a full link hides the demand. */
 function demandOnAir(lastBps: number, carriedBps: number, limitBps: number): number {
-  if (carriedBps >= FULL * limitBps) return Math.max(lastBps, WANTED_MORE * carriedBps);
-  return Math.max(carriedBps, carriedBps >= BUSY * limitBps ? lastBps : KEPT * lastBps);
+  if (carriedBps >= AIR_USE.full * limitBps) return Math.max(lastBps, WANTED_MORE * carriedBps);
+  return Math.max(carriedBps, carriedBps >= AIR_USE.busy * limitBps ? lastBps : KEPT * lastBps);
 }
 
 export interface ForwardedLoadOptions {
