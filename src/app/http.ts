@@ -1,5 +1,4 @@
 import { Hono } from "hono";
-import { TrieRouter } from "hono/router/trie-router";
 import { collectDefaultMetrics } from "prom-client";
 import type { Context } from "../bus/context.ts";
 import { listenForHttp } from "../gateway/http/server.ts";
@@ -14,8 +13,7 @@ const ALIVE = "/ric/v1/health/alive";
 export function processRoutes({ bus, metrics }: Context): Hono {
   collectDefaultMetrics({ register: metrics });
   for (const name of MISNAMED) metrics.removeSingleMetric(name);
-  // The default router takes no more routes once a probe has called, and the gateway adds its own later.
-  return new Hono({ router: new TrieRouter() })
+  return new Hono()
     .get(ALIVE, (c) => c.text("alive\n"))
     .get("/ric/v1/health/ready", (c) => (bus.connected ? c.text("ready\n") : c.text("not connected to the bus\n", 503)))
     .on("GET", ["/metrics", "/ric/v1/metrics"], async (c) =>
@@ -23,9 +21,11 @@ export function processRoutes({ bus, metrics }: Context): Hono {
     );
 }
 
-/** A process that waits for the bus is alive, so that no liveness probe ends it, and is ready for nothing else. */
+/** A process that is starting, or waits for the bus, is alive, so that no liveness probe ends it, and is ready for nothing else. */
 function waitingRoutes(): Hono {
-  return new Hono().get(ALIVE, (c) => c.text("alive\n")).all("*", (c) => c.text("not connected to the bus\n", 503));
+  return new Hono()
+    .get(ALIVE, (c) => c.text("alive\n"))
+    .all("*", (c) => c.text("starting, or not connected to the bus\n", 503));
 }
 
 /** A process's HTTP port. It can be opened before the process has a bus, and given its routes later. */

@@ -96,9 +96,10 @@ export async function startProcess(
     const routes = processRoutes(host.context);
     const port = options.port ?? (await openHttpPort(parseAddress(config.http)!));
     host.context.onStop(port.close);
-    port.serve(routes);
     const reloader = options.reload && new Reloader(host, options.reload);
     await start(host.context, routes, reloader);
+    // Only now is the process ready. Any sooner, and a rolling upgrade would stop the one that it replaces.
+    port.serve(routes);
     reloader?.start();
     await bus.flush();
     return { url: port.url, bootId: host.context.bootId, stop: () => host.stop() };
