@@ -25,8 +25,10 @@ export function operate(context: Context, cell: string, request: OperationReques
   const resultMs = RESULT_MS + (request.kind === "undrain" ? config.timers.waitToRestoreMs : 0);
   const startMs = clock.now();
   let leaderHeardAtMs = startMs;
+  let observing = false;
 
   function reasonToGiveUp(): string | undefined {
+    if (observing) return `the coordinator runs under --observe, and commands no ${request.kind}.`;
     if (clock.now() - leaderHeardAtMs > silenceMs) {
       const advice = 'Check the names, and that "ris-backhaul run" is running';
       return `no coordinator reports on ${cell} in cluster "${config.cluster}". ${advice}.`;
@@ -39,8 +41,9 @@ export function operate(context: Context, cell: string, request: OperationReques
 
   return new Promise((resolve, reject) => {
     const cancels = [
-      bus.subscribe(topics.status, cell, () => {
+      bus.subscribe(topics.status, cell, (status) => {
         leaderHeardAtMs = clock.now();
+        observing = status.observing;
       }),
       bus.subscribe(topics.operationResult, cell, (result) => {
         if (result.id !== operation.id) return;

@@ -63,7 +63,7 @@ testWithNats("it passes a healthy cluster, and then finds old CSI, a silent cell
     ]);
 });
 
-testWithNats("under --observe, a cell that is not armed is no problem", async () => {
+testWithNats("under --observe, a cell that is not armed is no problem, and a drain is refused", async () => {
   const { url } = await natsServer();
   const config = [
     "--config",
@@ -73,4 +73,8 @@ testWithNats("under --observe, a cell that is not armed is no problem", async ()
   await expect
     .poll(() => cli(["doctor", ...config]), { timeout: 60_000 })
     .toMatchObject({ code: 0, stdout: expect.stringMatching(/warning +cell-0 .* only observed/) });
+  expect(await cli(["drain", "cell-0", ...config])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("runs under --observe, and commands no drain"),
+  });
 });
