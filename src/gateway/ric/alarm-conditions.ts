@@ -2,7 +2,7 @@
 import type { RisState } from "../../bus/messages/recovery.ts";
 import type { CellStatus } from "../../bus/messages/status.ts";
 import { type Config, staleMs } from "../../config/config.ts";
-import { type BothWays, DIRECTIONS } from "../../model/direction.ts";
+import { type BothWays, carriedShare, DIRECTIONS } from "../../model/direction.ts";
 import { deliveredShare, demandOf, type Incident } from "../../model/incident.ts";
 import { offeredBps } from "../../model/plan.ts";
 
@@ -53,6 +53,17 @@ function shortfall(incident: Incident): string | false {
   return `incident ${id}: ${amountsOf(incident)}, ${cause}${delivered === undefined ? "; delivery is unverified" : ""}`;
 }
 
+/** A drain opens no incident, but its users lose traffic just as a cut cell's do. */
+function drainShortfall({ drain, air, demandBps, downDemandBps }: CellStatus): string | false {
+  if (drain === undefined || air === undefined) return false;
+  const granted = offeredBps(air.granted);
+  const { deliveredBps: up = granted.up, deliveredDownBps: down = granted.down } = air;
+  const share = carriedShare({ up, down }, demandOf({ demandBps, downDemandBps }));
+  return (
+    share < DELIVERED_IN_FULL && `the cell is drained, and the air carries ${Math.round(100 * share)}% of its demand`
+  );
+}
+
 export class AlarmConditions {
   readonly #context: { readonly config: Config };
   readonly #unarmedGraceMs: number;
@@ -69,7 +80,7 @@ export class AlarmConditions {
     // Somebody is at work on the cable, so its loss is expected.
     const planned = inMaintenance || drain !== undefined;
     this.#note("cut", cell, open && !planned && `incident ${incident.id}: the link is ${link}`, nowMs);
-    this.#note("short", cell, open && !observing && shortfall(incident), nowMs);
+    this.#note("short", cell, !observing && (open ? shortfall(incident) : drainShortfall(status)), nowMs);
     this.#note("unarmed", cell, !armed && !observing && !planned && "the cell has confirmed no direct plan", nowMs);
   }
 

@@ -4,6 +4,11 @@ import { testConfig } from "../../support/rig.ts";
 
 const incident = { id: "i", stage: "recovered", limit: "none", demandBps: 8e8, helpers: [{ rateBps: 3e8 }] };
 const cut = (changes) => ({ link: "cut", incident: { ...incident, ...changes } });
+const drained = (deliveredBps) => ({
+  drain: { sinceMs: 0 },
+  demandBps: 8e8,
+  air: { granted: [{ rateBps: 8e8 }], deliveredBps },
+});
 const fresh = () => new AlarmConditions({ config: testConfig() }, 3000);
 
 test.each([
@@ -18,6 +23,8 @@ test.each([
   ["a cell left unarmed", { armed: false }, 3000, ["unarmed"]],
   ["an observed cut", { ...cut({ limit: "radio" }), armed: false, observing: true }, 5000, ["cut"]],
   ["a drained cell whose cable is pulled", { link: "cut", armed: false, drain: { sinceMs: 0 } }, 5000, []],
+  ["a drain that the air carries", drained(8e8), 5000, []],
+  ["a drain that the air fails", drained(4e8), 1000, ["short"]],
   ["a drain during an incident", { ...cut(), drain: { sinceMs: 0 } }, 5000, []],
   ["a full grant that is delivered", cut({ deliveredBps: 7.9e8 }), 1000, ["cut"]],
   ["a full grant that is not", cut({ deliveredBps: 1e8 }), 1000, ["cut", "short"]],
