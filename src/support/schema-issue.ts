@@ -32,6 +32,8 @@ const plainWords: z.core.$ZodErrorMap = (issue) => {
       return bound(issue.origin, issue.inclusive ? "at most" : "below", issue.maximum, issue.input);
     case "invalid_value":
       return `must be one of ${issue.values.join(", ")}, not ${shown(issue.input)}`;
+    case "invalid_union":
+      return issue.input === undefined ? "is missing" : `cannot be ${shown(issue.input)}`;
     case "unrecognized_keys": {
       const known = Object.keys((issue.inst as z.ZodObject | undefined)?.shape ?? {});
       return `has the unknown key ${shown(issue.keys[0])}. The keys are ${known.join(", ")}`;

@@ -50,7 +50,7 @@ async function demo(flags: Flags, bus: ChosenBus, signal: AbortSignal): Promise<
     if (!flags.serve) return;
     say(`\nThe dashboard is at ${system.url} until Ctrl-C.`);
     if (busUrl)
-      say(`Click a cable there, or try: ris-backhaul cut ${CUT_CELL} --bus ${busUrl} --cluster ${config.cluster}`);
+      say(`Click Cut there, or try: ris-backhaul cut ${CUT_CELL} --bus ${busUrl} --cluster ${config.cluster}`);
     await aborted(signal);
   } catch (error) {
     if (!(signal.aborted && flags.serve)) throw error;
