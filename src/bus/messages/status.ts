@@ -79,5 +79,6 @@ export const cellStatus = z.object({
   fault: sentence.optional(),
   drain: drain.optional(),
   drill: drill.optional(),
+  drainLeftMs: ms.optional(),
 });
 export type CellStatus = z.infer<typeof cellStatus>;

@@ -89,6 +89,7 @@ test.each([
     "of the next leader is behind",
     (it) => Object.assign(it, { wallOffsetMs: it.wallOffsetMs - 600_000 }).restartLeader(),
   ],
+  ["of the next leader is ahead", (it) => Object.assign(it, { wallOffsetMs: it.wallOffsetMs + 600_000 }).handOver()],
 ])("a drain lasts its time when the clock %s", (_, changeClock) => {
   const it = lightlyLoaded();
   it.operate("a", "drain", { forMs: 3000 });

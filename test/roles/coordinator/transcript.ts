@@ -217,6 +217,15 @@ export class Transcript {
     this.wait(500);
   }
 
+  /** A follower, which has heard the leader's last statuses, takes over. */
+  handOver() {
+    this.coordinator = new Coordinator(testConfig(NETWORK));
+    const moment = { nowMs: this.nowMs, wallMs: this.nowMs + this.wallOffsetMs };
+    for (const [cell, status] of this.statuses) this.coordinator.step({ kind: "status", cell, status }, moment);
+    this.epoch = { counter: this.epoch.counter + 1, bootId: "next" };
+    this.wait(400);
+  }
+
   /** The RIS obeys its latest command. */
   switched() {
     const { fence, hold } = this.commands.get("r");

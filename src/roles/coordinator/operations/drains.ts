@@ -35,6 +35,7 @@ interface Running {
   readonly drain: Drain;
   /** Absent for a drain that was taken over, until it is first looked at. */
   endsAtMs?: number;
+  readonly adoptedLeftMs?: number;
   /** It is over, but its cable has been pulled and plugged in again, and still waits to be restored. */
   ending?: boolean;
   /** Since when the air has not carried the demand, while the cable works. */
@@ -68,9 +69,16 @@ export class Drains {
     return this.#running.get(cell)?.drain;
   }
 
-  /** Takes over a drain from the last leader. */
-  adopt(view: CellView, drain: Drain): void {
-    this.#begin(view, { drain });
+  /** Nothing unless the cell is drained for a set time. */
+  leftMs(cell: string, nowMs: number): number | undefined {
+    const { drain, endsAtMs, adoptedLeftMs } = this.#running.get(cell) ?? {};
+    if (drain?.untilMs === undefined) return undefined;
+    return endsAtMs === undefined ? adoptedLeftMs : Math.max(0, endsAtMs - nowMs);
+  }
+
+  /** Takes over a drain from the last leader, which may have said how much of its time was left. */
+  adopt(view: CellView, drain: Drain, leftMs: number | undefined): void {
+    this.#begin(view, { drain, adoptedLeftMs: leftMs });
   }
 
   drain(view: CellView, operation: Operation, { nowMs, wallMs }: Moment): void {
@@ -141,7 +149,7 @@ export class Drains {
     const { drain } = running;
     const wanted = this.#parts.cluster.policy.drained.has(id);
     const failing = view.link?.link === "up" && !drain.forced && !carriesDemand(view, this.#grantedBps(view));
-    running.endsAtMs ??= nowMs + timeLeftMs(drain, wallMs);
+    running.endsAtMs ??= nowMs + (running.adoptedLeftMs ?? timeLeftMs(drain, wallMs));
     running.shortSinceMs = failing ? (running.shortSinceMs ?? nowMs) : undefined;
     running.unwantedSinceMs = drain.byPolicy && !wanted ? (running.unwantedSinceMs ?? nowMs) : undefined;
 
@@ -225,7 +233,10 @@ function isPulled({ link }: CellView): boolean {
   return link?.link === "cut" && !link.repaired;
 }
 
-/** A drain's times are on the clock of the leader that began it. If ours is behind, at most its whole length is left. */
+/**
+ * For a drain that is known only from its cell's grant. Its times are on the clock of the leader that began it, so if
+ * ours is behind, at most its whole length is left.
+ */
 function timeLeftMs({ sinceMs, untilMs = Number.POSITIVE_INFINITY }: Drain, wallMs: number): number {
   return untilMs - Math.max(sinceMs, wallMs);
 }

@@ -39,7 +39,7 @@ export class Operations {
   /** Takes the drain from the last leader's status. Where no status was heard, the grant that the cell runs has it. */
   adopt(view: CellView, lastStatus: CellStatus | undefined): void {
     const drain = lastStatus ? lastStatus.drain : view.state?.grant?.drain;
-    if (drain) this.#drains.adopt(view, drain);
+    if (drain) this.#drains.adopt(view, drain, lastStatus?.drainLeftMs);
     if (lastStatus?.drill) this.#drills.adopt(view.cell.id, lastStatus.drill);
   }
 
@@ -55,8 +55,8 @@ export class Operations {
     return demandBps && { view, demandBps, purpose: "drill" };
   }
 
-  statusOf({ cell }: CellView): Pick<CellStatus, "drain" | "drill"> {
-    return { drain: this.#drains.of(cell.id), drill: this.#drills.latest(cell.id) };
+  statusOf({ cell: { id } }: CellView, nowMs: number): Pick<CellStatus, "drain" | "drainLeftMs" | "drill"> {
+    return { drain: this.#drains.of(id), drainLeftMs: this.#drains.leftMs(id, nowMs), drill: this.#drills.latest(id) };
   }
 
   request(view: CellView, operation: Operation, moment: Moment): void {

@@ -186,7 +186,7 @@ export class Leader {
 
   #status(view: CellView, incident: Incident | undefined, nowMs: number): Action[] {
     if (view.link === undefined) return [];
-    const status = { ...this.#reporter.statusOf(view, nowMs), ...this.#operations.statusOf(view), incident };
+    const status = { ...this.#reporter.statusOf(view, nowMs), ...this.#operations.statusOf(view, nowMs), incident };
     return [{ kind: "status", cell: view.cell.id, status }];
   }
 
