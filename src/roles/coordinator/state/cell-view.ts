@@ -29,6 +29,7 @@ export interface CellRecord {
   voidCsi?: string;
   interference: readonly Interference[];
   state?: CellState;
+  stateHeardAtMs?: number;
   /** With when it came, and under which of our own radio settings. */
   standby?: Solved & { readonly atMs: number; readonly ourRadioId: string };
   /** The latest pilots of a cell on the air, with the pattern that the RIS showed for them. */

@@ -102,7 +102,7 @@ export class ClusterState {
       case "inputs":
         return this.#inputs(this.#cells.get(event.cell)!, event.inputs, nowMs);
       case "cell-state":
-        return this.#cellState(this.#cells.get(event.cell)!, event.state);
+        return this.#cellState(this.#cells.get(event.cell)!, event.state, nowMs);
       case "pilots":
         return this.#pilots(this.#cells.get(event.cell)!, event.pilots, nowMs);
       case "solved":
@@ -153,6 +153,12 @@ export class ClusterState {
     const changes: StateChange[] = [];
     for (const ris of this.#surfaces.values())
       if (ris.forgetBefore(oldestMs)) changes.push({ what: "ris", ris, reachChanged: true });
+    // A cell that cannot be heard most likely runs on as it said, but what it delivers is no longer known.
+    for (const record of this.#cells.values()) {
+      if (record.state?.delivery === undefined || record.stateHeardAtMs! >= oldestMs) continue;
+      record.state = { ...record.state, delivery: undefined };
+      changes.push({ what: "report", view: record });
+    }
     // With the gateway gone, nobody would ever say that a maintenance window has closed.
     const update = this.#update;
     if (!update?.value.inMaintenance.length || update.atMs >= oldestMs) return changes;
@@ -212,11 +218,12 @@ export class ClusterState {
     return changes;
   }
 
-  #cellState(record: CellRecord, said: CellState): StateChange[] {
+  #cellState(record: CellRecord, said: CellState, nowMs: number): StateChange[] {
     // A cell that holds another config may run a plan which this one does not allow. The rest of what it says stands.
     const state =
       said.grant && planFault(this.#config, record.cell, said.grant.plan) ? { ...said, grant: undefined } : said;
     const before = record.state;
+    record.stateHeardAtMs = nowMs;
     if (isEqual(state, before)) return [];
     record.state = state;
     if (!state.onAir && record.pilots) setPilots(record, undefined);
