@@ -132,3 +132,13 @@ test("a testbed may take silence as enough", () => {
   cell.cable(300);
   expect(cell.said).toEqual(["0 up", "130 cut", "2100 repaired", "2300 up"]);
 });
+
+test("a cell that says it beats more slowly is given the time, and no more", () => {
+  const it = transcript({ silenceIsCut: true });
+  for (let beat = 0; beat < 5; beat++) {
+    it.cable(10, { periodMs: 100 });
+    it.silence(90);
+  }
+  it.silence(300);
+  expect(it.said).toEqual(["0 up", "710 cut"]);
+});

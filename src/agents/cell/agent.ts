@@ -112,6 +112,8 @@ export class CellAgent {
     this.#relay.followSpare();
     const { heartbeatMs, repeatMs } = config.timers;
     if (heartbeatMs !== before.heartbeatMs || repeatMs !== before.repeatMs) this.#startTimers();
+    // Listeners must hear of a longer period before they miss a heartbeat.
+    if (heartbeatMs > before.heartbeatMs) this.#tick();
   }
 
   stop(): void {
@@ -229,7 +231,8 @@ export class CellAgent {
   #heartbeat(): Heartbeat {
     const { cableReceives, usesAir, duty } = this.#core;
     const runningPlan = usesAir ? (duty.plan?.id ?? "") : "";
-    return { path: "cable", cableReceives, runningPlan, bootId: this.#bootId, sequence: ++this.#sequence };
+    const periodMs = this.#parts.config.timers.heartbeatMs;
+    return { path: "cable", cableReceives, runningPlan, bootId: this.#bootId, sequence: ++this.#sequence, periodMs };
   }
 
   #sendNewPilots(): void {

@@ -99,7 +99,7 @@ export class Call {
   tick(): boolean {
     const wasQuiet = this.#quiet;
     this.#silentTicks++;
-    if (this.#silentTicks > 1 && this.isOnAir) {
+    if (this.#missedBeacons > 1 && this.isOnAir) {
       const { equipment } = this.#parts;
       if (equipment.receivesFrom?.(this.#cutCell)) this.#heard();
       // Packets for a cell do not show that it lives, so this helper carries them and tells the detector nothing.
@@ -110,7 +110,7 @@ export class Call {
 
   /** Sends a link report, if it is news or is due again. */
   answer(cableUp: boolean): void {
-    const { cell, config, cable, air = cable, equipment } = this.#parts;
+    const { cell, cable, air = cable, equipment } = this.#parts;
     // A cell of the first release offers no ceilings, and reads no reports.
     const asked = this.#offer ? this.#offer.maxBps !== undefined : !cableUp || this.#answer?.cableUp === false;
     if (!asked || this.#quiet || (cableUp && equipment.admits?.(this.#cutCell) === false)) return;
@@ -126,7 +126,8 @@ export class Call {
       availableBps: this.availableBps.up,
       availableDownBps: this.availableBps.down,
     };
-    if (this.#beaconsSinceAnswer < refreshTicks(config.timers) && isEqual(answer, this.#answer)) return;
+    const isDue = this.#beaconsSinceAnswer >= refreshTicks({ heartbeatMs: this.#periodMs });
+    if (!isDue && isEqual(answer, this.#answer)) return;
     this.#answer = answer;
     this.#beaconsSinceAnswer = 0;
     air.publish(topics.linkReport, this.#cutCell, answer);
@@ -140,8 +141,17 @@ export class Call {
     return this.#named && this.#onBus();
   }
 
+  /** The time between the cell's beacons. One of the first release does not say, and is taken to share our config. */
+  get #periodMs(): number {
+    return this.#heartbeat.periodMs ?? this.#parts.config.timers.heartbeatMs;
+  }
+
+  get #missedBeacons(): number {
+    return this.#silentTicks * Math.min(1, this.#parts.config.timers.heartbeatMs / this.#periodMs);
+  }
+
   get #quiet(): boolean {
-    return this.#silentTicks > this.#parts.config.timers.missLimit + 1;
+    return this.#missedBeacons > this.#parts.config.timers.missLimit + 1;
   }
 
   get #standing(): Standing {

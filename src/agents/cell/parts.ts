@@ -20,6 +20,6 @@ export interface CellParts {
 const REFRESH_MS = 50;
 
 /** A link report, or the schedule in a beacon, is sent when it changes, and again after this many heartbeats. */
-export function refreshTicks({ heartbeatMs }: Timers): number {
+export function refreshTicks({ heartbeatMs }: Pick<Timers, "heartbeatMs">): number {
   return Math.ceil(REFRESH_MS / heartbeatMs);
 }

@@ -9,6 +9,7 @@ export const heartbeat = z.object({
   runningPlan: label,
   bootId: label,
   sequence: counter,
+  periodMs: ms.positive().optional(),
 });
 export type Heartbeat = z.infer<typeof heartbeat>;
 

@@ -150,10 +150,12 @@ export class Detector {
   #linkOf(cable: CableState, nowMs: number): Link | undefined {
     const { heartbeatMs, missLimit, unreachableMs, waitToRestoreMs, silenceIsCut } = this.#options;
     const everHeard = cable.newest !== undefined;
-    const silent = nowMs - cable.upAtMs > heartbeatMs * missLimit;
+    // A cell that holds another config may beat more slowly than ours says.
+    const silentMs = missLimit * Math.max(heartbeatMs, cable.newest?.periodMs ?? 0);
+    const silent = nowMs - cable.upAtMs > silentMs;
     if (silenceIsCut && everHeard) {
       if (silent) this.#confirm(cable, EVIDENCE.silence, nowMs);
-    } else if (nowMs - cable.heardAtMs > unreachableMs) {
+    } else if (nowMs - cable.heardAtMs > Math.max(unreachableMs, silentMs)) {
       cable.repairedAtMs = undefined;
       return "unreachable";
     }

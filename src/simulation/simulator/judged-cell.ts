@@ -2,7 +2,7 @@ import type { Duty } from "../../agents/cell/equipment.ts";
 import type { Bus } from "../../bus/bus.ts";
 import type { CellFaultKind } from "../../bus/faults.ts";
 import type { CellState } from "../../bus/messages/recovery.ts";
-import type { CellConfig } from "../../config/config.ts";
+import type { CellConfig, Config } from "../../config/config.ts";
 import { type BothWays, bothWays } from "../../model/direction.ts";
 import type { Air, SimulatedRadio } from "./simulated-radio.ts";
 
@@ -22,7 +22,7 @@ export interface JudgedCell extends Duty {
   /** What its agent holds; nothing while it has crashed. */
   readonly state: Pick<CellState, "fence" | "grant"> | undefined;
   apply(kind: CellFaultKind, amount: number): void;
-  reconfigure(config: CellConfig): void;
+  reconfigure(cell: CellConfig, config: Config): void;
   stop(): void;
 }
 

@@ -4,7 +4,7 @@ import type { Bus } from "../../bus/bus.ts";
 import type { CellFaultKind } from "../../bus/faults.ts";
 import type { CellState } from "../../bus/messages/recovery.ts";
 import { topics } from "../../bus/topics.ts";
-import type { CellConfig } from "../../config/config.ts";
+import type { CellConfig, Config } from "../../config/config.ts";
 import type { BothWays, Direction } from "../../model/direction.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { LivePlan } from "../../model/plan.ts";
@@ -66,9 +66,9 @@ export class SimulatedCell implements JudgedCell {
     effects[kind]();
   }
 
-  reconfigure(config: CellConfig): void {
-    this.config = config;
-    this.#agent?.reconfigure(this.#world.context.config);
+  reconfigure(cell: CellConfig, config: Config): void {
+    this.config = cell;
+    this.#agent?.reconfigure(config);
   }
 
   stop(): void {

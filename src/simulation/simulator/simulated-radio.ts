@@ -39,6 +39,7 @@ export class SimulatedRadio implements Radio {
   #sweeping = false;
   #pilots: { readonly truth: readonly ComplexArray[]; readonly gains: number[]; readonly error: number } | undefined;
   #pilotCount = 0;
+  #cancelOverdue: Cancel | undefined;
 
   constructor(cell: CellConfig, air: Air, onSounding: () => void) {
     const { clock, config } = air.context;
@@ -52,7 +53,7 @@ export class SimulatedRadio implements Radio {
     const spreadMs = Math.max(repeatMs, FIRST_CSI_MS * config.cells.size);
     this.#timers = [
       clock.after(phase * spreadMs, () => this.#sounded === undefined && onSounding()),
-      every(clock, csiIntervalMs, () => this.#onAir || this.#soundAtOnce(), (0.5 + phase) * csiIntervalMs),
+      every(clock, csiIntervalMs, () => this.#soundAsDue(), (0.5 + phase) * csiIntervalMs),
     ];
   }
 
@@ -64,6 +65,7 @@ export class SimulatedRadio implements Radio {
 
   stop(): void {
     for (const cancel of this.#timers) cancel();
+    this.#cancelOverdue?.();
   }
 
   /** On the air this changes only how good the last sounding was, because a new one would not be free. */
@@ -144,6 +146,14 @@ export class SimulatedRadio implements Radio {
 
   get #onAir(): boolean {
     return this.#air.medium.planOf(this.#cell.id) !== undefined;
+  }
+
+  /** On the air a sounding is not free, so it waits until the cell is back on its cable. */
+  #soundAsDue(): void {
+    const { clock, config } = this.#air.context;
+    this.#cancelOverdue?.();
+    if (this.#onAir) this.#cancelOverdue = clock.after(config.timers.repeatMs, () => this.#soundAsDue());
+    else this.#soundAtOnce();
   }
 
   #soundAtOnce(): void {

@@ -203,7 +203,7 @@ export class Simulator {
     for (const [id, cell] of kept) {
       const was = cell.config;
       const now = config.cells.get(id)!;
-      cell.reconfigure(now);
+      cell.reconfigure(now, config);
       cell.radio.reconfigure(now, !isEqual(siteOf(before, id), siteOf(config, id)));
       if (now.loadBps !== undefined && now.loadBps !== was.loadBps) cell.apply("load", now.loadBps);
       if (now.downLoadBps !== was.downLoadBps) cell.apply("down_load", now.downLoadBps);

@@ -2,7 +2,7 @@
 import { expect, test } from "vitest";
 import { topics } from "../../../src/bus/topics.ts";
 import { streamsOf } from "../../../src/model/plan.ts";
-import { armedRig } from "../../support/rig.ts";
+import { armedRig, testConfig } from "../../support/rig.ts";
 
 const plain = { grid: { cells: 5, surfaces: 0 }, simulator: { preset: "paper", traffic: "uniform", eta: 0.3 } };
 
@@ -65,4 +65,39 @@ test("spare that is kept back is not lent above the floors either", async () => 
   fault("cut", "cell-0");
   await wait(300);
   expect(simulator.delivery("cell-0").deliveredBps / spares.reduce((a, b) => a + b)).toBeCloseTo(1, 2);
+});
+
+test.each([100, 2])("a cut cell that alone has a heartbeat of %d ms keeps its helpers and its traffic", async (ms) => {
+  const { simulator, statuses, fault, wait } = await armedRig(plain);
+  fault("cut", "cell-0");
+  await wait(300);
+  const { deliveredBps } = simulator.delivery("cell-0");
+  const config = testConfig({ ...plain, timers: { heartbeat_ms: ms } });
+  simulator.cells.get("cell-0").reconfigure(config.cells.get("cell-0"), config);
+  const seen = new Set();
+  for (let sample = 0; sample < 100; sample++) {
+    await wait(17);
+    seen.add(`${simulator.delivery("cell-0").deliveredBps} ${statuses.get("cell-0").incident.stage}`);
+  }
+  expect([...seen]).toEqual([`${deliveredBps} recovered`]);
+});
+
+test("a sounding that fell due during a cut is made once the cable is back", async () => {
+  const { statuses, fault, wait } = await armedRig({ ...plain, timers: { csi_interval_ms: 4000 } });
+  fault("cut", "cell-0");
+  await wait(7000);
+  expect(statuses.get("cell-0").csiAgeMs).toBeGreaterThan(6000);
+  fault("repair", "cell-0");
+  await wait(1000);
+  expect(statuses.get("cell-0").csiAgeMs).toBeLessThan(1000);
+});
+
+test("what a cell delivered is not reported once nobody hears it", async () => {
+  const { simulator, statuses, fault, wait } = await armedRig(plain);
+  fault("cut", "cell-0");
+  await wait(300);
+  expect(statuses.get("cell-0").incident).toMatchObject({ verified: true });
+  for (const cell of simulator.cells.keys()) fault("cut", cell);
+  await wait(1200);
+  expect(statuses.get("cell-0").incident.deliveredBps ?? 0).toBe(0);
 });
