@@ -9,7 +9,7 @@ import { delay, every } from "../support/clock.ts";
 import { messageOf } from "../support/errors.ts";
 
 /** Long enough for a recovery to have finished, and short enough that the aggregators still hold its CSI. */
-const FIRST_DELAY_MS = 200;
+const DELAY_MS = { first: 200, storm: 800 };
 const PAUSE_MS = 1000;
 /** Of the decisions that an incident makes between two rounds of writing, the first few and the last are kept. */
 const MAX_PER_ROUND = 4;
@@ -62,7 +62,9 @@ export class DecisionRecorder {
   async #work(): Promise<void> {
     const { clock } = this.#context;
     this.#working = true;
-    await delay(clock, FIRST_DELAY_MS);
+    await delay(clock, DELAY_MS.first);
+    // Others that have opened meanwhile are a storm, whose recoveries take longer.
+    if (this.#waiting.size > 1) await delay(clock, DELAY_MS.storm);
     while (this.#waiting.size > 0) {
       for (const [incident, waiting] of [...this.#waiting]) await this.#writeOrRetry(incident, waiting);
       await delay(clock, PAUSE_MS);
