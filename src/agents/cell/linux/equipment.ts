@@ -4,12 +4,14 @@ import type { Pilots } from "../../../bus/messages/telemetry.ts";
 import { FLUSH_MS } from "../../../dataplane/queues.ts";
 import type { BothWays } from "../../../model/direction.ts";
 import type { LivePlan } from "../../../model/plan.ts";
+import type { Cancel } from "../../../support/clock.ts";
 import type { Admission, Duty, Equipment, Reception, Sounding } from "../equipment.ts";
 import type { CableWatch } from "./cable-watch.ts";
 import type { CsiFolder } from "./csi-folder.ts";
 import type { Follower } from "./follower.ts";
 import type { Forwarder } from "./forwarder.ts";
 import { type HostState, IDLE } from "./host-state.ts";
+import { LastPath } from "./last-path.ts";
 import type { Loads } from "./loads.ts";
 import type { RadioReports } from "./radio-reports.ts";
 
@@ -35,6 +37,8 @@ export class LinuxEquipment implements Equipment {
   readonly probesArriving?: () => BothWays | undefined;
   readonly #wiring: Wiring;
   readonly #context: Pick<Context, "clock" | "config">;
+  readonly #lastPath = new LastPath();
+  #cancelRerun: Cancel | undefined;
   #wanted = IDLE;
   /** What the agent before this one left running, for as long as it stands in for what is wanted. */
   #inherited: HostState | undefined;
@@ -93,7 +97,8 @@ export class LinuxEquipment implements Equipment {
   run(duty: Duty): void {
     // A cut cannot wait.
     if (duty.onAir && this.#inherited?.duty.onAir === false) this.#inherited = undefined;
-    this.#change({ duty });
+    if (this.#wiring.forwarder) this.#runKeepingLastPath(duty);
+    else this.#change({ duty });
   }
 
   admit(admissions: ReadonlyMap<string, Admission>): void {
@@ -137,6 +142,16 @@ export class LinuxEquipment implements Equipment {
 
   sounding(): Sounding | undefined {
     return this.#wiring.csi.sounding;
+  }
+
+  #runKeepingLastPath(duty: Duty): void {
+    const { clock } = this.#context;
+    // A drill tries exactly what the agent has asked for.
+    const plan = this.#lastPath.choose(duty.probing ? undefined : duty.plan, clock.now()) ?? duty.plan;
+    const { changesAtMs } = this.#lastPath;
+    this.#cancelRerun?.();
+    if (changesAtMs !== undefined) this.#cancelRerun = clock.after(changesAtMs - clock.now(), () => this.run(duty));
+    this.#change({ duty: { ...duty, plan } });
   }
 
   #change(change: Partial<HostState>): void {
