@@ -2,32 +2,19 @@
 import { once } from "node:events";
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import { createServer, type Server } from "node:net";
-import { delimiter } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { stringify } from "yaml";
-import { findOnPath } from "../app/nats-server.ts";
 import type { Fault } from "../bus/faults.ts";
 import type { ConfigInput } from "../config/schema.ts";
 import { InputError, messageOf, UnavailableError } from "../support/errors.ts";
-import { Subprocess, startDaemon } from "../support/subprocess.ts";
+import { startDaemon } from "../support/subprocess.ts";
 import { DEFAULT_NETWORK, testbedConfig } from "./config.ts";
 import { ask, type CellView, type Description } from "./control.ts";
 import { Folder } from "./folder.ts";
+import { checkMachine, enterNamespaces, extendPath, namespaceFlags } from "./namespaces.ts";
 import { lastLineOf, script } from "./service.ts";
 import type { Outcome } from "./supervisor.ts";
 
-/** The programs that a testbed runs, and the Debian package of each. */
-const PROGRAMS = {
-  unshare: "util-linux",
-  nsenter: "util-linux",
-  setpriv: "util-linux",
-  mount: "mount",
-  ip: "iproute2",
-  tc: "iproute2",
-  bridge: "iproute2",
-  nft: "nftables",
-  "nats-server": "nats-server",
-} as const;
 const STOP_WITHIN_MS = 10_000;
 
 export interface UpOptions {
@@ -37,31 +24,6 @@ export interface UpOptions {
   /** Of the dashboard, on loopback. By default a free one. */
   readonly port?: number;
   readonly signal?: AbortSignal;
-}
-
-/** Debian keeps some of the programs off an ordinary user's PATH. */
-function extendPath(): void {
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  process.env.PATH = [...new Set([...folders, "/usr/sbin", "/sbin"])].join(delimiter);
-}
-
-/** Root makes namespaces as it is. Anyone else first becomes root in a user namespace. */
-function isRoot(): boolean {
-  return process.getuid!() === 0;
-}
-
-function namespaceFlags(): string[] {
-  return [...(isRoot() ? [] : ["--user", "--map-root-user"]), "--net", "--pid", "--mount-proc", "--kill-child"];
-}
-
-async function checkMachine(): Promise<void> {
-  for (const [program, debianPackage] of Object.entries(PROGRAMS)) {
-    if (!findOnPath(program)) throw new UnavailableError(`the testbed needs ${program}. Install ${debianPackage}.`);
-  }
-  const trial = Subprocess.program("unshare", [...namespaceFlags(), "mount", "-t", "sysfs", "sysfs", "/sys"]);
-  if ((await trial.closed).code === 0) return;
-  const advice = isRoot() ? "Run it with CAP_SYS_ADMIN and CAP_NET_ADMIN" : "Allow user namespaces, or run it as root";
-  throw new UnavailableError(`the testbed cannot make its namespaces (${trial.lastErrorLine}). ${advice}.`);
 }
 
 async function listenOnLoopback(port: number): Promise<Server> {
@@ -127,23 +89,10 @@ export class Testbed {
     return pid !== undefined;
   }
 
-  /** The command line that runs `command` on a host, in this folder. It is sent SIGTERM if its launcher is killed. */
+  /** The command line that runs `command` on a host. */
   async commandOn(host: string, command: readonly string[]): Promise<string[]> {
-    const holder = `/proc/${this.#runningPid()}/root/proc/${await ask(this.#folder.controlSocket, "pidOf", host)}/ns`;
-    const user = isRoot() ? [] : [`--user=${holder}/user`, "--preserve-credentials"];
-    const namespaces = [`--net=${holder}/net`, `--mount=${holder}/mnt`, `--uts=${holder}/uts`, `--pid=${holder}/pid`];
-    return [
-      "nsenter",
-      ...user,
-      ...namespaces,
-      "env",
-      `--chdir=${process.cwd()}`,
-      "setpriv",
-      "--pdeathsig",
-      "TERM",
-      "--",
-      ...command,
-    ];
+    const holder = `/proc/${this.#runningPid()}/root/proc/${await ask(this.#folder.controlSocket, "pidOf", host)}`;
+    return enterNamespaces(holder, command);
   }
 
   async apply(fault: Fault): Promise<void> {

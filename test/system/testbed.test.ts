@@ -1,6 +1,9 @@
 // Real packets through a cut. Every check waits for a state, and the timers are slow, so a busy machine only takes longer.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname } from "node:path";
+import { text } from "node:stream/consumers";
 import { expect, onTestFinished } from "vitest";
 // The testbed starts the built scripts that lie beside it.
 import { isOnCable, Meter } from "../../dist/testbed/measure.js";
@@ -50,7 +53,7 @@ async function bringUp() {
   async function sh(host, line) {
     const [launcher, ...words] = await testbed.commandOn(host, ["sh", "-c", line]);
     let output = "";
-    const child = Subprocess.program(launcher, words, { stdout: (text) => (output += text) });
+    const child = Subprocess.program(launcher, words, { stdout: (part) => (output += part) });
     return (await child.closed).code === 0 ? output : undefined;
   }
   /** Eight packets of 1500 bytes, so that each helper gets some, all there and back. */
@@ -73,6 +76,13 @@ test(
       code: 7,
       stdout: "user-1\n",
     });
+    for (const signal of ["SIGINT", "SIGTERM"]) {
+      const line = `trap 'echo got it; exit 5' ${signal.slice(3)}; echo ready; while sleep 0.1; do :; done`;
+      const child = spawn(process.execPath, [MAIN, "testbed", "exec", "--name", NAME, "core", "--", "sh", "-c", line]);
+      await once(child.stdout, "data");
+      child.kill(signal);
+      expect(await Promise.all([text(child.stdout), once(child, "exit")])).toEqual(["got it\n", [5, null]]);
+    }
     expect(await (await fetch(`${description.dashboard}metrics`)).text()).toContain("backhaul_cell_armed");
     await eventually(() => sh("core", ours(`drill cell-0 --json --config '${config}'`))).toContain('"passed"');
 
