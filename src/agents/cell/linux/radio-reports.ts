@@ -102,6 +102,10 @@ function parse(text: string): object {
   } catch {
     // The complaint below says more than the parser's.
   }
+  // Python's json module writes these, as for the logarithm of no power.
+  if (/[:,[]\s*(NaN|-?Infinity)\b/.test(text)) {
+    throw new InputError('JSON has no NaN or Infinity. For no signal, give "rate_bps": 0');
+  }
   throw new InputError('it is not a JSON object such as {"from": "cell-1", "sinr_db": 12.5}');
 }
 

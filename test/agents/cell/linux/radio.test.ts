@@ -60,6 +60,11 @@ test.each([
   expect(() => hearing(line)).toThrow(complaint);
 });
 
+test.each(["NaN", "-Infinity"])("Python's %s is refused with what to give instead", (number) => {
+  const line = `{"from": "b", "sinr_db": ${number}}`;
+  expect(() => new RadioReports().hear(line, 0, RADIO, () => "")).toThrow('For no signal, give "rate_bps": 0');
+});
+
 function running(command) {
   const warnings = [];
   const clock = new VirtualClock();
