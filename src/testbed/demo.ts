@@ -1,9 +1,11 @@
 // Pulls a cable under real TCP traffic, and says what the receivers measured.
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Config } from "../config/config.ts";
 import { readConfig } from "../config/load.ts";
 import { type BothWays, bothWays, DIRECTIONS } from "../model/direction.ts";
+import { InputError } from "../support/errors.ts";
 import { counted } from "../support/text.ts";
-import { sitesOf } from "./addresses.ts";
+import { type Site, sitesOf } from "./addresses.ts";
 import type { Description } from "./control.ts";
 import { isOnCable, isRecovered, Meter, until } from "./measure.ts";
 import type { Testbed } from "./testbed.ts";
@@ -34,6 +36,12 @@ function mbps(bps: BothWays): BothWays<string> {
   return bothWays((direction) => `${(bps[direction] / 1e6).toFixed(1)} Mbit/s`);
 }
 
+function siteToCut({ cells }: Config): Site {
+  const site = sitesOf(cells.keys()).find(({ cell }) => cells.get(cell)!.neighbours.length > 0);
+  if (site) return site;
+  throw new InputError("no cell of the config has a neighbour, so no cut could be recovered. Give another network.");
+}
+
 /** The testbed must be up. `say` gets each line as it is known. */
 export async function runDemo(
   testbed: Testbed,
@@ -42,7 +50,7 @@ export async function runDemo(
   say: (line: string) => void,
 ): Promise<DemoResult> {
   const { scale, config } = description;
-  const { cell, user } = sitesOf((await readConfig(config)).cells.keys())[0]!;
+  const { cell, user } = siteToCut(await readConfig(config));
   const meter = await Meter.open(testbed, description, user);
   try {
     say(`${FLOWS} TCP flows run each way between ${user} and core, at ${scale} of the config's rates.\n`);

@@ -107,7 +107,7 @@ export class Testbed {
   #runningPid(): number {
     const { pid } = this.#folder;
     if (pid !== undefined) return pid;
-    throw new UnavailableError(`no testbed "${this.#name}" is up. Start it with "ris-backhaul testbed up".`);
+    throw new UnavailableError(`no testbed "${this.#name}" is up. Start it with "testbed up", or give another --name.`);
   }
 
   async #start(listener: Server, signal: AbortSignal | undefined): Promise<Description> {

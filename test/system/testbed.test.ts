@@ -1,9 +1,10 @@
 // Real packets through a cut. Every check waits for a state, and the timers are slow, so a busy machine only takes longer.
-import { spawn } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { text } from "node:stream/consumers";
+import { promisify } from "node:util";
 import { expect, onTestFinished } from "vitest";
 // The testbed starts the built scripts that lie beside it.
 import { isOnCable, Meter } from "../../dist/testbed/measure.js";
@@ -146,3 +147,25 @@ test("a missing program is named, and nothing is left behind", async () => {
     [],
   ]);
 });
+
+test(
+  "with no rights of its own it runs in a user namespace, and a demo that cannot work leaves nothing behind",
+  async () => {
+    const temporary = scratchFolder();
+    const withoutRights = ["--bounding-set", "-sys_admin,-net_admin", process.execPath, MAIN, "testbed"];
+    const options = { env: { ...process.env, TMPDIR: temporary } };
+    const run = (...words) => promisify(execFile)("setpriv", [...withoutRights, ...words], options);
+    const lonely = configFile({ timers: NETWORK.timers, cells: [{ id: "alone" }] });
+    onTestFinished(async () => void (await run("down")));
+
+    await run("up", "--config", lonely);
+    expect((await run("exec", "user-0", "--", "ping", "-c", "1", "192.0.2.1")).stdout).toContain("1 received");
+    await run("down");
+    await expect(run("demo", "--config", lonely)).rejects.toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("no cell of the config has a neighbour"),
+    });
+    expect(readdirSync(temporary)).toEqual([]);
+  },
+  TIMEOUT_MS,
+);
