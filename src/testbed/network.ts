@@ -17,7 +17,7 @@ const CLASSES = { usual: 2, lowerEffort: 3 } as const;
 export const PACKET_BYTES = LINK_MTU + 14;
 const CABLES = "netdev cables";
 
-/** Without the last words, TCP would hand the kernel up to 64 kB as one packet, which no wire would carry as one. */
+/** Without `gso_max_segs 1`, TCP would hand the kernel up to 64 kB as one packet, which no wire would carry as one. */
 function linkUp(device: string, mtu: number): string {
   return `link set ${device} up mtu ${mtu} gso_max_segs 1`;
 }

@@ -3,11 +3,11 @@ import { flowNames, type Split, type Splits } from "../../dataplane/layout.ts";
 
 interface Entry {
   readonly route: Route;
-  /** That of the agent before this one, whose last words may still be waiting in a socket. */
+  /** The boot id of the cell's previous agent, whose last routes may still arrive and must be ignored. */
   readonly formerBootId?: string;
 }
 
-/** The newest route of each cell. A cell's traffic moves only on its own word, so nobody's silence moves it. */
+/** The newest route of each cell. Routes never expire, so a cell's traffic moves only when that cell sends a new one. */
 export class Routes {
   readonly #entries: Map<string, Entry>;
 

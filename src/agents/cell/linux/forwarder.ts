@@ -83,14 +83,15 @@ export class Forwarder implements Follower {
     every(context.clock, COUNT_EVERY_MS, () => void this.#count());
   }
 
-  /** The last that listed this cell. */
+  /** From the newest config that lists this cell. */
   get settings(): ForwardingSettings {
     return this.#settings;
   }
 
   get fault(): string | undefined {
     if (!this.#listed) return unlisted(this.#cell);
-    // A fault takes a helper out of every plan, and the router's kernel goes on with a running cut without its agent.
+    // A helper keeps quiet about a missing router agent: the router's kernel still forwards, and a fault would take
+    // this helper out of the running plan.
     const isHelping = this.#state.admissions.size > 0;
     return this.dataplane.fault ?? (isHelping ? undefined : this.#router.fault);
   }

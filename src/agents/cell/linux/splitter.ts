@@ -1,6 +1,6 @@
 import { flowNames, type Split, type Splits } from "../../../dataplane/layout.ts";
 import { FLUSH_MS } from "../../../dataplane/queues.ts";
-import { type BothWays, DIRECTIONS } from "../../../model/direction.ts";
+import { type BothWays, DIRECTIONS, type Direction } from "../../../model/direction.ts";
 import { ratesByHelper } from "../../../model/plan.ts";
 import type { HostState } from "./host-state.ts";
 
@@ -15,6 +15,10 @@ export interface Forwarded {
   readonly downBps: Split;
   /** When to ask again, although the state has not changed. */
   readonly changesAtMs: number | undefined;
+}
+
+function carries(helpers: readonly [string, BothWays][], direction: Direction): boolean {
+  return helpers.some(([, bps]) => bps[direction] > 0);
 }
 
 /** Turns a cell's states into splits, and makes before it breaks, so that no change loses a packet. */
@@ -48,8 +52,8 @@ export class Splitter {
     const carrying = [...rates].filter(([, { up, down }]) => up + down > 0);
     const before = this.#usableAtMs;
     const inUse = carrying.filter(([helper]) => (before.get(helper) ?? Number.POSITIVE_INFINITY) <= nowMs);
-    const carries = (some: typeof carrying): boolean[] => DIRECTIONS.map((way) => some.some(([, bps]) => bps[way] > 0));
-    const canWait = String(carries(inUse)) === String(carries(carrying));
+    // New helpers can wait only if those in use leave no direction without a path.
+    const canWait = DIRECTIONS.every((direction) => carries(inUse, direction) === carries(carrying, direction));
     const usableAtMs = (helper: string): number => (canWait ? (before.get(helper) ?? nowMs + JOIN_MS) : nowMs);
     this.#usableAtMs = new Map(carrying.map(([helper]) => [helper, usableAtMs(helper)]));
     return canWait ? inUse : carrying;
