@@ -27,12 +27,12 @@ const CAP_SYS_ADMIN = 1n << 21n;
  * A terminal sends its signals to the command too, so the shell does not repeat those. A signal interrupts `wait`.
  */
 const PARENT = `cd "$0" 2>/dev/null
+trap '[ "$!" ] || exit 143; interrupted=1; kill -TERM $!' TERM
+trap '[ "$!" ] || exit 130; interrupted=1; [ -t 0 ] || kill -INT $!' INT
+trap 'interrupted=1' QUIT
 exec 3<&0
 env --default-signal=INT,QUIT setpriv --pdeathsig TERM -- "$@" <&3 3<&- &
 exec 2>/dev/null
-trap 'interrupted=1; kill -TERM $!' TERM
-trap 'interrupted=1; [ -t 0 ] || kill -INT $!' INT
-trap 'interrupted=1' QUIT
 while interrupted=; wait $!; code=$?; [ "$interrupted" ]; do :; done
 exit $code`;
 
