@@ -1,5 +1,6 @@
 import type { LivePlan, Stream } from "../../model/plan.ts";
 import type { MeasuredStream } from "./equipment.ts";
+import { FadeMargin } from "./fade-margin.ts";
 
 /** A rate closes about two thirds of the gap to a better link in this time. */
 const RAISE_MS = 15;
@@ -7,8 +8,6 @@ const RAISE_MS = 15;
 const DEADBAND = 0.003;
 /** The part of the margin that a stream keeps even when its grant needs the rest. */
 const LEAST_MARGIN = 0.25;
-/** On a channel that keeps moving, the margin is this many times its usual change in one heartbeat. */
-const FADING = { windowTicks: 15, factor: 1.6, maxMargin: 0.4 };
 
 interface Link {
   readonly helper: string;
@@ -27,9 +26,7 @@ export class LinkAdaptation {
   margin: number;
   #plan: LivePlan | undefined;
   readonly #links = new Map<string, Link>();
-  /** How much the links changed in each of the last heartbeats, as a share of their rates. */
-  readonly #changes: number[] = Array(FADING.windowTicks).fill(0);
-  #fadingMargin = 0;
+  readonly #fadeMargin = new FadeMargin();
 
   constructor(margin: number) {
     this.margin = margin;
@@ -107,7 +104,7 @@ export class LinkAdaptation {
   ceilingBps(slot: number, stream: Stream): number {
     const link = this.#links.get(keyOf(slot, stream.cell));
     if (link === undefined) return this.supportedBps(slot, stream);
-    const limitBps = link.supportedBps * (1 - Math.max(LEAST_MARGIN * this.margin, this.#fadingMargin));
+    const limitBps = link.supportedBps * (1 - Math.max(LEAST_MARGIN * this.margin, this.#fadeMargin.value));
     return Math.max(link.rateBps, Math.min(stream.rateBps, Math.floor(limitBps)));
   }
 
@@ -121,10 +118,9 @@ export class LinkAdaptation {
   }
 
   #targetBps(supportedBps: number): number {
-    return Math.floor(supportedBps * (1 - Math.max(this.margin, this.#fadingMargin)));
+    return Math.floor(supportedBps * (1 - Math.max(this.margin, this.#fadeMargin.value)));
   }
 
-  /** The median tells a channel that keeps moving from one that has taken a single step. */
   #noteFading(): void {
     let changeBps = 0;
     let totalBps = 0;
@@ -133,10 +129,6 @@ export class LinkAdaptation {
       totalBps += link.supportedBps;
       link.supportedAtLastTickBps = link.supportedBps;
     }
-    if (totalBps === 0) return;
-    this.#changes.shift();
-    this.#changes.push(changeBps / totalBps);
-    const median = this.#changes.toSorted((a, b) => a - b)[this.#changes.length >> 1]!;
-    this.#fadingMargin = Math.min(FADING.maxMargin, FADING.factor * median);
+    if (totalBps > 0) this.#fadeMargin.tick(changeBps / totalBps);
   }
 }

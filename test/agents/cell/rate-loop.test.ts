@@ -65,7 +65,7 @@ test("a rate falls with one report, and rises over several heartbeats", () => {
   expect(rates()[0]).toBe(900);
 });
 
-test("the margin widens on a channel that keeps moving, and not after a single step", () => {
+test.each([1, 2, 10])("the margin widens for changes every %d heartbeats, and not for a single step", (period) => {
   const { loop, measureUp, ticks } = running();
   const supported = () => loop.links.supportedBps(0, plan.slots[0].streams[0]);
   measureUp(20_000);
@@ -75,9 +75,14 @@ test("the margin widens on a channel that keeps moving, and not after a single s
   expect(supported()).toBe(9000);
   for (let tick = 0; tick < 15; tick++) {
     measureUp(tick % 2 ? 12_000 : 10_000);
-    ticks(1);
+    ticks(period);
   }
   expect(supported()).toBeLessThan(8000);
+  for (let tick = 0; tick < 30; tick++) {
+    measureUp(10_000);
+    ticks(1);
+  }
+  expect(supported()).toBe(9000);
 });
 
 test("a report of another plan, or of another helper's slot, sets no rate", () => {
