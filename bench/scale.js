@@ -11,6 +11,8 @@ const MINUTES = Number(process.env.MINUTES ?? 10);
 const SAMPLES = 20;
 const CUTS = 50;
 const LONE_CUTS = 5;
+/** For the standby plans around the cuts to be solved again. */
+const STORMS_APART_MS = 10_000;
 const MIB = 2 ** 20;
 
 /** From Linux's /proc, which counts in hundredths of a second. */
@@ -92,18 +94,24 @@ async function cutMany({ config }) {
   const stage = await attachedStage(config, createLog("error"));
   const lonesMs = [];
   for (const cell of [...picked].slice(CUTS)) lonesMs.push(...(await cut(stage, [cell], 1500)).recoveriesMs);
-  // Longer than the invariants' grace, so that a grant over a spare would be called.
-  const { recoveriesMs, delivering, violations } = await cut(stage, [...picked].slice(0, CUTS), 15_000);
-  const ratio = quantile(recoveriesMs, 0.5) / quantile(lonesMs, 0.5);
-  console.log(`\n${CUTS} scattered cuts at once, among ${config.cells.size} cells`);
-  report("granted, and delivering the grant", delivering, "all", delivering === CUTS);
-  report(
-    "recovery_ms, median and worst",
-    [0.5, 1].map((share) => `${quantile(recoveriesMs, share).toFixed(0)} ms`).join(", "),
-  );
-  report(`the median of ${LONE_CUTS} lone cuts`, `${quantile(lonesMs, 0.5).toFixed(0)} ms`);
-  report("the ratio of the medians", `${ratio.toFixed(2)}×`, "≤ 2×", ratio <= 2);
-  report("invariants broken", violations.map(({ message }) => message).join("; ") || 0, "0", violations.length === 0);
+  const loneMs = quantile(lonesMs, 0.5);
+  console.log(`\nAmong ${config.cells.size} cells`);
+  report(`the median of ${LONE_CUTS} lone cuts`, `${loneMs.toFixed(0)} ms`);
+  // The first storm makes the simulator draw the channels between all who hear each other, on the cores of the roles.
+  for (const which of ["at once", "again, with their channels drawn"]) {
+    // Longer than the invariants' grace, so that a grant over a spare would be called.
+    const { recoveriesMs, delivering, violations } = await cut(stage, [...picked].slice(0, CUTS), 15_000);
+    const ratio = quantile(recoveriesMs, 0.5) / loneMs;
+    console.log(`\n${CUTS} scattered cuts ${which}`);
+    report("granted, and delivering the grant", delivering, "all", delivering === CUTS);
+    report(
+      "recovery_ms, median and worst",
+      [0.5, 1].map((share) => `${quantile(recoveriesMs, share).toFixed(0)} ms`).join(", "),
+    );
+    report("the median ÷ a lone cut's", `${ratio.toFixed(2)}×`, "≤ 2×", ratio <= 2);
+    report("invariants broken", violations.map(({ message }) => message).join("; ") || 0, "0", violations.length === 0);
+    await sleep(STORMS_APART_MS);
+  }
   await stage.stop();
 }
 

@@ -9,7 +9,7 @@ import { shannonBps } from "../../radio/rates.ts";
 import { isEqual } from "../../support/equal.ts";
 import { type Burst, Emission } from "./emission.ts";
 import { bandOverlap, overlaps, partsOf } from "./frame.ts";
-import { type Endpoint, Propagation } from "./propagation.ts";
+import { type Endpoint, inRange, Propagation } from "./propagation.ts";
 import { addArrival, addCovariance, mmseSinr, silence } from "./receiver.ts";
 import type { TrueChannels } from "./true-channels.ts";
 
@@ -150,7 +150,7 @@ export class RadioMedium {
     const { rxAntennas } = this.#propagation.config.radio;
     const totals: { all?: Float64Array; distant?: Float64Array } = {};
     for (const emission of this.#emissions.values()) {
-      if (emission.cell.id === cutCell) continue;
+      if (emission.cell.id === cutCell || !inRange(emission.cell, cell)) continue;
       const upBursts = emission.bursts.filter(({ sender }) => sender.direction === "up");
       const upShare = sum(upBursts.map(({ from, to }) => to - from));
       const kinds = emission.cell.neighbours.includes(helper) ? (["all"] as const) : (["all", "distant"] as const);

@@ -14,7 +14,6 @@ import { someOf } from "../../support/text.ts";
 import { type Delivery, deliversGrant, deliveryOf } from "./delivery.ts";
 import { InvariantChecker, type Violation } from "./invariant-checker.ts";
 import type { JudgedCell, Surroundings } from "./judged-cell.ts";
-import { Prefetcher } from "./prefetcher.ts";
 import { RadioMedium } from "./radio-medium.ts";
 import { SimulatedCell } from "./simulated-cell.ts";
 import { SimulatedRis } from "./simulated-ris.ts";
@@ -69,7 +68,6 @@ export class Simulator {
   readonly #context: Context;
   readonly #createCell: (config: CellConfig, loadBps: BothWays) => JudgedCell;
   readonly #invariants: InvariantChecker;
-  readonly #prefetcher: Prefetcher;
   readonly #listeners = new Set<() => void>();
   readonly #cutAtMs = new Map<string, number>();
   readonly #recoveryMs = new Map<string, number>();
@@ -83,7 +81,6 @@ export class Simulator {
     this.#config = config;
     this.channels = new TrueChannels(config, clock);
     this.medium = new RadioMedium(config, this.channels, (ris) => this.#surfaces.get(ris)!.shown);
-    this.#prefetcher = new Prefetcher(clock, this.medium);
     this.#invariants = new InvariantChecker(context, (message) => log.error(`invariant broken: ${message}`));
     const world: Surroundings = {
       context,
@@ -129,8 +126,6 @@ export class Simulator {
     if (kind.startsWith("cut") && cell.cableWhole) {
       this.#cutAtMs.set(target, this.#context.clock.now());
       this.#recoveryMs.delete(target);
-      const others = [...this.#cells.values()].filter(({ cableWhole }) => !cableWhole).map(({ config }) => config);
-      this.#prefetcher.cut(this.#config, cell.config, others);
     }
     if (kind === "repair") this.#cutAtMs.delete(target);
 
@@ -184,7 +179,6 @@ export class Simulator {
   #reconfigure(config: Config): void {
     const before = this.#config;
     this.#config = config;
-    this.#prefetcher.clear();
     for (const [id, cell] of this.#cells) {
       if (config.cells.has(id)) continue;
       cell.stop();
