@@ -47,6 +47,7 @@ export function isOnCable({ status, scheduleBps }: CellView): boolean {
 export class Meter {
   readonly #senders: BothWays<Traffic>;
   readonly #receivers: BothWays<Traffic>;
+  #lossMeasurements = 0;
 
   static async open(testbed: Testbed, { hosts }: Description, user: string): Promise<Meter> {
     async function trafficOn(host: string): Promise<Traffic> {
@@ -99,9 +100,11 @@ export class Meter {
     event: () => Promise<unknown>,
     stream: { perSecond: number; bytes: number } = PROBES,
   ): Promise<BothWays<{ sent: number; lost: number }>> {
+    // A late datagram of an earlier measurement must not make up for one that is lost in this.
+    const series = 1 + (this.#lossMeasurements++ % 255);
     await sleep(IN_FLIGHT_MS);
     const before = await this.#count();
-    await this.#sendUdp(stream);
+    await this.#sendUdp({ ...stream, series });
     await event();
     await this.#sendUdp({ perSecond: 0, bytes: 0 });
     await sleep(IN_FLIGHT_MS);
@@ -110,7 +113,8 @@ export class Meter {
       // The sender of one direction is the receiver of the other.
       const other = direction === "up" ? "down" : "up";
       const sent = after[other].udpSent - before[other].udpSent;
-      return { sent, lost: sent - (after[direction].udpReceived - before[direction].udpReceived) };
+      const received = (after[direction].udpReceived[series] ?? 0) - (before[direction].udpReceived[series] ?? 0);
+      return { sent, lost: sent - received };
     });
   }
 
@@ -122,7 +126,7 @@ export class Meter {
     return eachWay((direction) => this.#receivers[direction].order({ kind: "count" }));
   }
 
-  async #sendUdp(stream: { perSecond: number; bytes: number }): Promise<void> {
+  async #sendUdp(stream: { perSecond: number; bytes: number; series?: number }): Promise<void> {
     const ports = await this.#count();
     await eachWay((way) =>
       this.#senders[way].order({

@@ -119,12 +119,15 @@ export class Network {
       `flush chain ${CABLES} ${chain}`,
       ...(open ? [] : [`add rule ${CABLES} ${chain} drop`]),
     ];
+    // The gate for traffic down lies before its queue. What waits there has yet to cross the cable, and is lost too. So
+    // the queue is emptied as the gate closes, and again of what got in between the two.
+    const empty = down ? [] : emptyQueues(cablePort(site), this.#cableBps.get(site.cell)!);
     await Promise.all([
+      this.#tc.run(empty),
       this.#ip.run([`link set ${cablePort(site)} ${signal ? "up" : "down"}`]),
       this.#nft.run([...gate(`up_${site.index}`, up), ...gate(`down_${site.index}`, down)]),
     ]);
-    // The gate for traffic down lies before its queue. What waits there has yet to cross the cable, and is lost too.
-    if (!down) await this.#tc.run(emptyQueues(cablePort(site), this.#cableBps.get(site.cell)!));
+    await this.#tc.run(empty);
   }
 
   async #joinHosts(sites: readonly Site[]): Promise<void> {

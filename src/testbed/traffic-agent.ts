@@ -10,7 +10,7 @@ const PACE_MS = 2;
 /** After a stall, a sender makes up for no more than this, as a source with a small buffer would. */
 const CATCH_UP_MS = 20;
 
-const counts = { tcpBytes: 0, udpSent: 0, udpReceived: 0, longestGapMs: 0 };
+const counts = { tcpBytes: 0, udpSent: 0, udpReceived: {} as Record<number, number>, longestGapMs: 0 };
 const flows = new Set<Socket>();
 const pacers = new Map<string, NodeJS.Timeout>();
 let lastArrivalMs: number | undefined;
@@ -22,8 +22,8 @@ const server = createServer((socket) => {
   });
 });
 const udp = createSocket({ type: "udp4", recvBufferSize: 2 ** 22 });
-udp.on("message", () => {
-  counts.udpReceived++;
+udp.on("message", ([series = 0]) => {
+  counts.udpReceived[series] = (counts.udpReceived[series] ?? 0) + 1;
   noteGap();
   lastArrivalMs = performance.now();
 });
@@ -43,10 +43,10 @@ function sendTcp(host: string, port: number): void {
   flows.add(socket);
 }
 
-function sendUdp(host: string, port: number, perSecond: number, bytes: number): void {
+function sendUdp({ host, port, perSecond, bytes, series = 0 }: Extract<TrafficOrder, { kind: "udp" }>): void {
   clearInterval(pacers.get(host));
   if (perSecond === 0) return;
-  const payload = Buffer.alloc(bytes);
+  const payload = Buffer.alloc(bytes, series);
   let owed = 0;
   let lastMs = performance.now();
   function pace(): void {
@@ -63,7 +63,7 @@ function sendUdp(host: string, port: number, perSecond: number, bytes: number): 
 
 function obey(order: TrafficOrder): void {
   if (order.kind === "tcp") for (let flow = 0; flow < order.flows; flow++) sendTcp(order.host, order.port);
-  else if (order.kind === "udp") sendUdp(order.host, order.port, order.perSecond, order.bytes);
+  else if (order.kind === "udp") sendUdp(order);
   else if (order.kind === "stop-tcp") {
     for (const socket of flows) socket.connecting || socket.destroyed ? socket.destroy() : socket.resetAndDestroy();
     flows.clear();

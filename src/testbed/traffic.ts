@@ -13,6 +13,8 @@ export type TrafficOrder =
       readonly port: number;
       readonly perSecond: number;
       readonly bytes: number;
+      /** Each datagram's first byte, by which the receiver counts it. */
+      readonly series?: number;
     }
   | { readonly kind: "count" };
 
@@ -24,7 +26,8 @@ export interface Counts {
   /** Payload received. */
   readonly tcpBytes: number;
   readonly udpSent: number;
-  readonly udpReceived: number;
+  /** By series. */
+  readonly udpReceived: Readonly<Record<number, number>>;
   /** The longest time with no datagram, since the last `count`. */
   readonly longestGapMs: number;
 }
