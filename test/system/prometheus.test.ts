@@ -51,7 +51,8 @@ test("a real Prometheus takes the metrics, answers every panel of the dashboard,
     const { status, stderr } = spawnSync("promtool", ["check", "metrics"], { input, encoding: "utf8" });
     expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
   }
-  for (const [name] of readFileSync(RULES, "utf8").matchAll(/(?<!_)backhaul_(?!e2_)\w+/g)) {
+  // The metrics of A1 and E2 exist only beside a RIC, and their own tests read them.
+  for (const [name] of readFileSync(RULES, "utf8").matchAll(/(?<!_)backhaul_(?!a1_|e2_)\w+/g)) {
     expect(pages.join("")).toContain(`# TYPE ${name.replace(/_(count|bucket)$/, "")} `);
   }
 });
