@@ -2,7 +2,7 @@ import { extname } from "node:path";
 import { checkProblem } from "../radio/check-problem.ts";
 import type { Problem } from "../radio/problem.ts";
 import { InputError } from "../support/errors.ts";
-import { decodeHdf5 } from "./hdf5-thread.ts";
+import { decodeHdf5 } from "./hdf5-process.ts";
 import { isMat, openMat } from "./mat.ts";
 import { encodeMat } from "./mat-writer.ts";
 import { encodeNpz, openNpz } from "./npz.ts";
