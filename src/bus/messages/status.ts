@@ -1,6 +1,8 @@
 import { z } from "zod";
-import { type Incident, MAX_HISTORY } from "../../model/incident.ts";
+import { carriedShare } from "../../model/direction.ts";
+import { demandOf, type Incident, MAX_HISTORY } from "../../model/incident.ts";
 import { LIMITS } from "../../model/limits.ts";
+import { offeredBps } from "../../model/plan.ts";
 import { enumOf, wire } from "../codec.ts";
 import { fraction, label, listOf, ms, name, rateBps, sentence } from "./fields.ts";
 import { direction, drain, offers, purpose } from "./plans.ts";
@@ -82,3 +84,9 @@ export const cellStatus = z.object({
   drainLeftMs: ms.optional(),
 });
 export type CellStatus = z.infer<typeof cellStatus>;
+
+/** The share of a cell's demand that arrives over the air, or that is granted where nothing measures it. */
+export function shareOnAir(status: CellStatus): number {
+  const { granted = [], deliveredBps: up, deliveredDownBps: down = 0 } = status.air ?? {};
+  return carriedShare(up === undefined ? offeredBps(granted) : { up, down }, demandOf(status));
+}

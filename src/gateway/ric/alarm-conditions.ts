@@ -1,8 +1,8 @@
 // Which alarms the cluster's state calls for.
 import type { RisState } from "../../bus/messages/recovery.ts";
-import type { CellStatus } from "../../bus/messages/status.ts";
+import { type CellStatus, shareOnAir } from "../../bus/messages/status.ts";
 import { type Config, staleMs } from "../../config/config.ts";
-import { type BothWays, carriedShare, DIRECTIONS } from "../../model/direction.ts";
+import { type BothWays, DIRECTIONS } from "../../model/direction.ts";
 import { deliveredShare, demandOf, type Incident } from "../../model/incident.ts";
 import { offeredBps } from "../../model/plan.ts";
 
@@ -54,11 +54,9 @@ function shortfall(incident: Incident): string | false {
 }
 
 /** A drain opens no incident, but its users lose traffic just as a cut cell's do. */
-function drainShortfall({ drain, air, demandBps, downDemandBps }: CellStatus): string | false {
-  if (drain === undefined || air === undefined) return false;
-  const granted = offeredBps(air.granted);
-  const { deliveredBps: up = granted.up, deliveredDownBps: down = granted.down } = air;
-  const share = carriedShare({ up, down }, demandOf({ demandBps, downDemandBps }));
+function drainShortfall(status: CellStatus): string | false {
+  if (status.drain === undefined || status.air === undefined) return false;
+  const share = shareOnAir(status);
   return (
     share < DELIVERED_IN_FULL && `the cell is drained, and the air carries ${Math.round(100 * share)}% of its demand`
   );

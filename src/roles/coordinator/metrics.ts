@@ -1,7 +1,7 @@
 import { Counter, Gauge, Histogram, type Registry } from "prom-client";
-import type { AirStatus, CellStatus } from "../../bus/messages/status.ts";
-import { type BothWays, carriedShare, DIRECTIONS } from "../../model/direction.ts";
-import { deliveredShare, demandOf, grantedShare, type Incident } from "../../model/incident.ts";
+import { type AirStatus, type CellStatus, shareOnAir } from "../../bus/messages/status.ts";
+import { type BothWays, DIRECTIONS } from "../../model/direction.ts";
+import { deliveredShare, grantedShare, type Incident } from "../../model/incident.ts";
 import { offeredBps } from "../../model/plan.ts";
 import type { Coordinator } from "./coordinator.ts";
 import type { Journal } from "./journal.ts";
@@ -12,12 +12,6 @@ type Reading<Subject, Value = number | boolean | undefined> = readonly [
   help: string,
   read: (subject: Subject) => Value,
 ];
-
-/** The share of a cell's demand that arrives over the air, or that is granted where nothing measures it. */
-export function shareOnAir(status: CellStatus): number {
-  const { granted = [], deliveredBps: up, deliveredDownBps: down = 0 } = status.air ?? {};
-  return carriedShare(up === undefined ? offeredBps(granted) : { up, down }, demandOf(status));
-}
 
 const CELL_GAUGES: readonly Reading<CellStatus>[] = [
   ["backhaul_cell_armed", "1 for a cell that has confirmed a direct plan on current inputs.", ({ armed }) => armed],

@@ -1,6 +1,5 @@
-import type { CellStatus } from "../../bus/messages/status.ts";
+import { type CellStatus, shareOnAir } from "../../bus/messages/status.ts";
 import { deliveredShare, grantedShare } from "../../model/incident.ts";
-import { shareOnAir } from "../../roles/coordinator/metrics.ts";
 import { type CellTruth, survivabilityOf } from "../simulator/truth.ts";
 import type { Expectation } from "./steps.ts";
 
