@@ -4,10 +4,10 @@ import type { StuckElement } from "../model/pattern.ts";
 import { stack } from "./channel-model.ts";
 import { type ComplexArray, zeros } from "./complex-array.ts";
 import type { Channels } from "./problem.ts";
-import { effectiveChannel } from "./rates.ts";
+import { effectiveChannels } from "./rates.ts";
 
 function folded(channels: Channels, reflection: ComplexArray | null): ComplexArray {
-  return stack(Array.from({ length: channels.neighbours }, (_, cell) => effectiveChannel(channels, cell, reflection)));
+  return stack(effectiveChannels(channels, reflection));
 }
 
 /** The channels of a cell that takes the whole surface as it is. */

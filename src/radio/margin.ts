@@ -3,7 +3,7 @@ import type { Complex } from "../model/complex.ts";
 import type { Direction } from "../model/direction.ts";
 import { block, type ComplexArray, energy, fromPairs } from "./complex-array.ts";
 import type { Channels } from "./problem.ts";
-import { arrivals, combiner, effectiveChannel, transposed } from "./rates.ts";
+import { arrivals, combiner, effectiveChannels, transposed } from "./rates.ts";
 
 /**
  * Each amplitude is moved by this many RMS errors. Only the error's part in phase matters, so this is 3.5 standard
@@ -37,8 +37,8 @@ export function uncertainLinks(
   reflection: ComplexArray | null,
   relativeError: number,
 ): UncertainLink[] {
-  return Array.from({ length: channels.neighbours }, (_, cell) => ({
-    channel: effectiveChannel(channels, cell, reflection),
+  return effectiveChannels(channels, reflection).map((channel, cell) => ({
+    channel,
     relativeError,
     entryError: entryErrorOf(channels, cell, relativeError),
   }));

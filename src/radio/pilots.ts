@@ -1,7 +1,7 @@
 // Pilots measure H + GΦG̃ under one pattern in a moment, where sounding H, G and G̃ apart takes seconds.
 import { block, type ComplexArray, energy, zeros } from "./complex-array.ts";
 import type { Channels } from "./problem.ts";
-import { effectiveChannel } from "./rates.ts";
+import { effectiveChannels } from "./rates.ts";
 
 export interface Corrected {
   readonly channels: Channels;
@@ -69,12 +69,13 @@ export function correctedByPilots(
   const { rxAntennas, txAntennas, elements } = sounded;
   const size = rxAntennas * txAntennas;
   const channels = { ...sounded, direct: copyOf(sounded.direct), risToCell: copyOf(sounded.risToCell) };
+  const expected = effectiveChannels(sounded, reflection);
   let measuredW = 0;
   let unexplainedW = 0;
   for (const [cell, measured] of pilots.entries()) {
     if (measured === undefined) continue;
     const direct = block(channels.direct, cell, size);
-    const reflected = less(effectiveChannel(channels, cell, reflection), 1, direct);
+    const reflected = less(expected[cell]!, 1, direct);
     const gains = pathGains(measured, direct, reflected);
     const rest = less(measured, gains.reflected, reflected);
     // A neighbour that was never sounded has nothing to disagree with.

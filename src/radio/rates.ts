@@ -1,7 +1,7 @@
 // Equations 2–4 in plain float64. Every plan is held to these, whatever found it.
 import { CholeskyDecomposition, Matrix, QrDecomposition } from "ml-matrix";
 import { type Complex, polar } from "../model/complex.ts";
-import { block, type ComplexArray, fromPairs, zeros } from "./complex-array.ts";
+import { type ComplexArray, fromPairs, zeros } from "./complex-array.ts";
 import { embed } from "./complex-matrix.ts";
 import type { Channels, Plan, Problem, RisSetting, Schedule, Slot } from "./problem.ts";
 
@@ -27,35 +27,52 @@ export function reflectionOf(ris: RisSetting | null, states: readonly Complex[] 
   return diagonal(ris.phasesRad.length, (m) => polar(1, ris.phasesRad[m]!));
 }
 
-/** Equation 2 for one neighbour: H + GΦG̃, Nr × Nt. */
-export function effectiveChannel(channels: Channels, cell: number, reflection: ComplexArray | null): ComplexArray {
-  const { rxAntennas, txAntennas, elements, direct, risToCell, cellToRis } = channels;
+/** ΦG̃: what leaves each element of what each antenna sends. It is the same for every neighbour, and is stored Nt × M. */
+export function reflectedFeed({ txAntennas, elements, cellToRis }: Channels, reflection: ComplexArray): ComplexArray {
+  const { re, im } = zeros(txAntennas * elements);
+  const { re: feedRe, im: feedIm } = cellToRis;
+  for (let m = 0, at = 0; m < elements; m++) {
+    const turnRe = reflection.re[m]!;
+    const turnIm = reflection.im[m]!;
+    for (let tx = 0; tx < txAntennas; tx++, at++) {
+      re[tx * elements + m] = turnRe * feedRe[at]! - turnIm * feedIm[at]!;
+      im[tx * elements + m] = turnRe * feedIm[at]! + turnIm * feedRe[at]!;
+    }
+  }
+  return { re, im };
+}
+
+/** Equation 2 for one neighbour, from a `reflectedFeed`: H + G(ΦG̃), Nr × Nt. */
+export function effectiveChannel(channels: Channels, cell: number, reflected: ComplexArray | null): ComplexArray {
+  const { rxAntennas, txAntennas, elements, direct, risToCell } = channels;
   const size = rxAntennas * txAntennas;
   const { re, im } = zeros(size);
   re.set(direct.re.subarray(cell * size, (cell + 1) * size));
   im.set(direct.im.subarray(cell * size, (cell + 1) * size));
-  if (reflection === null) return { re, im };
+  if (reflected === null) return { re, im };
 
-  const { re: pathRe, im: pathIm } = zeros(elements);
-  const { re: feedRe, im: feedIm } = cellToRis;
+  const { re: pickupRe, im: pickupIm } = risToCell;
+  const { re: feedRe, im: feedIm } = reflected;
   for (let rx = 0; rx < rxAntennas; rx++) {
-    const { re: pickupRe, im: pickupIm } = block(risToCell, cell * rxAntennas + rx, elements);
-    for (let m = 0; m < elements; m++) {
-      pathRe[m] = pickupRe[m]! * reflection.re[m]! - pickupIm[m]! * reflection.im[m]!;
-      pathIm[m] = pickupRe[m]! * reflection.im[m]! + pickupIm[m]! * reflection.re[m]!;
-    }
+    const rowStart = (cell * rxAntennas + rx) * elements;
     for (let tx = 0; tx < txAntennas; tx++) {
       let sumRe = 0;
       let sumIm = 0;
-      for (let m = 0, at = tx; m < elements; m++, at += txAntennas) {
-        sumRe += pathRe[m]! * feedRe[at]! - pathIm[m]! * feedIm[at]!;
-        sumIm += pathRe[m]! * feedIm[at]! + pathIm[m]! * feedRe[at]!;
+      for (let pickup = rowStart, feed = tx * elements; pickup < rowStart + elements; pickup++, feed++) {
+        sumRe += pickupRe[pickup]! * feedRe[feed]! - pickupIm[pickup]! * feedIm[feed]!;
+        sumIm += pickupRe[pickup]! * feedIm[feed]! + pickupIm[pickup]! * feedRe[feed]!;
       }
       re[rx * txAntennas + tx]! += sumRe;
       im[rx * txAntennas + tx]! += sumIm;
     }
   }
   return { re, im };
+}
+
+/** Equation 2 for every neighbour: H + GΦG̃. */
+export function effectiveChannels(channels: Channels, reflection: ComplexArray | null): ComplexArray[] {
+  const reflected = reflection && reflectedFeed(channels, reflection);
+  return Array.from({ length: channels.neighbours }, (_, cell) => effectiveChannel(channels, cell, reflected));
 }
 
 /** What a receiver's antennas hear of each stream, H·w, as embedded Nr × 1 matrices. */
@@ -124,8 +141,9 @@ function ratesInSlot(
 /** The rate that the radio supports on each stream of each slot, while that slot is on the air. */
 export function slotRatesBps(problem: Problem, { slots, ris }: Schedule): number[][] {
   const reflection = reflectionOf(ris, problem.states);
+  const reflected = reflection && reflectedFeed(problem.channels, reflection);
   const cells = new Set(slots.flatMap(({ helpers }) => helpers.map(({ cell }) => cell)));
-  const effective = new Map([...cells].map((cell) => [cell, effectiveChannel(problem.channels, cell, reflection)]));
+  const effective = new Map([...cells].map((cell) => [cell, effectiveChannel(problem.channels, cell, reflected)]));
   return slots.map((slot) => ratesInSlot(problem, slot, effective));
 }
 

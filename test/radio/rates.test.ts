@@ -4,7 +4,7 @@ import { fromPairs, toPairs } from "../../src/radio/complex-array.ts";
 import type { Problem } from "../../src/radio/problem.ts";
 import {
   arrivals,
-  effectiveChannel,
+  effectiveChannels,
   linkRatesBps,
   reflectionOf,
   streamRateBps,
@@ -36,9 +36,9 @@ const problem: Problem = {
 
 test("equation 2 adds each element's path, turned by its state, to the direct one", () => {
   const reflection = reflectionOf({ states: [0, 1] }, problem.states);
-  expect(toPairs(effectiveChannel(problem.channels, 0, reflection))).toEqual(real(3 + 1 - 3, 1 + 2 - 4));
-  expect(toPairs(effectiveChannel(problem.channels, 1, reflection)).flat()).toEqual([0, 6, 2, 8]);
-  expect(toPairs(effectiveChannel(problem.channels, 1, null))).toEqual(real(0, 2));
+  expect(toPairs(effectiveChannels(problem.channels, reflection)[0])).toEqual(real(3 + 1 - 3, 1 + 2 - 4));
+  expect(toPairs(effectiveChannels(problem.channels, reflection)[1]).flat()).toEqual([0, 6, 2, 8]);
+  expect(toPairs(effectiveChannels(problem.channels, null)[1])).toEqual(real(0, 2));
 });
 
 test("phases are radians, anticlockwise", () => {

@@ -2,7 +2,7 @@ import { SingularValueDecomposition } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { embed } from "../../src/radio/complex-matrix.ts";
 import type { Problem } from "../../src/radio/problem.ts";
-import { effectiveChannel, linkRatesBps, reflectionOf } from "../../src/radio/rates.ts";
+import { effectiveChannels, linkRatesBps, reflectionOf } from "../../src/radio/rates.ts";
 import { load } from "../../src/solver/load.ts";
 import { Random } from "../../src/support/random.ts";
 import { rayleigh } from "./problems.ts";
@@ -88,7 +88,7 @@ describe.each([
   test("a channel's norm is measured from just above, with a precoder of unit length", () => {
     const { kernel, noise, cells, start, planAt } = setUp(problem);
     const [, rx, tx] = shape;
-    const channel = effectiveChannel(problem.channels, cells[0], reflectionOf(planAt(start).ris));
+    const channel = effectiveChannels(problem.channels, reflectionOf(planAt(start).ris))[cells[0]];
     const { norm2 } = new SingularValueDecomposition(embed(channel, rx, tx), { autoTranspose: true });
     const ratio = kernel.run.measureEffective(cells[0]) / Math.sqrt(noise * powerW) / norm2;
     expect(ratio).toBeGreaterThan(1 - 1e-5);

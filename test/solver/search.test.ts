@@ -4,7 +4,7 @@ import { energy, fromPairs, toPairs, zeros } from "../../src/radio/complex-array
 import { type Environment, PRESETS } from "../../src/radio/environment.ts";
 import { generateProblem, type Scenario } from "../../src/radio/generate.ts";
 import type { Problem } from "../../src/radio/problem.ts";
-import { effectiveChannel, reflectionOfPattern } from "../../src/radio/rates.ts";
+import { effectiveChannels, reflectionOfPattern } from "../../src/radio/rates.ts";
 import { hotspot, uniform } from "../../src/radio/traffic.ts";
 import { solve } from "../../src/solver/solve.ts";
 import { expectValid, rayleigh } from "./problems.ts";
@@ -60,13 +60,13 @@ test.each([
 });
 
 /** Each neighbour's channel under every pattern. */
-function everyPattern({ channels, spareBps, states = [] }: Problem) {
+function everyPattern({ channels, states = [] }: Problem) {
   return Array.from({ length: states.length ** channels.elements }, (_, index) => {
     const pattern = Array.from(
       { length: channels.elements },
       (_, m) => Math.floor(index / states.length ** m) % states.length,
     );
-    return spareBps.map((_, cell) => effectiveChannel(channels, cell, reflectionOfPattern(pattern, states)));
+    return effectiveChannels(channels, reflectionOfPattern(pattern, states));
   });
 }
 

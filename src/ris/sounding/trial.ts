@@ -4,7 +4,7 @@ import type { Pattern } from "../../model/pattern.ts";
 import { type ComplexArray, energy, zeros } from "../../radio/complex-array.ts";
 import { evaluatePlan } from "../../radio/evaluate-plan.ts";
 import type { Problem, Solution } from "../../radio/problem.ts";
-import { effectiveChannel, reflectionOfPattern } from "../../radio/rates.ts";
+import { effectiveChannels, reflectionOfPattern } from "../../radio/rates.ts";
 import { solve } from "../../solver/solve.ts";
 import { Random } from "../../support/random.ts";
 import { channelMethod } from "./estimate/method.ts";
@@ -33,8 +33,7 @@ export function simulateMeasurement(truth: Truth, pattern: Pattern, receiver: Re
   const deviation = Math.sqrt((noiseW * channels.txAntennas) / (powerW * bandwidthHz * receiver.pilotS) / 2);
   const reflection = reflectionOfPattern(pattern, states);
   const measured = zeros(channels.neighbours * size);
-  for (let cell = 0; cell < channels.neighbours; cell++) {
-    const { re, im } = effectiveChannel(channels, cell, reflection);
+  for (const [cell, { re, im }] of effectiveChannels(channels, reflection).entries()) {
     const drift = polar(10 ** ((WANDER_DB * random.normal()) / 20), 2 * Math.PI * random.uniform());
     const [gainRe, gainIm] = receiver.sharedClock ? [1, 0] : drift;
     for (let at = 0; at < size; at++) {
@@ -48,8 +47,8 @@ export function simulateMeasurement(truth: Truth, pattern: Pattern, receiver: Re
 /** Each neighbour's power in whole dBm, after Gaussian noise of `noiseDb`. The truth has one antenna at each end. */
 export function simulateReadings(truth: Truth, pattern: Pattern, noiseDb: number, random: Random): Readings {
   const reflection = reflectionOfPattern(pattern, truth.states);
-  return Array.from({ length: truth.channels.neighbours }, (_, cell) => {
-    const receivedW = truth.powerW * energy(effectiveChannel(truth.channels, cell, reflection));
+  return effectiveChannels(truth.channels, reflection).map((channel) => {
+    const receivedW = truth.powerW * energy(channel);
     return Math.round(dBmOf(receivedW) + noiseDb * random.normal());
   });
 }

@@ -3,13 +3,22 @@ import type { Direction } from "../../model/direction.ts";
 import type { Pattern } from "../../model/pattern.ts";
 import type { ComplexArray } from "../../radio/complex-array.ts";
 import { distanceM } from "../../radio/layout.ts";
-import { effectiveChannel, reflectionOfPattern, transposed } from "../../radio/rates.ts";
+import { effectiveChannel, reflectedFeed, reflectionOfPattern, transposed } from "../../radio/rates.ts";
 import { LruCache } from "../../support/lru-cache.ts";
 import type { TrueChannels } from "./true-channels.ts";
 
 /** Beyond this a transmitter is ignored, unless the receiver is its neighbour. It is 18 dB under the noise, or more. */
 export const HORIZON_M = 500;
 const CACHED_CHANNELS = 16_384;
+/** One for each cell on the air. */
+const CACHED_FEEDS = 256;
+
+/** A result, and the channels and pattern for which it holds. */
+interface Cached {
+  readonly version: number;
+  readonly shown: Pattern | undefined;
+  readonly value: ComplexArray;
+}
 
 /** A radio, and the direction of the slot in which it sends or receives. That says which of its arrays it uses. */
 export interface Endpoint {
@@ -30,10 +39,8 @@ export class Propagation {
   config: Config;
   readonly #channels: TrueChannels;
   readonly #shown: (ris: string) => Pattern;
-  readonly #reflections = new WeakMap<Pattern, ComplexArray>();
-  readonly #effective = new LruCache<string, { version: number; shown?: Pattern; channel: ComplexArray }>(
-    CACHED_CHANNELS,
-  );
+  readonly #effective = new LruCache<string, Cached>(CACHED_CHANNELS);
+  readonly #feeds = new LruCache<string, Cached>(CACHED_FEEDS);
 
   constructor(config: Config, channels: TrueChannels, shown: (ris: string) => Pattern) {
     this.config = config;
@@ -43,18 +50,14 @@ export class Propagation {
 
   /** Equation 2 from a cut cell to a helper, by way of the cut cell's RIS. The same object until it changes. */
   effective(cell: CellConfig, helper: string): ComplexArray {
-    const key = `${cell.id} ${helper}`;
-    const { version } = this.#channels;
     const ris = surfaceOf(this.config, cell);
     const shown = ris && this.#shown(ris.id);
-    const known = this.#effective.get(key);
-    if (known?.version === version && known.shown === shown) return known.channel;
-
-    if (shown && !this.#reflections.has(shown)) this.#reflections.set(shown, reflectionOfPattern(shown, ris.states));
-    const reflection = shown ? this.#reflections.get(shown)! : null;
-    const channel = effectiveChannel(this.#channels.between(cell, [helper]), 0, reflection);
-    this.#effective.set(key, { version, shown, channel });
-    return channel;
+    return this.#cached(this.#effective, `${cell.id} ${helper}`, shown, () => {
+      const channels = this.#channels.between(cell, [helper]);
+      if (shown === undefined) return effectiveChannel(channels, 0, null);
+      const reflect = (): ComplexArray => reflectedFeed(channels, reflectionOfPattern(shown, ris!.states));
+      return effectiveChannel(channels, 0, this.#cached(this.#feeds, cell.id, shown, reflect));
+    });
   }
 
   /** Nothing where the two are out of each other's range. */
@@ -71,5 +74,17 @@ export class Propagation {
     return sender.direction === "up"
       ? this.effective(from, to.id)
       : transposed(this.effective(to, from.id), rxAntennas);
+  }
+
+  #cached(
+    cache: LruCache<string, Cached>,
+    key: string,
+    shown: Pattern | undefined,
+    make: () => ComplexArray,
+  ): ComplexArray {
+    const { version } = this.#channels;
+    const known = cache.get(key);
+    if (known?.version === version && known.shown === shown) return known.value;
+    return cache.set(key, { version, shown, value: make() }).value;
   }
 }

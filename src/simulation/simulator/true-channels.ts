@@ -22,6 +22,11 @@ function scaled(link: ComplexArray, gain: number): ComplexArray {
   return gain === 1 ? link : weightedSum(link, gain, link, 0);
 }
 
+/** The judge asks for one link at a time, and thousands of them in a storm, so a lone link is not copied. */
+function joined(links: readonly ComplexArray[]): ComplexArray {
+  return links.length === 1 ? links[0]! : stack(links);
+}
+
 /** The channel between any two cells. Each link has a random stream of its own, so none need be stored. */
 export class TrueChannels {
   readonly #clock: Pick<Clock, "now">;
@@ -129,8 +134,8 @@ export class TrueChannels {
       rxAntennas: radio.rxAntennas,
       txAntennas: radio.antennas,
       elements: env.elements,
-      direct: stack(direct),
-      risToCell: stack(risToCell),
+      direct: joined(direct),
+      risToCell: joined(risToCell),
       cellToRis: feed ?? stack([]),
     };
   }

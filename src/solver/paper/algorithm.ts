@@ -4,7 +4,7 @@ import { type Complex, polar } from "../../model/complex.ts";
 import { type ComplexArray, energy, fromPairs, toPairs, zeros } from "../../radio/complex-array.ts";
 import { embed } from "../../radio/complex-matrix.ts";
 import type { Channels, Plan, Problem, RisSetting } from "../../radio/problem.ts";
-import { effectiveChannel, linkRatesBps, reflectionOf } from "../../radio/rates.ts";
+import { effectiveChannels, linkRatesBps, reflectionOf } from "../../radio/rates.ts";
 import { InputError } from "../../support/errors.ts";
 import { Random } from "../../support/random.ts";
 import { maximize, type Path } from "./barrier.ts";
@@ -69,8 +69,9 @@ function initialize(problem: Problem, ris: boolean, random: Random): Iterate {
   const { rxAntennas, txAntennas, elements } = channels;
   const pattern = ris ? { phasesRad: Array.from({ length: elements }, () => 2 * Math.PI * random.uniform()) } : null;
   const cells = usefulCells(problem);
+  const effective = effectiveChannels(channels, reflectionOf(pattern));
   const bestBeam = (cell: number): ComplexArray => {
-    const channel = embed(effectiveChannel(channels, cell, reflectionOf(pattern)), rxAntennas, txAntennas);
+    const channel = embed(effective[cell]!, rxAntennas, txAntennas);
     const { rightSingularVectors } = new SingularValueDecomposition(channel, { autoTranspose: true });
     const beam = Float64Array.from(rightSingularVectors.getColumn(0), (part) => part / Math.sqrt(cells.length));
     return { re: beam.subarray(0, txAntennas), im: beam.subarray(txAntennas) };

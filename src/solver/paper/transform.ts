@@ -4,7 +4,7 @@ import type { Complex } from "../../model/complex.ts";
 import { block, type ComplexArray, energy, toPairs, zeros } from "../../radio/complex-array.ts";
 import { extract } from "../../radio/complex-matrix.ts";
 import type { Problem } from "../../radio/problem.ts";
-import { arrivals, combiner, effectiveChannel, whiteNoise } from "../../radio/rates.ts";
+import { arrivals, combiner, effectiveChannels, whiteNoise } from "../../radio/rates.ts";
 import type { Affine, Subproblem, Term } from "./subproblem.ts";
 
 /** The precoder of each selected cell (β = 1). The others' are zero, by constraint 5d. */
@@ -70,8 +70,9 @@ export function updateReceivers(problem: Problem, precoders: Precoders, reflecti
   const selected = [...precoders.keys()];
   const streams = [...precoders.values()].map(toPairs);
   const noise = whiteNoise(channels.rxAntennas, 1);
+  const effective = effectiveChannels(channels, reflection);
   return usefulCells(problem).map((cell) => {
-    const channel = effectiveChannel(channels, cell, reflection);
+    const channel = effective[cell]!;
     const auxiliary = precoders.has(cell)
       ? extract(combiner(arrivals(scaled(channel, scale, scale), streams), selected.indexOf(cell), noise))
       : zeros(channels.rxAntennas);

@@ -3,7 +3,7 @@ import { evenStates, polar } from "../../../src/model/complex.ts";
 import { withStuck } from "../../../src/model/pattern.ts";
 import { energy, fromPairs, toPairs, zeros } from "../../../src/radio/complex-array.ts";
 import { PRESETS } from "../../../src/radio/environment.ts";
-import { effectiveChannel, reflectionOfPattern } from "../../../src/radio/rates.ts";
+import { effectiveChannels, reflectionOfPattern } from "../../../src/radio/rates.ts";
 import { along, plus } from "../../../src/ris/sounding/estimate/algebra.ts";
 import { estimateChannels } from "../../../src/ris/sounding/estimate/estimate.ts";
 import { correlate, hadamardOfAtLeast, signAt } from "../../../src/ris/sounding/estimate/hadamard.ts";
@@ -34,10 +34,11 @@ function trueError({ channels, states }, estimate, { stuck = [], risOnly = false
     const pattern = Uint8Array.from({ length: channels.elements }, () => random.below(states.length));
     const reflection = reflectionOfPattern(withStuck(pattern, stuck), states);
     for (let cell = 0; cell < channels.neighbours; cell++) {
-      const [real, found] = [channels, estimate].map((each) => effectiveChannel(each, cell, reflection));
+      const [real, found] = [channels, estimate].map((each) => effectiveChannels(each, reflection)[cell]);
       const [re, im] = along(found, real);
-      const [a, b] = [channels, estimate].map((each) =>
-        effectiveChannel(risOnly ? { ...each, direct: zeros(each.direct.re.length) } : each, cell, reflection),
+      const [a, b] = [channels, estimate].map(
+        (each) =>
+          effectiveChannels(risOnly ? { ...each, direct: zeros(each.direct.re.length) } : each, reflection)[cell],
       );
       wrong += energy(plus(a, polar(-1, Math.atan2(im, re)), b));
       whole += energy(a);

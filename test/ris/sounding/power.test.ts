@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { evenStates, polar } from "../../../src/model/complex.ts";
 import { withStuck } from "../../../src/model/pattern.ts";
 import { energy, fromPairs, toPairs } from "../../../src/radio/complex-array.ts";
-import { effectiveChannel, reflectionOfPattern } from "../../../src/radio/rates.ts";
+import { effectiveChannels, reflectionOfPattern } from "../../../src/radio/rates.ts";
 import { PowerMethod } from "../../../src/ris/sounding/power/method.ts";
 import { minimize } from "../../../src/ris/sounding/power/minimize.ts";
 import { PatternMatrix } from "../../../src/ris/sounding/power/pattern-matrix.ts";
@@ -19,7 +19,7 @@ const lab = (seed, changes, states = evenStates(1)) => ({
 const methodFor = ({ channels, states, powerW }, stuck = []) =>
   new PowerMethod({ elements: channels.elements, states, stuck }, powerW);
 const gainUnder = (channels, states, pattern) =>
-  energy(effectiveChannel(channels, 0, reflectionOfPattern(pattern, states)));
+  energy(effectiveChannels(channels, reflectionOfPattern(pattern, states))[0]);
 
 test("the descent finds the bottom of Rosenbrock's valley", () => {
   const cost = ([x, y], gradient) => {

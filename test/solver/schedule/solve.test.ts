@@ -7,7 +7,7 @@ import { type Environment, PRESETS } from "../../../src/radio/environment.ts";
 import { evaluateSchedule } from "../../../src/radio/evaluate-schedule.ts";
 import { generateProblem, type Scenario } from "../../../src/radio/generate.ts";
 import type { Problem } from "../../../src/radio/problem.ts";
-import { effectiveChannel, reflectionOfPattern } from "../../../src/radio/rates.ts";
+import { effectiveChannels, reflectionOfPattern } from "../../../src/radio/rates.ts";
 import { hotspot, uniform } from "../../../src/radio/traffic.ts";
 import { type ScheduleOptions, solveSchedule } from "../../../src/solver/schedule/solve.ts";
 import { ScheduleWorkspace } from "../../../src/solver/schedule/workspace.ts";
@@ -81,7 +81,7 @@ test("a RIS of four elements gets the best of its patterns", () => {
       [0, 1, 2, 3].map((m) => (index >> m) & 1),
       problem.states!,
     );
-    const folded = [0, 1, 2].map((cell) => effectiveChannel(channels, cell, reflection));
+    const folded = effectiveChannels(channels, reflection);
     const part = (key: "re" | "im") => Float64Array.from(folded.flatMap((channel) => [...channel[key]]));
     const direct = { re: part("re"), im: part("im") };
     return solveSchedule({ ...problem, channels: { ...channels, direct } }, { ris: false }).survivability;
