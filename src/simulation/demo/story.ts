@@ -49,11 +49,14 @@ export async function playStory({ simulator, context }: DemoSystem, signal: Abor
 
   const ready = new Set<string>();
   let detectedAtMs: number | undefined;
-  bus.subscribe(topics.status, "*", ({ armed, risBps }, id) => armed && risBps !== undefined && ready.add(id));
+  const stopCounting = bus.subscribe(topics.status, "*", ({ armed, risBps }, id) => {
+    if (armed && risBps !== undefined) ready.add(id);
+  });
   bus.subscribe(topics.links, "*", ({ cells }) => {
     if (cells.some((state) => state.cell === CUT_CELL && state.link === "cut")) detectedAtMs ??= clock.now();
   });
   await expect("the cells were not armed", () => ready.size === config.cells.size);
+  stopCounting();
 
   let risHeldAtMs: number | undefined;
   let withoutRisBps = 0;
