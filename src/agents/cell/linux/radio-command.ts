@@ -76,6 +76,8 @@ export class RadioCommand implements Follower {
     void child.closed.then(({ description }) => {
       this.#child = undefined;
       if (this.#stopped) return;
+      // Its last line may have no newline.
+      stdout("\n");
       this.#lastEnd = ["the --radio command ended", description, child.lastErrorLine].filter(Boolean).join(": ");
       this.#warn(this.#lastEnd);
       clock.after(RESTART_MS, () => this.#start());

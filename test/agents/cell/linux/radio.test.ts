@@ -83,6 +83,11 @@ test("a command's reports are read past a byte order mark, CRLF and rubbish", as
   expect([radio.fault, ...warnings]).toEqual([undefined, expect.stringContaining('line "hello"')]);
 });
 
+test("a command's last report is read without its newline", async () => {
+  const { radio } = running(`printf '{"from":"c","rate_bps":3}'`);
+  await expect.poll(() => down(radio.reports)).toEqual(["2 c 3"]);
+});
+
 test("a command that ends is a fault, and is started again with the state", async () => {
   const file = join(scratchFolder(), "states");
   const { radio, clock } = running(`head -n 1 >>'${file}'; echo no radio >&2; exit 3`);
