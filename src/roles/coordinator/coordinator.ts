@@ -62,7 +62,7 @@ export class Coordinator {
         for (const change of this.#cluster.observe(event, moment.nowMs)) this.#leader?.notice(change);
     }
     if (event.kind === "config") this.#forgetRemovedCells(moment);
-    if (event.kind === "tick") this.#tick(epoch, moment.nowMs);
+    if (event.kind === "tick") this.#tick(epoch, moment);
   }
 
   ready(moment: Moment, epoch: Epoch | undefined): Action[] {
@@ -77,9 +77,9 @@ export class Coordinator {
     if (this.#leader && !(epoch && sameEpoch(epoch, this.#leader.epoch))) this.#leader = undefined;
   }
 
-  #tick(epoch: Epoch | undefined, nowMs: number): void {
-    if (epoch === undefined || !this.#cluster.complete(nowMs)) return;
-    this.#leader ??= new Leader(epoch, this.#cluster, this.#incidents, this.#statuses);
+  #tick(epoch: Epoch | undefined, moment: Moment): void {
+    if (epoch === undefined || !this.#cluster.complete(moment.nowMs)) return;
+    this.#leader ??= new Leader(epoch, this.#cluster, this.#incidents, this.#statuses, moment);
     this.#leader.tick();
   }
 

@@ -33,9 +33,8 @@ export interface DrainParts {
 /** A drain in force. The times are on the monotonic clock. */
 interface Running {
   readonly drain: Drain;
-  /** Absent for a drain that was taken over, until it is first looked at. */
-  endsAtMs?: number;
-  readonly adoptedLeftMs?: number;
+  /** Absent for a drain with no set time. */
+  readonly endsAtMs?: number;
   /** It is over, but its cable has been pulled and plugged in again, and still waits to be restored. */
   ending?: boolean;
   /** Since when the air has not carried the demand, while the cable works. */
@@ -71,14 +70,14 @@ export class Drains {
 
   /** Nothing unless the cell is drained for a set time. */
   leftMs(cell: string, nowMs: number): number | undefined {
-    const { drain, endsAtMs, adoptedLeftMs } = this.#running.get(cell) ?? {};
-    if (drain?.untilMs === undefined) return undefined;
-    return endsAtMs === undefined ? adoptedLeftMs : Math.max(0, endsAtMs - nowMs);
+    const endsAtMs = this.#running.get(cell)?.endsAtMs;
+    return endsAtMs === undefined ? undefined : Math.max(0, endsAtMs - nowMs);
   }
 
   /** Takes over a drain from the last leader, which may have said how much of its time was left. */
-  adopt(view: CellView, drain: Drain, leftMs: number | undefined): void {
-    this.#begin(view, { drain, adoptedLeftMs: leftMs });
+  adopt(view: CellView, drain: Drain, statedLeftMs: number | undefined, { nowMs, wallMs }: Moment): void {
+    const leftMs = statedLeftMs ?? timeLeftMs(drain, wallMs);
+    this.#begin(view, { drain, endsAtMs: leftMs === undefined ? undefined : nowMs + leftMs });
   }
 
   drain(view: CellView, operation: Operation, { nowMs, wallMs }: Moment): void {
@@ -95,7 +94,7 @@ export class Drains {
       byPolicy: false,
       forced: force || known?.forced || undefined,
     };
-    this.#begin(view, { drain, endsAtMs: nowMs + (forMs ?? Number.POSITIVE_INFINITY) });
+    this.#begin(view, { drain, endsAtMs: forMs === undefined ? undefined : nowMs + forMs });
     this.#waiting.add({ operation, view, acted: known === undefined, dueAtMs: nowMs + MOVE_MS });
   }
 
@@ -149,11 +148,11 @@ export class Drains {
     const { drain } = running;
     const wanted = this.#parts.cluster.policy.drained.has(id);
     const failing = view.link?.link === "up" && !drain.forced && !carriesDemand(view, this.#grantedBps(view));
-    running.endsAtMs ??= nowMs + (running.adoptedLeftMs ?? timeLeftMs(drain, wallMs));
     running.shortSinceMs = failing ? (running.shortSinceMs ?? nowMs) : undefined;
     running.unwantedSinceMs = drain.byPolicy && !wanted ? (running.unwantedSinceMs ?? nowMs) : undefined;
 
-    const { endsAtMs, shortSinceMs = nowMs, unwantedSinceMs = Number.POSITIVE_INFINITY } = running;
+    const never = Number.POSITIVE_INFINITY;
+    const { endsAtMs = never, shortSinceMs = never, unwantedSinceMs = never } = running;
     const windowClosed = nowMs >= unwantedSinceMs + (isPulled(view) ? WINDOW_GRACE_MS : 0);
     const over = running.ending || windowClosed || nowMs >= endsAtMs;
     if (over && wanted) this.#begin(view, { drain: { sinceMs: drain.sinceMs, byPolicy: true } });
@@ -237,8 +236,8 @@ function isPulled({ link }: CellView): boolean {
  * For a drain that is known only from its cell's grant. Its times are on the clock of the leader that began it, so if
  * ours is behind, at most its whole length is left.
  */
-function timeLeftMs({ sinceMs, untilMs = Number.POSITIVE_INFINITY }: Drain, wallMs: number): number {
-  return untilMs - Math.max(sinceMs, wallMs);
+function timeLeftMs({ sinceMs, untilMs }: Drain, wallMs: number): number | undefined {
+  return untilMs === undefined ? undefined : untilMs - Math.max(sinceMs, wallMs);
 }
 
 /** Where the cell's receivers measure, they have measured the plan that it runs now, and its traffic arrives. */

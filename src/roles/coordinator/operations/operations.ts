@@ -37,9 +37,9 @@ export class Operations {
   }
 
   /** Takes the drain from the last leader's status. Where no status was heard, the grant that the cell runs has it. */
-  adopt(view: CellView, lastStatus: CellStatus | undefined): void {
+  adopt(view: CellView, lastStatus: CellStatus | undefined, moment: Moment): void {
     const drain = lastStatus ? lastStatus.drain : view.state?.grant?.drain;
-    if (drain) this.#drains.adopt(view, drain, lastStatus?.drainLeftMs);
+    if (drain) this.#drains.adopt(view, drain, lastStatus?.drainLeftMs, moment);
     if (lastStatus?.drill) this.#drills.adopt(view.cell.id, lastStatus.drill);
   }
 

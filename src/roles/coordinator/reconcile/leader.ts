@@ -43,6 +43,7 @@ export class Leader {
     cluster: ClusterState,
     incidents: Incidents,
     lastStatuses: ReadonlyMap<string, CellStatus>,
+    moment: Moment,
   ) {
     const grants = new Grants(cluster, (cell) => this.#operations.isDrained(cell));
     this.epoch = epoch;
@@ -57,7 +58,7 @@ export class Leader {
     this.#operations = new Operations({ cluster, grants, offCable: this.#offCable, onChange });
     this.#turns = this.#staggered();
     for (const view of cluster.cells.values()) {
-      this.#operations.adopt(view, lastStatuses.get(view.cell.id));
+      this.#operations.adopt(view, lastStatuses.get(view.cell.id), moment);
       if (view.link?.link === "cut" || incidents.of(view.cell.id)) this.track(view, "a new leader took over");
     }
   }
