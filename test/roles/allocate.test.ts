@@ -75,6 +75,7 @@ function claim(id, { direct = 500, ris = 700, priority = 0, ...rest } = {}) {
     cell,
     helpers: cell.neighbours,
     demandBps: { up: 800, down: 0 },
+    trafficMixBps: { up: 800, down: 0 },
     headroom: 1,
     sharesFrame: true,
     plans,
@@ -131,6 +132,17 @@ test.each([
 
 test("a policy that lends no RIS takes back one that is held", () => {
   expect(outcome([holding("a")], { ...POLICY, mayBorrow: () => false })).toEqual(["direct 500 for now"]);
+});
+
+test("the frame turns where the cells' traffic needs it, so an idle cell takes no time from a busy one", () => {
+  const slot = (direction, share) => ({ direction, share, streams: linksOf({ x: 1000 }) });
+  const sharer = (id, demandBps, slots) =>
+    claim(id, { demandBps, trafficMixBps: demandBps, plans: [{ id, band: whole, patternId: "day", slots }] });
+  const busy = sharer("busy", { up: 150, down: 700 }, [slot("up", 0.17), slot("down", 0.81)]);
+  const grantBeside = (up) =>
+    planBps(allocate([busy, sharer("other", { up, down: 0 }, [slot("up", 1)])], resources(POLICY))[0].grant.plan);
+  expect(grantBeside(0)).toEqual({ up: expect.closeTo(150, -1), down: expect.closeTo(700, -1) });
+  expect(grantBeside(700).down).toBeCloseTo(490, -1);
 });
 
 test("the band is split only when that carries more", () => {

@@ -194,13 +194,18 @@ test("a full sounding is asked for once, and only when the incident has lasted l
 });
 
 test("cells that hear each other turn from up to down at the same moment", () => {
-  const plan = (up) => ({
-    slots: [
-      { direction: "up", share: up - 0.01, streams: [] },
-      { direction: "down", share: 0.99 - up, streams: [] },
-    ],
+  const streams = [{ cell: "x", rateBps: 1000 }];
+  const short = (up) => ({
+    demandBps: { up: 1000, down: 1000 },
+    plan: {
+      slots: [
+        { direction: "up", share: up - 0.01, streams },
+        { direction: "down", share: 0.99 - up, streams },
+      ],
+    },
   });
-  const shares = withCommonSplit([plan(0.2), plan(0.6)], 0.01).map(({ slots }) =>
+  const frame = { spareOf: () => ({ up: 1000, down: 1000 }), guardShare: 0.01 };
+  const shares = withCommonSplit([short(0.2), short(0.6)], frame).map(({ slots }) =>
     slots.map(({ share }) => share.toFixed(2)),
   );
   expect(shares).toEqual([

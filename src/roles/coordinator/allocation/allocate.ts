@@ -12,6 +12,8 @@ export interface Claim {
   readonly cell: CellConfig;
   readonly helpers: readonly string[];
   readonly demandBps: BothWays;
+  /** What its air time is chosen for: the demand, with room for the replies that real traffic needs. */
+  readonly trafficMixBps: BothWays;
   /** Real senders back off to what they are given, so their demand is taken to be this many times what is measured. */
   readonly headroom: number;
   /** Its load comes and goes, and each switch of its RIS loses real packets. So it keeps a RIS that nobody else needs. */
@@ -72,8 +74,11 @@ export function allocate(claims: readonly Claim[], resources: Resources): Alloca
   const { choices, holders } = chooseBands(claims, parts, resources);
   const running = choices.map((choice) => runnable(choice, targetPlanOf(choice, holders)));
 
-  const sharing = running.map((plan, index) => (claims[index]!.sharesFrame ? plan : undefined));
-  const bids = withCommonSplit(sharing, resources.guardShare).map((fitted, index) => {
+  const sharers = claims.map(({ sharesFrame, trafficMixBps }, index) => ({
+    plan: sharesFrame ? running[index] : undefined,
+    demandBps: trafficMixBps,
+  }));
+  const bids = withCommonSplit(sharers, resources).map((fitted, index) => {
     const { cell, demandBps, measured } = claims[index]!;
     const plan = fitted ?? running[index];
     const usable = plan && measured?.plan === plan.id ? asMeasured(plan, measured.supportedBps) : plan;

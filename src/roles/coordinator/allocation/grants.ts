@@ -200,6 +200,7 @@ export class Grants {
       cell,
       helpers,
       demandBps,
+      trafficMixBps: trafficMixOf(view),
       headroom: state?.capabilities?.forwards ? REAL_TRAFFIC_HEADROOM : 1,
       keepsRis: state?.capabilities?.forwards,
       plans: this.plansOf(view).map((plan) => this.#withShares(view, plan, keepShares)),
