@@ -3,7 +3,7 @@ import type { Sites } from "../files/sites/sites.ts";
 import { readYaml } from "../files/yaml.ts";
 import { evenStates, polar } from "../model/complex.ts";
 import { PRESETS } from "../radio/environment.ts";
-import { gridPoints, nearest, neighbourLists, type Point, placeRis } from "../radio/layout.ts";
+import { gridPoints, nearest, neighbourLists, type Point, placeRis, REACH } from "../radio/layout.ts";
 import { InputError } from "../support/errors.ts";
 import { Random } from "../support/random.ts";
 import { check, KeyError } from "../support/schema-issue.ts";
@@ -16,9 +16,6 @@ import { type Listing, listSites, sitesNamedBy } from "./sites.ts";
 
 type ListedCell = Listing["cells"][number];
 type ListedSurface = Listing["surfaces"][number];
-
-/** How many cells may help one: the first two rings of a hexagonal grid. */
-const REACH = 18;
 
 /**
  * Reads a config or an xApp descriptor. Files that it names are found from its own folder. `onSitesFile` is told the

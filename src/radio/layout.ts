@@ -19,6 +19,9 @@ const TIE_M = 1e-6;
 /** Among this few points, looking at each is quicker than building an index. */
 const FEW_POINTS = 32;
 
+/** How many cells may help one, near and far together: the first two rings of a hexagonal grid. */
+export const REACH = 18;
+
 export function distanceM(a: Point, b: Point): number {
   return Math.sqrt((a.xM - b.xM) ** 2 + (a.yM - b.yM) ** 2 + ((a.zM ?? 0) - (b.zM ?? 0)) ** 2);
 }

@@ -2,7 +2,7 @@ import type { Beacon, Delivery, LinkReport } from "../../bus/messages/recovery.t
 import type { Heartbeat } from "../../bus/messages/telemetry.ts";
 import { topics } from "../../bus/topics.ts";
 import { reachOf } from "../../config/config.ts";
-import { type BothWays, carriedShare } from "../../model/direction.ts";
+import { type BothWays, carriedShare, DIRECTIONS } from "../../model/direction.ts";
 import { type Grant, type LivePlan, type Offer, streamsOf } from "../../model/plan.ts";
 import { BeamLoop } from "./beam-loop.ts";
 import type { Duty } from "./equipment.ts";
@@ -14,6 +14,8 @@ import { sameSchedule } from "./same-schedule.ts";
 
 /** A cell that carries this share of its demand needs no more helpers. */
 const ENOUGH = 0.99;
+/** Helpers that carry this share of what they would admit have no more to lend. */
+const FULL = 0.95;
 /** Each control message is relayed this many times, so that the loss of one helper loses none. */
 const RELAYS = 2;
 /** Neighbours that were cut together with this cell have noticed it within this many heartbeats. */
@@ -148,7 +150,8 @@ export class AirLink {
     if (this.#wide || !this.#duty.onAir || cell.farNeighbours.length === 0) return false;
     const { helpers, sentBps } = this.#rates;
     const nobodyAnswers = !helpers.anyAnswers && this.#ticks > config.timers.missLimit;
-    this.#wide = nobodyAnswers || (helpers.anyCut && carriedShare(sentBps, loadBps) < ENOUGH);
+    const short = carriedShare(sentBps, loadBps) < ENOUGH;
+    this.#wide = nobodyAnswers || (short && (helpers.anyCut || this.#lacksSpare(loadBps)));
     if (this.#wide) {
       this.#told = undefined;
       this.#beams.hurry();
@@ -178,6 +181,17 @@ export class AirLink {
     if (share === undefined || this.running === undefined) return undefined;
     const { up, down } = this.#rates.sentBps;
     return { plan: this.running.id, upBps: share.up * up, downBps: share.down * down, supportedBps: [] };
+  }
+
+  /** The coordinator has done what it can, and in a direction that falls short the helpers have no more to lend. */
+  #lacksSpare(loadBps: BothWays): boolean {
+    const { helpers, awaited, sentBps } = this.#rates;
+    if (!this.#grant?.settled || awaited.length > 0 || !helpers.anyAnswers) return false;
+    const availableBps = helpers.allAvailableBps;
+    return DIRECTIONS.some(
+      (direction) =>
+        sentBps[direction] < ENOUGH * loadBps[direction] && sentBps[direction] >= FULL * availableBps[direction],
+    );
   }
 
   get #helpersKnowSchedule(): boolean {

@@ -1,5 +1,6 @@
 import type { LinkReport } from "../../bus/messages/recovery.ts";
-import type { BothWays } from "../../model/direction.ts";
+import { type BothWays, bothWays } from "../../model/direction.ts";
+import { sum } from "../../model/plan.ts";
 
 interface Answer {
   readonly report: LinkReport;
@@ -20,6 +21,12 @@ export class Helpers {
   /** Some neighbour has said that its own cable is down. */
   get anyCut(): boolean {
     return [...this.#answers.values()].some(({ report }) => !report.cableUp);
+  }
+
+  /** The most that those who have answered would admit together. */
+  get allAvailableBps(): BothWays {
+    const each = [...this.#answers.keys()].map((helper) => this.availableBps(helper));
+    return bothWays((direction) => sum(each.map((bps) => bps[direction])));
   }
 
   answerOf(helper: string): Readonly<Answer> | undefined {

@@ -10,6 +10,7 @@ import { auditPage } from "../../planning/audit/page.ts";
 import { auditCsv, auditJson } from "../../planning/audit/report.ts";
 import { positionHeading, positionText, remedyText, summaryOf } from "../../planning/audit/words.ts";
 import { type Environment, PRESET_NAMES, PRESETS, type PresetName } from "../../radio/environment.ts";
+import { REACH } from "../../radio/layout.ts";
 import { InputError } from "../../support/errors.ts";
 import { percent, printable } from "../../support/text.ts";
 import { environmentOptions } from "../environment-options.ts";
@@ -68,7 +69,9 @@ function wordTable(heading: readonly string[], rows: readonly (readonly string[]
 function settingsOf(flags: Omit<Flags, "sites" | "json" | "out" | "csv">): Settings {
   const { preset, draws, seed, eta, assumeRis = false, bits, maxSlots, guardShare, ...changes } = flags;
   const environment = { ...PRESETS[preset], ...changes };
-  return { environment, preset, draws, seed, eta, assumeRis, bits, maxSlots, guardShare };
+  // Like a list of neighbours in a config, a number that is given stands.
+  const reach = changes.neighbours ?? REACH;
+  return { environment, preset, draws, seed, eta, assumeRis, bits, maxSlots, guardShare, reach };
 }
 
 async function checkOutputs({ sites, out, csv }: Flags): Promise<void> {

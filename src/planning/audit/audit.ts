@@ -16,6 +16,8 @@ export interface Settings extends Model {
   readonly eta: number;
   /** Gives a RIS to each cell that has none in range. */
   readonly assumeRis: boolean;
+  /** How many cells may help one, the far neighbours included. */
+  readonly reach: number;
 }
 
 interface Outcome extends Verdict {
@@ -41,16 +43,17 @@ function cellOf({ id, xM, yM, zM, place, ...site }: Site, { environment, eta }: 
 }
 
 function cutsOf(sites: Sites, model: Settings): Cut[] {
-  const { environment, assumeRis } = model;
+  const { environment, assumeRis, reach } = model;
   const cells = sites.cells.map((site) => cellOf(site, model));
   const surfaces = surfaceIndices(sites);
   // Of two neighbours at one distance the earlier is taken, and the order of the rows must not decide that.
   const byPosition = cells.toSorted((a, b) => a.xM - b.xM || a.yM - b.yM);
-  const lists = neighbourLists(byPosition, environment.neighbours);
+  const lists = neighbourLists(byPosition, reach);
   const neighboursOf = new Map(byPosition.map((cell, index) => [cell, lists[index]!.map((at) => byPosition[at]!)]));
   return cells.map((cell, index) => {
     const ris = sites.surfaces[surfaces[index] ?? -1] ?? (assumeRis ? assumedRis(model, cell) : undefined);
-    return { model, cell, neighbours: neighboursOf.get(cell)!, ris: environment.elements > 0 ? ris : undefined };
+    const neighbours = neighboursOf.get(cell)!.map((each, rank) => ({ ...each, far: rank >= environment.neighbours }));
+    return { model, cell, neighbours, ris: environment.elements > 0 ? ris : undefined };
   });
 }
 
@@ -63,13 +66,14 @@ function overloadNotes(cells: readonly Cell[]): string[] {
 }
 
 function assumptionsOf({ cells, surfaces, notes }: Sites, settings: Settings): string[] {
-  const { environment: env, preset, draws, seed, eta, bits, assumeRis, maxSlots, guardShare } = settings;
+  const { environment: env, preset, draws, seed, eta, bits, assumeRis, maxSlots, guardShare, reach } = settings;
   const byDefault = (key: keyof Site, what: string): string[] => {
     const count = cells.filter((cell) => cell[key] === undefined).length;
     return count === 0 ? [] : [`For ${count === cells.length ? "every cell" : counted(count, "cell")}, the ${what}.`];
   };
   const radio = `${env.carrierHz / 1e9} GHz, ${env.bandwidthHz / 1e6} MHz, ${env.powerW} W, a path-loss exponent of ${env.directExponent}`;
   const elements = `${env.elements} elements of ${bits === undefined ? "any phase" : counted(bits, "bit")} (--elements, --bits)`;
+  const further = reach > env.neighbours ? `, or the ${reach} nearest where those lack spare` : "";
   const listed =
     surfaces.length > 0 ? `Each cell uses the nearest listed RIS within ${RIS_RANGE_M} m.` : "The file lists no RIS.";
   const assumed = assumeRis
@@ -78,7 +82,7 @@ function assumptionsOf({ cells, surfaces, notes }: Sites, settings: Settings): s
   return [
     `The channels are modelled, not measured: ${counted(draws, "draw")} (--draws) with seed ${seed} from the ${preset} preset (--preset), ` +
       `at ${radio} and ${env.extraLossDb} dB of extra loss. No building or hill is in the model.`,
-    `One cable is cut at a time, and the ${env.neighbours} nearest cells may help (--neighbours).`,
+    `One cable is cut at a time, and the ${env.neighbours} nearest cells may help${further} (--neighbours).`,
     `A schedule has at most ${counted(maxSlots, "slot")} in each direction (--max-slots). ` +
       `Where there are several, each loses ${percent(guardShare)} of the frame to its guard time (--guard-share).`,
     ...byDefault("capacityBps", `capacity is taken as ${env.capacityBps / 1e6} Mbit/s (--capacity-bps)`),

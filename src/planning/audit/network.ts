@@ -3,10 +3,11 @@ import { evenStates } from "../../model/complex.ts";
 import type { BothWays, Direction } from "../../model/direction.ts";
 import { drawChannels } from "../../radio/channel-model.ts";
 import { checkSize } from "../../radio/check-problem.ts";
+import type { ComplexArray } from "../../radio/complex-array.ts";
 import type { Environment } from "../../radio/environment.ts";
 import type { Place } from "../../radio/globe.ts";
 import { type Point, placeRis } from "../../radio/layout.ts";
-import type { Channels, Problem } from "../../radio/problem.ts";
+import type { Problem } from "../../radio/problem.ts";
 import { Random } from "../../support/random.ts";
 
 export interface Model {
@@ -30,11 +31,16 @@ export interface Cell extends Point {
   readonly antennas: number;
 }
 
+interface Neighbour extends Cell {
+  /** Only near neighbours are sounded, so the RIS cannot be aimed at a far one. */
+  readonly far?: boolean;
+}
+
 export interface Cut {
   readonly model: Model;
   readonly cell: Cell;
   /** The nearest first. */
-  readonly neighbours: readonly Cell[];
+  readonly neighbours: readonly Neighbour[];
   readonly ris: Point | undefined;
 }
 
@@ -52,13 +58,11 @@ export function spareBpsOf({ capacityBps, loadBps }: Cell, direction: Direction)
   return Math.max(0, capacityBps - loadBps[direction]);
 }
 
-/** A problem has one number of receive antennas, so the rows that a neighbour has no antenna for are set to zero. */
-function zeroMissingAntennas({ direct, risToCell, rxAntennas }: Channels, neighbours: readonly Cell[]): void {
-  for (const part of [direct.re, direct.im, risToCell.re, risToCell.im]) {
-    const row = part.length / neighbours.length / rxAntennas;
-    for (const [index, { antennas }] of neighbours.entries()) {
-      part.fill(0, (index * rxAntennas + antennas) * row, (index + 1) * rxAntennas * row);
-    }
+/** Sets each neighbour's rows to zero, from the first `keptRows` on. */
+function zeroRows({ re, im }: ComplexArray, rxAntennas: number, keptRows: readonly number[]): void {
+  const row = re.length / keptRows.length / rxAntennas;
+  for (const [index, kept] of keptRows.entries()) {
+    for (const part of [re, im]) part.fill(0, (index * rxAntennas + kept) * row, (index + 1) * rxAntennas * row);
   }
 }
 
@@ -67,7 +71,11 @@ export function problemOf({ model, cell, neighbours, ris }: Cut, draw: number): 
   const environment = { ...model.environment, antennas: cell.antennas, rxAntennas };
   checkSize({ ...environment, neighbours: neighbours.length, txAntennas: cell.antennas });
   const channels = drawChannels(environment, cell, ris, neighbours, randomFor(model, cell, draw));
-  zeroMissingAntennas(channels, neighbours);
+  // A problem has one number of receive antennas, so those that a neighbour lacks hear nothing.
+  const directRows = neighbours.map(({ antennas }) => antennas);
+  const reflectedRows = neighbours.map(({ antennas, far }) => (far ? 0 : antennas));
+  zeroRows(channels.direct, rxAntennas, directRows);
+  zeroRows(channels.risToCell, rxAntennas, reflectedRows);
   return {
     channels,
     spareBps: neighbours.map((neighbour) => spareBpsOf(neighbour, "up")),

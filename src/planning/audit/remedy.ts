@@ -34,9 +34,8 @@ interface Trial {
   readonly cut: Cut;
 }
 
-/** The nearest neighbour that has lent all its spare gets the smallest cable that could carry both cells' loads. */
-function largerCable(cut: Cut, { exhausted: [index] }: Verdict): Trial | undefined {
-  if (index === undefined) return undefined;
+/** Gives a neighbour the smallest cable that could carry both cells' loads. */
+function largerCable(cut: Cut, index: number): Trial {
   const neighbour = cut.neighbours[index]!;
   const neededBps = Math.max(...DIRECTIONS.map((way) => neighbour.loadBps[way] + cut.cell.loadBps[way]));
   const capacityBps = CABLES_BPS.find((bps) => bps >= neededBps) ?? neededBps;
@@ -76,12 +75,13 @@ function neededDistanceM({ model, cell, neighbours }: Cut): number | undefined {
   return neededM >= 1 && Number.isFinite(neededM) ? neededM : undefined;
 }
 
-/** The change that carries the most. Of two that carry the same, a cable comes before antennas, and those before a RIS. */
+/** The change that carries the most. Of two that carry the same, the nearer cable comes first, then antennas, then a RIS. */
 export function remedyFor(cut: Cut, verdict: Verdict): Remedy | undefined {
   if (verdict.survivability === 1) return undefined;
   let toBeat = verdict.survivability + Math.min(WORTHWHILE_GAIN, (1 - verdict.survivability) / 2);
   let best: Remedy | undefined;
-  for (const trial of [largerCable(cut, verdict), moreAntennas(cut), ownRis(cut)]) {
+  const cables = verdict.exhausted.map((index) => largerCable(cut, index));
+  for (const trial of [...cables, moreAntennas(cut), ownRis(cut)]) {
     if (trial === undefined || spareCeiling(trial.cut) <= toBeat) continue;
     const { survivability } = judgeCut(trial.cut);
     if (survivability <= toBeat) continue;

@@ -47,6 +47,25 @@ test("each limit is told apart, the weakest come first, and a RIS helps only whe
   expect(cells).toEqual(cells.toSorted((a, b) => a.survivability - b.survivability));
 });
 
+test("a far neighbour helps where the seven nearest have no spare, unless --neighbours is given", async () => {
+  const ring = Array.from({ length: 7 }, (_, at) => `n${at},${50 * Math.cos(at)},${50 * Math.sin(at)},990`);
+  const path = sitesFile("a,0,0,800", ...ring, "far,80,10,100");
+  expect((await audit(path, "--draws", "1")).byId.a).toMatchObject({
+    survivability: 1,
+    helpers: expect.arrayContaining(["far"]),
+  });
+  expect((await audit(path, "--draws", "1", "--neighbours", "7")).byId.a).toMatchObject({
+    survivability: expect.closeTo(70 / 800, 3),
+    limit: "spare",
+  });
+});
+
+test("the larger cable goes to the neighbour where it helps most, which need not be the nearest", async () => {
+  const path = sitesFile("a,0,0,800,4", "near,180,0,1000,1", "next,-185,0,1000,16");
+  const { remedy } = (await audit(path, "--extra-loss-db", "10")).byId.a;
+  expect(remedy).toMatchObject({ kind: "cable", neighbour: "next", survivability: 1 });
+});
+
 test("a neighbour with one antenna hears less, and flags change the defaults", async () => {
   const survives = async (rows, ...flags) =>
     (await audit(sitesFile(...rows), "--draws", "20", ...flags)).byId.a.survivability;
