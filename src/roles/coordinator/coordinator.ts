@@ -6,6 +6,7 @@ import type { Incident } from "../../model/incident.ts";
 import type { Action } from "./reconcile/actions.ts";
 import { Leader } from "./reconcile/leader.ts";
 import { ClusterState, type Observation } from "./state/cluster-state.ts";
+import { withChange } from "./state/history.ts";
 import { estimatedTime, Incidents, type Moment } from "./state/incidents.ts";
 
 export type CoordinatorEvent =
@@ -15,6 +16,8 @@ export type CoordinatorEvent =
   | { readonly kind: "status"; readonly cell: string; readonly status: CellStatus }
   /** The incidents that the store has as open. */
   | { readonly kind: "stored"; readonly incidents: readonly Incident[] };
+
+const REMOVED = "the cell was removed from the config";
 
 /**
  * The coordinator's core, with no bus and no clock of its own. `step` takes in one event and only notes what it puts in
@@ -95,7 +98,7 @@ export class Coordinator {
   #adopt(stored: Incident, moment: Moment): void {
     const view = this.#cluster.cells.get(stored.cell);
     if (view && this.#incidents.adopt(stored)) this.#leader?.track(view, "a new leader took over");
-    else this.#close(stored, moment);
+    else this.#close(stored, view ? "a newer incident replaced it" : REMOVED, moment);
   }
 
   #forgetRemovedCells(moment: Moment): void {
@@ -103,12 +106,13 @@ export class Coordinator {
     for (const cell of this.#statuses.keys()) if (!cells.has(cell)) this.#statuses.delete(cell);
     for (const incident of this.#incidents.all.filter(({ cell }) => !cells.has(cell))) {
       this.#incidents.update({ ...incident, stage: "restored" });
-      if (this.#leader) this.#close(incident, moment);
+      if (this.#leader) this.#close(incident, REMOVED, moment);
     }
   }
 
-  #close(open: Incident, moment: Moment): void {
-    const incident: Incident = { ...open, stage: "restored", restoredAtMs: estimatedTime(open, undefined, moment) };
+  #close(open: Incident, cause: string, moment: Moment): void {
+    const restoredAtMs = estimatedTime(open, undefined, moment);
+    const incident = withChange({ ...open, stage: "restored", restoredAtMs }, cause, restoredAtMs);
     this.#records.push({ kind: "record", incident, before: incident });
   }
 }

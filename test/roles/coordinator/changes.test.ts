@@ -1,7 +1,7 @@
 // Reloads, mixed releases and operators' requests, in the orders in which they go wrong.
 import { expect, test } from "vitest";
 import { geometryOf } from "../../../src/config/config.ts";
-import { isSingleSlot } from "../../../src/model/plan.ts";
+import { isSingleSlot, offersOf } from "../../../src/model/plan.ts";
 import { testConfig } from "../../support/rig.ts";
 import { capable, NETWORK, Transcript } from "./transcript.ts";
 
@@ -65,8 +65,23 @@ test("a cut cell that leaves the config and comes back has an incident again", (
   it.recover("a");
   reload(it, { cells: NETWORK.cells.slice(1) });
   expect(it.incidents.get("a").stage).toBe("restored");
+  expect(it.incidents.get("a").history.at(-1).cause).toBe("the cell was removed from the config");
   reload(it, {});
+  expect(it.incidents.get("a").stage).toBe("restored");
+  it.link("a", "cut");
   expect(it.incidents.get("a").stage).not.toBe("restored");
+});
+
+test("a repaired neighbour helps again only once its own users are back on its cable", () => {
+  const it = new Transcript(capable);
+  const helpers = () => offersOf(it.commands.get("a").grant.plan).map(({ helper }) => helper);
+  it.say("x", { onAir: true });
+  it.link("x", "cut");
+  it.recover("a");
+  it.link("x", "up");
+  expect(helpers()).toEqual(["y"]);
+  it.say("x", { onAir: false });
+  expect(helpers().sort()).toEqual(["x", "y"]);
 });
 
 test("a drain is not reported done while its receivers measure too little, and is then undone", () => {

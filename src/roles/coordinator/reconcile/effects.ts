@@ -20,6 +20,7 @@ const OWN: Readonly<Record<Exclude<Kind, "link">, Omit<Effect, "view">>> = {
   pilots: { depth: "report", cause: "its channels changed", fromOutside: false },
   interference: { depth: "report", cause: "the interference changed", fromOutside: false },
   "links-measured": { depth: "rates", cause: "its receivers measured a change", fromOutside: false },
+  path: { depth: "report", cause: "the cell reported", fromOutside: false },
   report: { depth: "report", cause: "the cell reported", fromOutside: false },
 };
 
@@ -30,7 +31,7 @@ function linkText({ link }: CellView): string {
 /** How a change in one cell reads to a cell that it helps, if it changes what it can lend. */
 function causeAtHelper(what: Kind, helper: CellView): string | undefined {
   if (what === "link") return `${helper.cell.id} is ${linkText(helper)}`;
-  return what === "load" || what === "agent" ? `${helper.cell.id}'s spare changed` : undefined;
+  return ["load", "agent", "path"].includes(what) ? `${helper.cell.id}'s spare changed` : undefined;
 }
 
 export function effectsOf(change: StateChange, offCable: ReadonlySet<CellView>): Effect[] {

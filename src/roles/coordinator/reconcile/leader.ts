@@ -231,8 +231,6 @@ export class Leader {
       this.#grants.withdraw(view);
       this.#solves.forget(view);
     }
-    // A cell that comes back into the config may have been cut all along.
-    for (const view of this.#cluster.cells.values()) if (view.link?.link === "cut") this.#offCable.add(view);
   }
 
   #staggered(): { readonly cells: StaggeredSchedule<CellView>; readonly surfaces: StaggeredSchedule<RisView> } {

@@ -37,6 +37,8 @@ export type StateChange =
         /** What the agent can run, or whether it can apply it. */
         | "agent"
         | "links-measured"
+        /** Its users have left a cable that works, or are back on it, so it lends nothing or lends again. */
+        | "path"
         /** Anything else that the cell says of itself. */
         | "report";
       readonly view: CellView;
@@ -82,11 +84,14 @@ export class ClusterState {
     return nowMs - Math.max(links, inputs) >= 1.5 * this.#config.timers.repeatMs;
   }
 
-  /** What a cell can lend in all. One that is cut, unreachable, unknown, faulty or in maintenance lends nothing. */
+  /**
+   * What a cell can lend in all. One that is cut, unreachable, unknown, faulty or in maintenance lends nothing. Nor does
+   * one that is still on the air after a repair: its agent admits nobody until its own last packets have left.
+   */
   spareBps(helper: string): BothWays {
     const { cell, link, load, state } = this.#cells.get(helper) ?? {};
     if (cell === undefined || load === undefined || !mayWork(link)) return NOTHING;
-    if (state?.fault || this.#policy.inMaintenance(helper)) return NOTHING;
+    if (state?.onAir || state?.fault || this.#policy.inMaintenance(helper)) return NOTHING;
     const lendableBps = cell.capacityBps * (1 - this.#policy.keepBack);
     const down = state?.capabilities?.down ? Math.max(0, lendableBps - load.bps.down) : 0;
     return { up: Math.max(0, lendableBps - load.bps.up), down };
@@ -122,6 +127,7 @@ export class ClusterState {
     const before = this.#config;
     this.#config = config;
     this.#policy = policyOf(config, this.#update?.value);
+    for (const id of this.#cells.keys()) if (!config.cells.has(id)) this.#votes.forget(id);
     this.#surfaces = new Map(
       [...config.surfaces].map(([id, surface]) => {
         const known = this.#surfaces.get(id);
@@ -135,7 +141,6 @@ export class ClusterState {
         const moved = this.#cells.has(id) && geometryOf(before, record.cell) !== geometry;
         record.cell = cell;
         record.ris = this.#surfaces.get(cell.ris ?? "");
-        record.link ??= this.#votes.stateOf(id);
         if (record.voidCsi === geometry) record.voidCsi = undefined;
         if (moved && record.csi?.geometry !== geometry) voidChannels(record);
         if (record.standby?.plans.some((plan) => planFault(config, cell, plan, record.standby!.basis.states.length))) {
@@ -236,7 +241,9 @@ export class ClusterState {
       at?.delivery?.supportedBps,
     ];
     const measured = state.delivery !== undefined && !isEqual(linksOf(state), linksOf(before));
-    return [{ what: measured ? "links-measured" : "report", view: record }];
+    const changes: StateChange[] = [{ what: measured ? "links-measured" : "report", view: record }];
+    if (state.onAir !== Boolean(before?.onAir) && mayWork(record.link)) changes.push({ what: "path", view: record });
+    return changes;
   }
 
   /** Pilots are of use only where it is known what the RIS showed for them. The cell repeats them until it is. */

@@ -25,10 +25,15 @@ export class LinkVotes {
       if (old?.link !== state.link || old.repaired !== state.repaired) touched.add(state.cell);
       voter.states.set(state.cell, state);
     }
-    return [...touched].flatMap((cell) => this.stateOf(cell) ?? []);
+    return [...touched].flatMap((cell) => this.#stateOf(cell) ?? []);
   }
 
-  stateOf(cell: string): LinkState | undefined {
+  /** For a cell that leaves the config. If it comes back, its cable may be in another state. */
+  forget(cell: string): void {
+    for (const { states } of this.#detectors.values()) states.delete(cell);
+  }
+
+  #stateOf(cell: string): LinkState | undefined {
     const votes = [...this.#detectors.values()].flatMap(({ states }) => states.get(cell) ?? []);
     return votes.sort((a, b) => PRECEDENCE.indexOf(a.link) - PRECEDENCE.indexOf(b.link))[0];
   }
