@@ -149,9 +149,14 @@ export class ForwardedLoads implements Loads {
     const { own, relayed, air } = this.#windows[direction];
     const { access } = this.#ports;
     if (own.bps === undefined) return undefined;
-    if (this.#airLimitBps === undefined) return (own.bps - (access ? 0 : (relayed.bps ?? 0))) / scale;
-    const demandBps = demandOnAir(this.#bps[direction] ?? 0, (air.bps ?? 0) / scale, this.#airLimitBps[direction]);
-    // The window may reach back to before the cut, and the access side also shows what the air has to drop.
-    return Math.max(demandBps, (own.bps + (access ? 0 : (air.bps ?? 0))) / scale);
+    const ownBps = Math.max(0, own.bps - (access ? 0 : (relayed.bps ?? 0))) / scale;
+    if (this.#airLimitBps === undefined) return ownBps;
+    // The windows may reach back to before the cut, when this cell was a helper. What it relayed up had come in over the
+    // air, and what it relayed down went out over it.
+    const othersBps = this.#windows[direction === "up" ? "down" : "up"].relayed.bps ?? 0;
+    const airBps = Math.max(0, (air.bps ?? 0) - othersBps) / scale;
+    const demandBps = demandOnAir(this.#bps[direction] ?? 0, airBps, this.#airLimitBps[direction]);
+    // The access side also shows what the air has to drop.
+    return Math.max(demandBps, ownBps + (access ? 0 : airBps));
   }
 }

@@ -81,6 +81,14 @@ test("a forwarding helper takes what it relays off exactly, in the config's rate
   expect(second({ cable_rx: 984 })).toEqual({ up: 0, down: 10_000 });
 });
 
+test("a helper that is cut does not take what it was relaying for its own demand", () => {
+  const { loads, second } = forwarded();
+  const relaying = { air_rx: 320, core_tx: 320, cable_tx: 320, cable_rx: 480, core_rx: 480, air_tx: 480 };
+  second(relaying);
+  loads.note(onAir(4000), false);
+  expect(second(relaying)).toEqual({ up: 0, down: 0 });
+});
+
 test("users who fill the air want more than they get, and once they leave room they are measured again", () => {
   const { loads, second } = forwarded();
   second({ cable_tx: 800 });
