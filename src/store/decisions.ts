@@ -45,6 +45,12 @@ function csiName({ basis }: Pick<Decision, "basis">): string {
   return hash("sha256", basis.csiVersion).slice(0, 16);
 }
 
+/** The next decision that is kept, if those between the two may have been pruned. */
+export function afterGap(keys: readonly DecisionKey[], key: DecisionKey): DecisionKey | undefined {
+  const pruned = keys.length >= 2 * KEPT_AT_EACH_END;
+  return pruned && key === keys[KEPT_AT_EACH_END - 1] ? keys[KEPT_AT_EACH_END] : undefined;
+}
+
 /** One incident's decisions. */
 export class IncidentDecisions {
   readonly #bucket: Bucket;

@@ -3,7 +3,7 @@ import { DecisionRecorder } from "../../src/app/decision-recorder.ts";
 import { chunksOf, csiShapeOf } from "../../src/bus/csi.ts";
 import { topics } from "../../src/bus/topics.ts";
 import { WHOLE_BAND } from "../../src/model/plan.ts";
-import { IncidentDecisions } from "../../src/store/decisions.ts";
+import { afterGap, IncidentDecisions } from "../../src/store/decisions.ts";
 import { MemoryBucket } from "../../src/store/store.ts";
 import { gatewayBench } from "../support/gateway.ts";
 
@@ -58,6 +58,8 @@ test("a long incident keeps its first and latest sixteen grants, and only their 
   }
   expect(await times()).toEqual([...all.slice(0, 16), ...all.slice(24)]);
   expect(await bucket.keys("csi")).toHaveLength(4 * 2);
+  const keys = await new IncidentDecisions(bucket, "i").list();
+  expect(keys.flatMap((key) => (afterGap(keys, key) ? [key.atMs, afterGap(keys, key).atMs] : []))).toEqual([15, 24]);
 });
 
 test("a grant waits for a store that is away, and is kept even if its CSI is gone", async () => {

@@ -9,7 +9,7 @@ import type { Incident } from "../../model/incident.ts";
 import { planBps } from "../../model/plan.ts";
 import { carriedBy } from "../../radio/problem.ts";
 import { problemAndScheduleOf } from "../../store/decision-problem.ts";
-import { type Decision, IncidentDecisions } from "../../store/decisions.ts";
+import { afterGap, type Decision, IncidentDecisions } from "../../store/decisions.ts";
 import type { Store } from "../../store/store.ts";
 import { InputError } from "../../support/errors.ts";
 import { counted, duration } from "../../support/text.ts";
@@ -29,6 +29,8 @@ interface Found {
   readonly csi: CsiSet;
   /** How many of the incident's decisions are kept. */
   readonly count: number;
+  /** Where decisions after this one were not kept: when the next that is kept was made. */
+  readonly gapUntilMs: number | undefined;
 }
 
 function wallMsOf(at: Moment, incident: Incident): number {
@@ -55,18 +57,22 @@ async function find({ decisions }: Store, incident: Incident, at: Moment | undef
     const causes = "it has expired, was over 16 MiB, or was replaced before it could be stored";
     throw new InputError(`the CSI of that grant is not kept: ${causes}. Try another with --at.`);
   }
-  return { incident, decision, csi, count: keys.length };
+  return { incident, decision, csi, count: keys.length, gapUntilMs: afterGap(keys, key!)?.atMs };
 }
 
-function reportOf({ incident, decision, count }: Found, problemPath: string, schedulePath: string): string {
+function reportOf({ incident, decision, count, gapUntilMs }: Found, problemPath: string, schedulePath: string): string {
   const { atMs, guardShare, basis } = decision;
   const when = `${new Date(atMs).toISOString()}, ${duration(atMs - incident.detectedAtMs)} after the cut`;
   const leftOut = basis.interference.length > 0 ? "margins and other cut cells' interference" : "margins";
   const { up, down } = planBps(decision.plan);
+  const gap =
+    gapUntilMs === undefined
+      ? ""
+      : `\nThe next grant that is kept is from ${duration(gapUntilMs - incident.detectedAtMs)} after the cut, so another may have been in force at --at.`;
   return `Wrote the grant of ${when}: ${megabitsBothWays(up, down)} Mbit/s (${counted(count, "grant")} kept). To go over it:
   ris-backhaul evaluate ${problemPath} ${schedulePath} --guard-share ${guardShare}
   ris-backhaul solve ${problemPath} --schedule --guard-share ${guardShare}
-The problem leaves out ${leftOut}, so both may find more than was granted.`;
+The problem leaves out ${leftOut}, so both may find more than was granted.${gap}`;
 }
 
 async function exportDecision(id: string, flags: Flags): Promise<void> {
