@@ -34,7 +34,7 @@ test("a solved plan is set, drawn in a form that can be set again, and left alon
     code: 0,
     stdout: "Set 256 elements, confirmed by read-back.\n",
   });
-  expect(await ris("check")).toMatchObject({ code: 0, stdout: expect.stringContaining("21 passed, 2 skipped.") });
+  expect(await ris("check")).toMatchObject({ code: 0, stdout: expect.stringContaining("21 passed, 3 skipped.") });
 
   const { stdout } = await ris("get");
   const rows = stdout

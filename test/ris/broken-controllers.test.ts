@@ -16,6 +16,9 @@ function controllerWith(breach) {
     describe: async () => description,
     describeUnknown: () => fail(status.NOT_FOUND),
     readUnknown: () => fail(status.NOT_FOUND),
+    holdUnknown: () => fail(status.NOT_FOUND),
+    releaseUnknown: () => fail(status.NOT_FOUND),
+    setDayPatternUnknown: () => fail(status.NOT_FOUND),
     obeys: (fence) => obeys(c.fence, fence),
     fits: (pattern) => pattern.length === 4 && pattern.every((state) => state < 4),
     reject: () => fail(status.INVALID_ARGUMENT),
@@ -51,10 +54,39 @@ function controllerWith(breach) {
 }
 
 async function failures(controller, options = { newEpoch: true }) {
-  const unknownSurface = { describe: controller.describeUnknown, read: controller.readUnknown };
+  const unknownSurface = {
+    describe: controller.describeUnknown,
+    read: controller.readUnknown,
+    hold: controller.holdUnknown,
+    release: controller.releaseUnknown,
+    setDayPattern: controller.setDayPatternUnknown,
+  };
   const { findings } = await checkController(controller, { ...options, unknownSurface });
   return findings.filter(({ result }) => result === "fail").map(({ rule }) => rule);
 }
+
+/** Sixteen elements, all in state 0 by day. `miswire` gives the state that an element takes from a held pattern. */
+const wired = (miswire) => (c) => ({
+  describe: async () => ({ ...description, elements: 16 }),
+  day: new Uint8Array(16),
+  fits: (pattern) => pattern.length === 16 && pattern.every((state) => state < 4),
+  shown: () => c.held?.pattern.map((_, element) => miswire(c.held.pattern, element)) ?? c.day,
+});
+
+/** A server with one surface, which takes any name. */
+const anyName = (c) => ({
+  describeUnknown: c.describe,
+  readUnknown: c.read,
+  holdUnknown: c.hold,
+  releaseUnknown: c.release,
+  setDayPatternUnknown: c.setDayPattern,
+});
+
+/** Refuses the higher counters for which `refuses(offered, held)` is true. */
+const choosy = (refuses) => (c) => ({
+  obeys: (fence) =>
+    c.sound.obeys(fence) && !(fence.epoch.counter > c.fence?.epoch.counter && refuses(fence.epoch, c.fence.epoch)),
+});
 
 const BREACHES = {
   "Describe makes sense": {
@@ -124,6 +156,10 @@ const BREACHES = {
     "compares sequences across epochs": (c) => ({
       obeys: (fence) => c.sound.obeys(fence) && fence.sequence >= (c.fence?.sequence ?? 0),
     }),
+    "demands the same boot": choosy((offered, held) => offered.bootId !== held.bootId),
+    "demands another boot": choosy((offered, held) => offered.bootId === held.bootId),
+    "orders boot ids": choosy((offered, held) => offered.bootId < held.bootId),
+    "demands the very next counter": choosy((offered, held) => offered.counter > held.counter + 1),
   },
   "a later sequence number is obeyed": {
     "keeps the first": (c) => ({
@@ -165,6 +201,18 @@ const BREACHES = {
     "takes any other counter": (c) => ({
       obeys: (fence) => c.sound.obeys(fence) || fence.epoch.counter !== c.fence.epoch.counter,
     }),
+    "takes any other counter from another boot": (c) => ({
+      obeys: (fence) =>
+        c.sound.obeys(fence) ||
+        (fence.epoch.counter !== c.fence.epoch.counter && fence.epoch.bootId !== c.fence.epoch.bootId),
+    }),
+  },
+  "Hold and Release move every element, each in its place": {
+    "ignores inner elements": wired((pattern, at) => (at >= 6 && at < 12 ? 0 : pattern[at])),
+    "mirrors an inner row": wired((pattern, at) => pattern[at >= 4 && at < 8 ? 11 - at : at]),
+    "swaps two inner rows": wired((pattern, at) => pattern[at >= 4 && at < 12 ? at ^ 12 : at]),
+    "ties two elements together": wired((pattern, at) => pattern[at === 10 ? 2 : at]),
+    "lacks a state at one element": wired((pattern, at) => (at === 9 && pattern[at] === 2 ? 0 : pattern[at])),
   },
   "a pattern of the wrong length is rejected": {
     "takes a short one": (c) => ({ fits: (pattern) => pattern.length < 4 || c.sound.fits(pattern) }),
@@ -192,6 +240,11 @@ const BREACHES = {
     crashes: () => ({ describeUnknown: () => fail(status.UNKNOWN) }),
     "crashes on Read": () => ({ readUnknown: () => fail(status.UNKNOWN) }),
     "reads what it does not describe": (c) => ({ readUnknown: c.read }),
+    "takes Hold for it": (c) => ({ holdUnknown: c.hold }),
+    "takes Release for it": (c) => ({ releaseUnknown: c.release }),
+    "takes SetDayPattern for it": (c) => ({ setDayPatternUnknown: c.setDayPattern }),
+    "describes it, and cannot hold it": (c) => ({ ...anyName(c), holdUnknown: c.sound.holdUnknown }),
+    "describes it, and cannot set it": (c) => ({ ...anyName(c), setDayPatternUnknown: c.sound.setDayPatternUnknown }),
   },
   "the surface is left as it was found": {
     "takes one day pattern and no more": (c) => ({ store: (day) => c.day.join() === DAY.join() && c.sound.store(day) }),
@@ -207,9 +260,28 @@ test("the sound controller passes, and every rule has a broken one", async () =>
   expect(Object.keys(BREACHES).slice(2)).toEqual([...RULES, LAST_RULE].map(({ name }) => name));
 });
 
-test.each(cases)("%s: broken by %j", async (rule, _, breach) => {
+test.each([
+  ["has sixteen elements", wired((pattern, at) => pattern[at])],
+  ["takes any name", anyName],
+  [
+    "looks at a pattern before the name",
+    (c) => ({ setDayPatternUnknown: (day) => (c.fits(day) ? fail(status.NOT_FOUND) : c.reject()) }),
+  ],
+])("a sound controller that %s passes", async (_, variant) => {
+  expect([await failures(controllerWith(variant)), await failures(controllerWith(variant), {})]).toEqual([[], []]);
+});
+
+test.each(cases)("%s: broken by %j", async (rule, how, breach) => {
   expect(await failures(controllerWith(breach))).toContain(rule);
-  if (!rule.includes("epoch")) expect(await failures(controllerWith(breach), {})).toContain(rule);
+  const needsNewEpoch = /epoch|every element/.test(rule) || how === "takes SetDayPattern for it";
+  if (!needsNewEpoch) expect(await failures(controllerWith(breach), {})).toContain(rule);
+});
+
+test("one that refuses a newer epoch is left released, under its leader's fence", async () => {
+  const fence = { epoch: { counter: 3, bootId: "leader" }, sequence: 8 };
+  const controller = Object.assign(controllerWith(choosy(() => true)), { fence });
+  expect(await failures(controller)).toEqual(["a newer epoch is obeyed"]);
+  expect([controller.held, controller.fence]).toEqual([undefined, fence]);
 });
 
 test("a call that fails is reported with its status", async () => {

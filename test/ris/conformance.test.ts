@@ -37,7 +37,12 @@ test("a fresh controller passes, twice, with one live element moved at a time, a
     const report = await checkController(surface);
     expect([rulesThat(report, "fail"), rulesThat(report, "skip")]).toEqual([
       [],
-      ["a newer epoch is obeyed", "an earlier epoch is refused", expect.stringContaining("unknown name")],
+      [
+        "a newer epoch is obeyed",
+        "an earlier epoch is refused",
+        expect.stringContaining("every element"),
+        expect.stringContaining("unknown name"),
+      ],
     ]);
   }
   expect(new Set(written.map((pattern) => pattern.join("")))).toEqual(new Set(["0110", "0010", "0100", "0111"]));
@@ -52,6 +57,30 @@ test("under a leader's fence, the reading afterwards is the reading before", asy
   expect(rulesThat(report, "fail")).toEqual([]);
   expect(rulesThat(report, "pass")).toContain("an earlier epoch is refused");
   expect(await real.read()).toEqual(reading);
+});
+
+test("--new-epoch raises the epoch by six, leaves the day pattern, and the next epoch is obeyed", async () => {
+  const { real, written, surface } = await served();
+  await real.release(fenceOf(3, 8));
+  const report = await checkController(surface, { newEpoch: true, unknownSurface: surface });
+  expect([rulesThat(report, "fail"), rulesThat(report, "skip"), written.at(-1)]).toEqual([[], [], day]);
+  expect((await real.read()).fence.epoch.counter).toBe(9);
+  expect((await real.hold(fenceOf(10, 0), "cell-0", beam)).refused).toBe(false);
+});
+
+test.each([
+  ["an incident's", (other) => other.hold(fenceOf(1, 1), "cell-7", beam)],
+  ["an idle", (other) => other.setDayPattern(beam)],
+])("commands for an unknown name that land on %s surface leave it as it was", async (_, prepare) => {
+  const [own, other] = [await served(), await served()];
+  await own.real.release(fenceOf(1, 9));
+  const { pattern, dayPattern, holder } = (await prepare(other.real)).reading;
+  const missing = () => Promise.reject(new CallError("no", status.NOT_FOUND));
+  const unknownSurface = { ...other.surface, describe: missing, read: missing };
+  const report = await checkController(own.surface, { unknownSurface });
+  expect(rulesThat(report, "fail")).toEqual([expect.stringContaining("unknown name")]);
+  await checkController(own.surface, { unknownSurface: { ...unknownSurface, hold: missing, release: missing } });
+  expect(await other.real.read()).toMatchObject({ pattern, dayPattern, holder });
 });
 
 test("a held surface gets no command, and the hold of a check that was killed is cleared", async () => {

@@ -78,6 +78,17 @@ export async function failsWith(call: Promise<unknown>, code: status): Promise<b
   }
 }
 
+/** The status that a call ends with. */
+export async function statusOf(call: Promise<unknown>): Promise<status> {
+  try {
+    await call;
+    return status.OK;
+  } catch (error) {
+    if (!(error instanceof CallError)) throw error;
+    return error.code;
+  }
+}
+
 export async function mustReject(probe: Probe, call: Promise<Outcome>, expected: Expected = {}): Promise<void> {
   must(await failsWith(call, status.INVALID_ARGUMENT), "it was answered, and should fail with INVALID_ARGUMENT");
   mustShow(probe, await probe.read(), expected);

@@ -1,6 +1,6 @@
 // The conformance check's only way to a surface. What keeps the check harmless to a live cluster is all here.
 import type { Description, Outcome, Reading } from "../../bus/messages/controller.ts";
-import { type Fence, obeys } from "../../model/fence.ts";
+import { type Fence, obeys, sameFence } from "../../model/fence.ts";
 import { type Pattern, samePattern } from "../../model/pattern.ts";
 import { messageOf, UnavailableError } from "../../support/errors.ts";
 import type { Surface } from "../controller.ts";
@@ -13,7 +13,7 @@ export const SECOND_CHECKER = "ris check 2";
 const LOWEST_FENCE: Fence = { epoch: { counter: 0, bootId: CHECKER }, sequence: 1 };
 
 export interface ProbeOptions {
-  /** Allows a command under a newer epoch, after which a leader must take a higher one. */
+  /** Allows a command under a newer epoch, after which a leader must take a higher one, and whole patterns. */
   readonly newEpoch?: boolean;
   /** The same controller, asked for a surface that it does not have. */
   readonly unknownSurface?: Surface;
@@ -106,10 +106,23 @@ export class Probe {
     }
   }
 
-  /** After a broken rule, goes on from whichever of our own fences the controller has ended up with. */
+  /**
+   * A broken server may apply a command for an unknown name to any of its surfaces, even one that an incident holds.
+   * So the fence is one that every leader outranks, and the pattern of a hold is the day pattern.
+   */
+  holdUnknown(): Promise<Outcome> {
+    return this.options.unknownSurface!.hold(LOWEST_FENCE, CHECKER, this.found.dayPattern);
+  }
+
+  releaseUnknown(): Promise<Outcome> {
+    return this.options.unknownSurface!.release(LOWEST_FENCE);
+  }
+
+  /** After a broken rule, goes on from the fence that the controller has ended up with: ours, or the one we found. */
   async adoptOwnFence(): Promise<void> {
     const { fence } = await this.read();
-    if (fence !== undefined && !this.hasLeadersFence && !isLeaders(fence)) this.fence = fence;
+    if (fence === undefined) return;
+    if (sameFence(this.found.fence, fence) || (!this.hasLeadersFence && !isLeaders(fence))) this.fence = fence;
   }
 
   async #restoreDayPattern(): Promise<void> {

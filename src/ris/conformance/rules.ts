@@ -3,7 +3,7 @@ import { status } from "@grpc/grpc-js";
 import type { Fence } from "../../model/fence.ts";
 import { LIMITS } from "../../model/limits.ts";
 import type { Pattern } from "../../model/pattern.ts";
-import { type Expected, failsWith, must, mustObey, mustRefuse, mustReject } from "./assertions.ts";
+import { type Expected, failsWith, must, mustObey, mustRefuse, mustReject, statusOf } from "./assertions.ts";
 import { CHECKER, type Hold, type Probe, SECOND_CHECKER } from "./probe.ts";
 
 export interface Rule {
@@ -37,6 +37,32 @@ async function showsEachState(probe: Probe): Promise<void> {
   }
 }
 
+/**
+ * Two patterns for each bit of an element's number: one shows that bit, and the other its opposite. Any two elements
+ * differ in some bit, so neither can stand in for the other unseen, and each has to switch both ways.
+ */
+function spellingElementNumbers({ found: { dayPattern }, description: { elements, stateCount } }: Probe): Pattern[] {
+  const bits = [...Array(Math.ceil(Math.log2(elements))).keys()];
+  return bits.flatMap((bit) =>
+    [0, 1].map((lit) => dayPattern.map((_, element) => (((element >> bit) & 1) === lit ? stateCount - 1 : 0))),
+  );
+}
+
+/** The day pattern with every element moved on by one state, then by two, and so on. */
+function withAllMoved({ found: { dayPattern }, description: { stateCount } }: Probe): Pattern[] {
+  return Array.from({ length: Math.min(stateCount - 1, MAX_STATES_TRIED) }, (_, step) =>
+    dayPattern.map((state) => (state + step + 1) % stateCount),
+  );
+}
+
+async function movesEveryElement(probe: Probe): Promise<void> {
+  for (const pattern of [...spellingElementNumbers(probe), ...withAllMoved(probe)]) {
+    await obeysHold(probe, { holder: CHECKER, pattern });
+  }
+  // The last pattern differs from the day pattern everywhere, so every element has to come back.
+  await obeysRelease(probe);
+}
+
 function replacesDayPattern(probe: Probe): Promise<void> {
   const dayPattern = probe.secondPattern;
   const hold = probe.testHold;
@@ -51,8 +77,9 @@ function nextSequence({ epoch, sequence }: Fence): Fence {
   return { epoch, sequence: sequence + 1 };
 }
 
-function nextEpoch({ epoch }: Fence): Fence {
-  return { epoch: { counter: epoch.counter + 1, bootId: CHECKER }, sequence: 0 };
+/** One of the check's own two boot ids, and never the one given. */
+function otherBoot(bootId: string): string {
+  return bootId === CHECKER ? SECOND_CHECKER : CHECKER;
 }
 
 /** A leader counts its commands to every receiver in one sequence, so a controller sees gaps. */
@@ -60,12 +87,26 @@ function sequenceAfterGap({ epoch, sequence }: Fence): Fence {
   return { epoch, sequence: sequence + 2 };
 }
 
+/**
+ * A new term may go to another process or to the same one, and a controller may miss a whole term. The steps are
+ * small, because the cluster's next leader has to count past them.
+ */
+const NEWER_EPOCHS = [
+  { command: "hold", step: 1, isNewBoot: true },
+  { command: "release", step: 1, isNewBoot: false },
+  { command: "hold", step: 2, isNewBoot: false },
+  { command: "release", step: 2, isNewBoot: true },
+] as const;
+
 /** Each command comes during a hold, as it does when a new leader takes over. */
 async function obeysNewerEpochs(probe: Probe): Promise<void> {
-  probe.fence = nextEpoch(probe.fence);
-  await obeysHold(probe, { holder: SECOND_CHECKER, pattern: probe.secondPattern });
-  probe.fence = nextEpoch(probe.fence);
-  await obeysRelease(probe);
+  for (const { command, step, isNewBoot } of NEWER_EPOCHS) {
+    await probe.hold();
+    const { counter, bootId } = probe.fence.epoch;
+    probe.fence = { epoch: { counter: counter + step, bootId: isNewBoot ? otherBoot(bootId) : bootId }, sequence: 0 };
+    if (command === "hold") await obeysHold(probe, { holder: SECOND_CHECKER, pattern: probe.secondPattern });
+    else await obeysRelease(probe);
+  }
 }
 
 /** A command must move the fence whether it begins a hold, replaces it, ends it, or changes nothing. */
@@ -121,7 +162,25 @@ async function replacesHoldWhole(probe: Probe): Promise<void> {
   await obeysRelease(probe);
 }
 
-async function knowsItsNames({ options, description }: Probe): Promise<void> {
+function mustEndWith(method: string, code: status, wanted: status): void {
+  must(code === wanted, `for an unknown name, ${method} ended with ${status[code]}, and should with ${status[wanted]}`);
+}
+
+/** No fence guards a day pattern, so the first try is with an empty one, which no surface takes. */
+async function findsNoDayPatternToSet({ options, found }: Probe): Promise<void> {
+  const unknown = options.unknownSurface!;
+  let code = await statusOf(unknown.setDayPattern(new Uint8Array(0)));
+  if (code === status.INVALID_ARGUMENT) {
+    // A server may look at the pattern before the name. Only a pattern that fits can tell, and it is not harmless.
+    if (!options.newEpoch) return;
+    code = await statusOf(unknown.setDayPattern(found.dayPattern));
+    must(code !== status.OK, "SetDayPattern took an unknown name. Look at the day patterns of the other surfaces");
+  }
+  mustEndWith("SetDayPattern", code, status.NOT_FOUND);
+}
+
+async function knowsItsNames(probe: Probe): Promise<void> {
+  const { options, description } = probe;
   const unknown = options.unknownSurface!;
   const described = unknown.describe();
   const isMissing = await failsWith(described, status.NOT_FOUND);
@@ -130,6 +189,12 @@ async function knowsItsNames({ options, description }: Probe): Promise<void> {
     isMissing === (await failsWith(unknown.read(), status.NOT_FOUND)),
     "only one of Describe and Read knows the name",
   );
+  // Both are sent before either is judged, so that the Release ends a hold that was wrongly taken.
+  const codes = { Hold: await statusOf(probe.holdUnknown()), Release: await statusOf(probe.releaseUnknown()) };
+  for (const [method, code] of Object.entries(codes))
+    mustEndWith(method, code, isMissing ? status.NOT_FOUND : status.OK);
+  if (isMissing) await findsNoDayPatternToSet(probe);
+  else mustEndWith("SetDayPattern", await statusOf(unknown.setDayPattern(new Uint8Array(0))), status.INVALID_ARGUMENT);
 }
 
 function wouldMoveLeadersFence({ hasLeadersFence }: Probe): string | false {
@@ -170,7 +235,6 @@ export const RULES: readonly Rule[] = [
     // First of the fence's rules, so that the others are then tried under an epoch of our own.
     name: "a newer epoch is obeyed",
     skip: ({ options }) => !options.newEpoch && "a leader would have to take a higher one. Add --new-epoch to try it",
-    from: "held",
     run: obeysNewerEpochs,
   },
   {
@@ -191,18 +255,27 @@ export const RULES: readonly Rule[] = [
     from: "held",
     run(probe) {
       const { counter, bootId } = probe.fence.epoch;
-      const epoch = { counter, bootId: bootId === CHECKER ? SECOND_CHECKER : CHECKER };
+      const epoch = { counter, bootId: otherBoot(bootId) };
       return refusesUnder(probe, { ...nextSequence(probe.fence), epoch });
     },
   },
   {
     name: "an earlier epoch is refused",
     skip: ({ fence }) => fence.epoch.counter === 0 && "there is none until a leader or --new-epoch has set one",
-    from: "held",
-    run(probe) {
-      const epoch = { counter: probe.fence.epoch.counter - 1, bootId: CHECKER };
-      return refusesUnder(probe, { ...nextSequence(probe.fence), epoch });
+    async run(probe) {
+      for (const bootId of [CHECKER, SECOND_CHECKER]) {
+        await probe.hold();
+        const epoch = { counter: probe.fence.epoch.counter - 1, bootId };
+        await refusesUnder(probe, { ...nextSequence(probe.fence), epoch });
+      }
     },
+  },
+  {
+    name: "Hold and Release move every element, each in its place",
+    skip: ({ options }) =>
+      !options.newEpoch && "it would disturb the links that use the surface. Add --new-epoch to try it",
+    from: "released",
+    run: movesEveryElement,
   },
   {
     name: "a pattern of the wrong length is rejected",
@@ -219,6 +292,7 @@ export const RULES: readonly Rule[] = [
   {
     name: "an unknown name gets NOT_FOUND, or the only surface",
     skip: ({ options }) => options.unknownSurface === undefined && "it cannot be asked for another surface",
+    from: "released",
     run: knowsItsNames,
   },
 ];
