@@ -51,7 +51,7 @@ test.each([
   const { post, said, clock } = setUp();
   expect(await post(ONE, { event: raise })).toEqual({ status: 202, used: 1, ignored: 0, refused: [] });
   await clock.advance(200);
-  await post(ONE, { event: clear });
+  expect(await post(ONE, { event: clear })).toEqual({ status: 202, used: 1, ignored: 0, refused: [] });
   await clock.advance(1000);
   expect(said()).toEqual(["cell-0 raised by ves-g2", "cell-0 raised by ves-g2", "cell-0 cleared by ves-g2"]);
 });
@@ -163,6 +163,54 @@ test("in a batch, an unknown source does not cost the other events", async () =>
     refused: [expect.stringContaining("nobody")],
   });
   expect(said()).toEqual(["cell-3 raised by ves-g2"]);
+});
+
+test("in a batch, a malformed event is refused by its place, and the others are used", async () => {
+  const { post, said } = setUp();
+  const bad = fault("cell-0", "fanFailure", "Minor");
+  expect(await post(`${ONE}/eventBatch`, { eventList: [bad, fault("cell-3", "LOS", "MAJOR"), null] })).toEqual({
+    status: 202,
+    used: 1,
+    ignored: 0,
+    refused: [
+      'eventList[0].faultFields.eventSeverity must be one of CRITICAL, MAJOR, MINOR, WARNING, NORMAL, not "Minor"',
+      "eventList[2] must be a set of keys, not null",
+    ],
+  });
+  expect(said()).toEqual(["cell-3 raised by ves-g2"]);
+  expect((await post(`${ONE}/eventBatch`, { eventList: [bad] })).status).toBe(400);
+});
+
+test("a clear by an id that ends no alarm is ignored", async () => {
+  const clear = notification("cell-0", "notifyClearedAlarm", { alarmId: 7 });
+  expect(await setUp().post(ONE, { event: clear })).toEqual({ status: 202, used: 0, ignored: 1, refused: [] });
+});
+
+test("null in an optional field of an alarm counts as absent", async () => {
+  const { post, said } = setUp();
+  const send = async (event) => [(await post(ONE, { event })).used, ...said()];
+  const nulls = { probableCause: null, specificProblem: null, perceivedSeverity: null, monitoredAttributes: null };
+  const raise = { ...nulls, alarmId: 7, probableCause: "LOS", monitoredAttributes: { interface: null } };
+  expect(await send(notification("cell-0", "notifyNewAlarm", raise))).toEqual([1, "cell-0 raised by ves-g2"]);
+  expect(await send(notification("cell-0", "notifyClearedAlarm", { ...nulls, alarmId: null }))).toEqual([0]);
+  expect(await send(notification("cell-0", "notifyClearedAlarm", { ...nulls, alarmId: 7 }))).toEqual([
+    1,
+    "cell-0 cleared by ves-g2",
+  ]);
+  expect(
+    await send({
+      commonEventHeader: { domain: "fault", sourceName: "cell-2", stndDefinedNamespace: null },
+      faultFields: { alarmCondition: "LOS", eventSeverity: "MAJOR", alarmInterfaceA: null, specificProblem: null },
+    }),
+  ).toEqual([1, "cell-2 raised by ves-g2"]);
+});
+
+test("null in an optional field of a measurement counts as absent", async () => {
+  const { post, loads } = setUp();
+  const nic = { nicIdentifier: "e", valuesAreSuspect: null, receivedOctetsDelta: null, transmittedOctetsDelta: 5e8 };
+  const eventList = [[nic], [{ ...nic, transmittedOctetsDelta: null }], null].map((nics) => counters("cell-0", nics));
+  expect(await post(`${ONE}/eventBatch`, { eventList })).toEqual({ status: 202, used: 1, ignored: 2, refused: [] });
+  expect(loads.map(({ loadBps, downLoadBps }) => [loadBps, downLoadBps])).toEqual([[4e8, undefined]]);
 });
 
 test("a switch at the core has several cells' cables, and counts each the other way round", async () => {

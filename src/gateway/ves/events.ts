@@ -12,35 +12,43 @@ const amount = z.preprocess(
 );
 const word = z.union([z.string().max(1024), z.number().transform(String)], "must be text");
 
+/** Many senders write null, or Python's None, for a field that they have no value for. */
+function optional<T>(schema: z.ZodType<T>): z.ZodType<T | undefined> {
+  return schema
+    .nullish()
+    .transform((value) => value ?? undefined)
+    .optional();
+}
+
 const faultFields = z.object({
   alarmCondition: word,
-  specificProblem: word.optional(),
-  alarmInterfaceA: word.optional(),
+  specificProblem: optional(word),
+  alarmInterfaceA: optional(word),
   eventSeverity: z.enum(["CRITICAL", "MAJOR", "MINOR", "WARNING", "NORMAL"]),
 });
 
 const alarmNotification = z.object({
   notificationType: word,
-  alarmId: word.optional(),
-  probableCause: word.optional(),
-  specificProblem: word.optional(),
-  perceivedSeverity: word.optional(),
-  monitoredAttributes: z.object({ interface: word.optional() }).nullish(),
+  alarmId: optional(word),
+  probableCause: optional(word),
+  specificProblem: optional(word),
+  perceivedSeverity: optional(word),
+  monitoredAttributes: optional(z.object({ interface: optional(word) })),
 });
 
 const nicPerformance = z.object({
   nicIdentifier: word,
-  valuesAreSuspect: z.union([z.string(), z.boolean()]).optional(),
-  receivedOctetsDelta: amount.optional(),
-  transmittedOctetsDelta: amount.optional(),
+  valuesAreSuspect: optional(z.union([z.string(), z.boolean()])),
+  receivedOctetsDelta: optional(amount),
+  transmittedOctetsDelta: optional(amount),
 });
 
 const measurementFields = z.object({
   measurementInterval: amount,
-  nicPerformanceArray: z.array(z.unknown()).max(MAX_INTERFACES).pipe(z.array(nicPerformance)).default([]),
+  nicPerformanceArray: optional(z.array(z.unknown()).max(MAX_INTERFACES).pipe(z.array(nicPerformance))),
 });
 
-const header = z.object({ domain: word, sourceName: word, stndDefinedNamespace: word.optional() });
+const header = z.object({ domain: word, sourceName: word, stndDefinedNamespace: optional(word) });
 
 /** Octets in one interval. At least one direction was counted. */
 export interface InterfaceCounters {
@@ -100,7 +108,7 @@ const supervision = z
   });
 
 const measurement = z.object({ measurementFields }).transform(({ measurementFields: fields }): Content => {
-  const interfaces = fields.nicPerformanceArray
+  const interfaces = (fields.nicPerformanceArray ?? [])
     .filter(({ valuesAreSuspect }) => String(valuesAreSuspect) !== "true")
     .map((nic) => ({
       name: nic.nicIdentifier,

@@ -32,11 +32,13 @@ export class LinkAlarms {
     if (isNew) this.#gateway.log.info({ cell: alarm.cell, alarm: alarm.id }, "VES raised a link alarm");
   }
 
-  clear(cleared: LinkAlarm): void {
+  /** Says whether it ended an alarm that is known here. */
+  clear(cleared: LinkAlarm): boolean {
     const known = [...this.#shared.records.values()].filter((alarm) => isClearedBy(alarm, cleared));
     // The raise may have just gone to another gateway, so its record is deleted even if it is not known here yet.
     for (const name of new Set([cleared, ...known].map(nameOf))) this.#shared.set(name, undefined);
     if (known.length > 0) this.#gateway.log.info({ cell: cleared.cell, alarm: cleared.id }, "VES cleared a link alarm");
+    return known.length > 0;
   }
 
   #announce(repeat: boolean): void {

@@ -4,7 +4,7 @@ import { Counter } from "prom-client";
 import { z } from "zod";
 import { seldom } from "../../bus/udp-socket.ts";
 import { InputError } from "../../support/errors.ts";
-import { check } from "../../support/schema-issue.ts";
+import { check, KeyError } from "../../support/schema-issue.ts";
 import { quoted } from "../../support/text.ts";
 import type { Gateway } from "../gateway.ts";
 import { credentialsOf, textBody } from "../http/guard.ts";
@@ -17,10 +17,25 @@ import { type Sender, type Source, Sources } from "./sources.ts";
 
 const MAX_BATCH = 1000;
 
-const single = z.object({ event: vesEvent }).transform(({ event }) => [event]);
+/** An event that has not been checked yet, and its place in the request's body. */
+interface Posted {
+  readonly path: readonly PropertyKey[];
+  readonly value: unknown;
+}
+
+const single = z.looseObject({}).transform(({ event }): Posted[] => [{ path: ["event"], value: event }]);
 const batch = z
-  .object({ eventList: z.array(z.unknown()).max(MAX_BATCH).pipe(z.array(vesEvent)) })
-  .transform(({ eventList }) => eventList);
+  .object({ eventList: z.array(z.unknown()).max(MAX_BATCH) })
+  .transform(({ eventList }): Posted[] => eventList.map((value, index) => ({ path: ["eventList", index], value })));
+
+function eventOf({ path, value }: Posted): VesEvent {
+  try {
+    return check(vesEvent, value);
+  } catch (error) {
+    if (!(error instanceof KeyError)) throw error;
+    throw new InputError(new KeyError([...path, ...error.path], error.complaint).message);
+  }
+}
 
 interface Tally {
   used: number;
@@ -62,11 +77,11 @@ class Listener {
   }
 
   /** In a batch, one event that cannot be used does not cost the others. */
-  take(events: readonly VesEvent[], sender: Sender): Tally {
+  take(events: readonly Posted[], sender: Sender): Tally {
     const tally: Tally = { used: 0, ignored: 0, refused: [] };
     for (const event of events) {
       try {
-        tally[this.#apply(event, sender) ? "used" : "ignored"]++;
+        tally[this.#apply(eventOf(event), sender) ? "used" : "ignored"]++;
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         tally.refused.push(error.message);
@@ -102,12 +117,15 @@ class Listener {
     );
     if (!event.raised) {
       // A clear is matched by its id, since it need not repeat the cause.
-      for (const source of sources) this.#alarms.clear(alarmAt(source));
-    } else if (new Set(onCable.map(({ cell }) => cell)).size > 1) {
+      const ended = sources.filter((source) => this.#alarms.clear(alarmAt(source)));
+      return ended.length > 0 || onCable.length > 0;
+    }
+    if (new Set(onCable.map(({ cell }) => cell)).size > 1) {
       throw new InputError(
         `the alarm of ${quoted(event.source)} fits several cells. Tell them apart in ves.sources by user, address or interface`,
       );
-    } else if (onCable[0]) this.#alarms.raise(alarmAt(onCable[0]));
+    }
+    if (onCable[0]) this.#alarms.raise(alarmAt(onCable[0]));
     return onCable.length > 0;
   }
 }
@@ -120,7 +138,7 @@ export function startVes(gateway: Gateway): void {
     gateway.routes.post(path, async (c) => {
       const text = await textBody(c);
       const body = parseJson(isPythonLiteral(text) ? pythonLiteralToJson(text) : text, "the body");
-      return c.json(listener.take(check<VesEvent[]>(schema, body), senderOf(c)), 202);
+      return c.json(listener.take(check<Posted[]>(schema, body), senderOf(c)), 202);
     });
   }
 }
