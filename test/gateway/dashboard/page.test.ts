@@ -180,6 +180,32 @@ testInChromium("the error of a repair while the gateway is down goes when the ga
   await expect.poll(() => faults).toEqual(["repair cell-1"]);
 });
 
+for (const { verb, opposite, before, after, cause } of [
+  {
+    verb: "Repair",
+    opposite: "Cut",
+    before: cut("cell-1", ["cell-2"]),
+    after: {},
+    cause: "cut. Look for an uncleared alarm",
+  },
+  { verb: "Cut", opposite: "Repair", before: {}, after: cut("cell-1", ["cell-2"]), cause: "up" },
+]) {
+  testInChromium(`when ${verb} changes nothing, the button comes back, with a notice until it does`, async () => {
+    const { page, tell, wait } = await standInPage({ statuses: { "cell-1": before } });
+    const button = rowButton(page, "the cable of cell-1");
+    await button.click();
+    await textOf(button).toBe(opposite);
+    await expect.poll(() => wait(1000).then(() => button.textContent())).toBe(verb);
+    await textOf(page.getByRole("alert")).toBe(
+      `Could not ${verb.toLowerCase()} the cable of cell-1: the cell is still ${cause}`,
+    );
+
+    await tell({ "cell-1": after });
+    await textOf(page.getByRole("alert")).toBe("");
+    await textOf(button).toBe(opposite);
+  });
+}
+
 testInChromium("a 429, a refusal and a proxy's error each read as what they are", async () => {
   const { page, http } = await standInPage();
   http.answer = () => refusal(429, "more than 200 requests a second");
