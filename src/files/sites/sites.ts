@@ -36,11 +36,16 @@ export interface Sites {
   readonly notes: readonly string[];
 }
 
+type Rows = readonly SiteRecord[];
 type Figures = Pick<Site, "capacityBps" | "loadBps" | "downLoadBps" | "antennas" | "controller">;
 
+/** A row that equals another in every column may have been pasted twice, so it counts once. */
+function withoutCopies(records: readonly SiteRecord[]): readonly SiteRecord[] {
+  return records.length > 1 ? [...new Map(records.map((it) => [digestOf(it), it])).values()] : records;
+}
+
 /** Sectors share one cable. Their loads add up, unless that overfills it: then each row gave the whole site's figure. */
-function merged(records: readonly SiteRecord[]): Figures {
-  const distinct = records.length > 1 ? [...new Map(records.map((it) => [digestOf(it), it])).values()] : records;
+function merged(distinct: readonly SiteRecord[]): Figures {
   const stated = (key: Exclude<keyof Figures, "controller">): number[] =>
     distinct.flatMap((record) => record[key] ?? []);
   const largest = (values: readonly number[]): number | undefined => values.toSorted((a, b) => b - a)[0];
@@ -58,7 +63,7 @@ function merged(records: readonly SiteRecord[]): Figures {
 
 /** Equal for a row that was listed twice. A digest, because a Map is slow with long keys that are alike. */
 function digestOf({ row }: SiteRecord): string {
-  return hash("sha256", String(row.values));
+  return hash("sha256", JSON.stringify(row.values));
 }
 
 type Located = SiteRecord & { readonly position: Point & Pick<Site, "place"> };
@@ -89,6 +94,31 @@ function noteOnJoinedRows(count: number, mastRadiusM: number): string {
   return `${counted(count, "row")} within ${mastRadiusM} m of an earlier one joined it, since they share a mast and a cable.`;
 }
 
+/** Says where a cell's load is not the sum of its rows. Each list has one entry for each site. */
+function notesOnSums(sites: readonly Site[], listed: readonly Rows[], distinct: readonly Rows[]): string[] {
+  const copies = listed.map((rows, at) => (rows[0]!.kind === "cell" ? rows.length - distinct[at]!.length : 0));
+  const copied = sites.filter((_, at) => copies[at]! > 0);
+  const overfilled = sites.filter((site, at) =>
+    (["loadBps", "downLoadBps"] as const).some(
+      (key) => sum(distinct[at]!.map((it) => it[key] ?? 0)) > (site[key] ?? 0),
+    ),
+  );
+  const named = (some: readonly Site[]): string => someOf(some.map(({ id }) => quoted(id)));
+  const notes: string[] = [];
+  if (copied.length > 0) {
+    notes.push(
+      `Identical rows are counted once, which leaves out ${counted(sum(copies), "row")} at ${named(copied)}. ` +
+        "If they are sectors whose loads should add up, add a column that tells them apart, such as sector.",
+    );
+  }
+  if (overfilled.length > 0) {
+    notes.push(
+      `At ${named(overfilled)}, the rows' loads add up to more than the capacity, so only the largest counts.`,
+    );
+  }
+  return notes;
+}
+
 /** Rows within `mastRadiusM` of each other become one cell, with the first row's name and position. */
 export async function decodeSites(bytes: Buffer, mastRadiusM = 0): Promise<Sites> {
   const table = await tableOf(bytes);
@@ -100,10 +130,11 @@ export async function decodeSites(bytes: Buffer, mastRadiusM = 0): Promise<Sites
     table.headers,
     firsts.map(({ row }) => row),
   );
+  const distinct = groups.map(withoutCopies);
   const sites = firsts.map(({ position }, index) => ({
     id: naming.names[index]!,
     ...position,
-    ...merged(groups[index]!),
+    ...merged(distinct[index]!),
   }));
 
   const used = new Set([...naming.columns, ...columns.map(({ index }) => index)]);
@@ -115,6 +146,7 @@ export async function decodeSites(bytes: Buffer, mastRadiusM = 0): Promise<Sites
     ...table.notes,
     naming.note,
     joined > 0 && noteOnJoinedRows(joined, mastRadiusM),
+    ...notesOnSums(sites, groups, distinct),
     ...columns.map(
       ({ header, scale }) =>
         scale === 1e6 && !/m(bps|bit\w*)$/.test(plain(header)) && `${quoted(header)} is read as Mbit/s.`,
