@@ -29,8 +29,18 @@ const NAMES = {
 };
 /** A header that has one of these words is sure to be about traffic, unlike `mcs_down`. */
 const TRAFFIC = /^(load|rate|throughput|traffic|volume|thp)$/;
-const UNIT = /(?<![a-z])([kmgt]?)(bytes?|octets?|bits?|b)(ps|[/_ ]s(?:ec)?|[_ ]per[_ ]s(?:econd)?)?(?![a-z])/i;
-const PREFIXES: Readonly<Record<string, number>> = { "": 1, k: 1e3, m: 1e6, g: 1e9, t: 1e12 };
+const UNIT = /(?<![a-z])([kmgt]i?|)(bytes?|octets?|bits?|b)(ps|[/_ ]s(?:ec)?|[_ ]per[_ ]s(?:econd)?)?(?![a-z])/i;
+const PREFIXES: Readonly<Record<string, number>> = {
+  "": 1,
+  k: 1e3,
+  m: 1e6,
+  g: 1e9,
+  t: 1e12,
+  ki: 2 ** 10,
+  mi: 2 ** 20,
+  gi: 2 ** 30,
+  ti: 2 ** 40,
+};
 const TIME_UNITS_MS: Readonly<Record<string, number>> = { ms: 1, s: 1e3, min: 6e4, minutes: 6e4, h: 36e5, hours: 36e5 };
 /** Bare numbers are bit/s. A trace that never reaches this was surely written in a larger unit. */
 const LEAST_PEAK_BPS = 10_000;
@@ -43,6 +53,11 @@ const HEAD_CHARACTERS = 2 ** 18;
 function wordsOf(header: string): string[] {
   const spaced = header.slice(0, 200).replace(/([a-z])([A-Z][a-z])/g, "$1 $2");
   return spaced.toLowerCase().match(/[a-z]+/g) ?? [];
+}
+
+/** The parts of `UNIT`, or none. The unit may be joined to the name, as in "uplinkKbps". */
+function unitOf(header: string): string[] {
+  return UNIT.exec(header.replace(/([a-z])([KMGT]i?[bB])/, "$1 $2")) ?? [];
 }
 
 function indicesOf(headers: readonly string[], name: RegExp): number[] {
@@ -60,7 +75,7 @@ function loadColumn(headers: readonly string[], direction: Direction): LoadColum
   const named = indicesOf(headers, NAMES[direction]);
   const sure = named.filter((index) => {
     const words = wordsOf(headers[index]!);
-    return words.length === 1 || UNIT.test(headers[index]!) || words.some((word) => TRAFFIC.test(word));
+    return words.length === 1 || unitOf(headers[index]!).length > 0 || words.some((word) => TRAFFIC.test(word));
   });
   const [index, another] = sure.length > 0 ? sure : named;
   if (index === undefined) return undefined;
@@ -68,10 +83,10 @@ function loadColumn(headers: readonly string[], direction: Direction): LoadColum
   if (another !== undefined) {
     throw new InputError(`both ${quoted(header)} and ${quoted(headers[another]!)} could be the load ${direction}.`);
   }
-  const [unit, prefix = "", base = "", perSecond] = UNIT.exec(header) ?? [];
-  // A capital B is bytes, unless the whole header is in capitals. So is the b of a volume in "mb".
-  const capital = base === "B" && header !== header.toUpperCase();
-  const inBytes = /^(by|o)/i.test(base) || capital || (base.length === 1 && !perSecond);
+  const [unit, prefix = "", base = "", perSecond] = unitOf(header);
+  // A capital B is bytes, except in "MBPS" or a header that is all capitals. So is the b of a volume in "mb".
+  const capital = base === "B" && perSecond !== "PS" && header !== header.toUpperCase();
+  const inBytes = /^(by|o)/i.test(base) || capital || (base.length === 1 && (!perSecond || prefix.length === 2));
   const scale = PREFIXES[prefix.toLowerCase()]! * (inBytes ? 8 : 1);
   return { index, header, scale, volume: unit !== undefined && !perSecond, hasUnit: unit !== undefined };
 }

@@ -20,3 +20,35 @@ test("identical rows count once, and the note's advice makes them add up", async
   expect(overfilled.cells[0].loadBps).toBe(600e6);
   expect(overfilled.notes[1]).toMatch(/^At "A", .* only the largest counts/);
 });
+
+test.each([
+  ["Capacity (Mb/s)", "1000"],
+  ["Backhaul (Gb/s)", "1"],
+  ["capacity kb/s", "1000000"],
+  ["Capacity (Mbits/sec)", "1000"],
+  ["Capacity (MBit/s)", "1000"],
+  ["Capacity (MByte/s)", "125"],
+  ["Capacity (MBPS)", "1000"],
+  ["CAPACITY_MBPS", "1000"],
+  ["CAPACITY (MB/S)", "1000"],
+  ["capacity_mb_s", "1000"],
+  ["capacityBps", "1e9"],
+  ["capacity", "1 Gb/s"],
+  ["capacity", "1000mb/s"],
+  ["capacity", "1000 MBPS"],
+  ["capacity", "125 MBytes/s"],
+])("%s of %s is 1 Gbit/s, with no note", async (header, value) => {
+  expect(await read(withColumn(header, value))).toMatchObject({ cells: [{ capacityBps: 1e9 }], notes: [] });
+});
+
+test.each([
+  ["Capacity (MBps)", "125"],
+  ["Backhaul (GB/s)", "1"],
+  ["Traffic kB/s", "1"],
+  ["dl_load_MBps", "1"],
+  ["Load (Bps)", "1"],
+  ["load", "1 GBps"],
+  ["load", "1 MB/sec"],
+])("%s of %s could be bits or bytes", async (header, value) => {
+  await expect(read(withColumn(header, value))).rejects.toThrow("could be bits or bytes. Write the unit as in Mbit/s");
+});

@@ -59,7 +59,7 @@ test.each(
     ["id,x_m,y_m\na,0,0\na,5,5", 'row 3: the id "a" is also that of row 2'],
     ["id,x_m,y_m,load_mbps\na,0,0,-1", 'row 2: load_mbps is "-1". Give a rate of zero or more'],
     ["id,x_m,y_m,load_mbps\na,0,0,80%", "unknown unit"],
-    ["id,x_m,y_m,load_mbps\na,0,0,80 MB/s", "unknown unit"],
+    ["id,x_m,y_m,load_mbps\na,0,0,80 MB/s", "could be bits or bytes"],
     ["id,x_m,y_m,Load (%)\na,0,0,80", 'the column "Load (%)" is in no known unit'],
     ["id,x_m,y_m,antennas\na,0,0,2.5", "a whole number from 1 to 16"],
     ["id,x_m,y_m,kind\na,0,0,tower", 'row 2: kind is "tower". Give cell or ris'],

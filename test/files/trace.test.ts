@@ -17,6 +17,11 @@ test.each([
   "time,up_mbps,down_mbps\n46108.75,1.5,24\n46108.7513889,3,12",
   "time,up_bytes,down_bytes\n23:59:00,22500000,360000000\n00:01:00,45000000,180000000",
   "time,up_Mbps,down_Mbps\n2026-03-29T01:59:00+01:00,1.5,24\n2026-03-29T03:01:00+02:00,3,12",
+  "time,up (Mb/s),down (kb/s)\n0,1.5,24000\n120,3,12000",
+  "time,up,down\n0,1.5 Mb/s,24000 kb/s\n120,3 Mb/s,12000 kb/s",
+  "time,up_MBps,DOWN_MBPS\n0,0.1875,24\n120,0.375,12",
+  "time,Uplink (MBPS),downlinkKbps\n0,1.5,24000\n120,3,12000",
+  "time,up_mbps,down (KiB/s)\n0,1.5,2929.6875\n120,3,1464.84375",
 ])("%j is read", (text) => {
   expect(parseTrace(text)).toEqual(EXPECTED);
 });
@@ -34,6 +39,7 @@ test.each([
   ["time,up,down\n0,800,200", "have no unit"],
   ["time,up\n0,1e6\n0,2e6", "row 2 and row 3 have one time"],
   ["time,up\n0,-1e6", "row 2: up is no load of 0 or more"],
+  ["time,up\n0,3 MB/s", "could be bits or bytes"],
   ["time,up\n0,lots", 'row 2: up is "lots"'],
   ["time,up\n0,1,500,000", "row 2 has more fields than the header"],
   ["time,up\n2026-02-01,1e6\n2026-02-30,1e6", 'row 3: the time is "2026-02-30"'],

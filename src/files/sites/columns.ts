@@ -2,6 +2,7 @@
 
 import { InputError } from "../../support/errors.ts";
 import { quoted } from "../../support/text.ts";
+import { BITS_OR_BYTES, mayBeBytes, RATES, withPs } from "./rates.ts";
 import type { Table } from "./table.ts";
 
 export interface Column {
@@ -9,6 +10,8 @@ export interface Column {
   readonly header: string;
   /** From the column's unit to degrees, metres or bit/s. */
   readonly scale: number;
+  /** The unit that the header names, as `plain` gives it, or "" if it names none. */
+  readonly unit?: string;
 }
 
 /** No name that is looked for is longer, and a file may have megabytes in one field. */
@@ -19,13 +22,6 @@ type Units = Readonly<Record<string, number>>;
 const PLAIN: Units = { "": 1 };
 const DEGREES: Units = { "": 1, deg: 1, degrees: 1, dd: 1, decimal: 1, decimaldegrees: 1, wgs84: 1 };
 const METRES: Units = { m: 1, metres: 1, meters: 1, km: 1e3, ft: 0.3048, "": 1 };
-/** The longer names come first, since a value's unit is found by its ending. */
-export const RATES: Units = Object.fromEntries([
-  ...Object.entries({ m: 1e6, g: 1e9, k: 1e3, "": 1 }).flatMap(([prefix, scale]) =>
-    ["bps", "bits", "bitps", "bit"].map((unit) => [prefix + unit, scale]),
-  ),
-  ["", 1e6],
-]);
 
 /** For each role of a column: its header names, the likeliest first, and the units that may follow a name. */
 const ROLES = {
@@ -72,7 +68,9 @@ export function plain(text: string): string {
 }
 
 function keysOf(headers: readonly string[]): string[] {
-  return headers.map((header) => plain(header).replace(/^(site|cell|gps)(?=l[ao]|cap)/, ""));
+  return headers.map((header) =>
+    plain(withPs(header.slice(0, MAX_HEADER_LENGTH))).replace(/^(site|cell|gps)(?=l[ao]|cap)/, ""),
+  );
 }
 
 function candidatesFor(role: Role, headers: readonly string[], keys: readonly string[]): Column[][] {
@@ -81,7 +79,7 @@ function candidatesFor(role: Role, headers: readonly string[], keys: readonly st
     keys.flatMap((key, index) => {
       const unit = key.slice(name.length);
       return key.startsWith(name) && Object.hasOwn(units, unit)
-        ? { index, header: headers[index]!, scale: units[unit]! }
+        ? { index, header: headers[index]!, scale: units[unit]!, unit }
         : [];
     }),
   );
@@ -91,6 +89,12 @@ export function hasPosition(headers: readonly string[]): boolean {
   const keys = keysOf(headers);
   const has = (role: Role): boolean => candidatesFor(role, headers, keys).some((found) => found.length > 0);
   return (has("lat") && has("lon")) || (has("x") && has("y"));
+}
+
+function checkNotBytes({ header, unit }: Column): void {
+  // In "CAPACITY MB/S" and "capacityBps", the capital comes from the style of the whole name.
+  const isStyle = header === header.toUpperCase() || (unit === "bps" && /[a-z]Bps$/.test(header));
+  if (!isStyle && mayBeBytes(header)) throw new InputError(`the column ${quoted(header)} ${BITS_OR_BYTES}.`);
 }
 
 export function findColumns({ headers, rows }: Table): Columns {
@@ -111,6 +115,7 @@ export function findColumns({ headers, rows }: Table): Columns {
       const both = [first!, other].map(({ header, index }) => `${quoted(header)} (column ${index + 1})`).join(" and ");
       throw new InputError(`${both} could each be the ${role}, and they differ. Remove or rename one.`);
     }
+    if (first) checkNotBytes(first);
     return [role, first];
   });
   const columns: Columns = Object.fromEntries(entries);

@@ -1,7 +1,8 @@
 // Numbers as people write them. The hard case is 1,000 or 1.000, which only the rest of the file can settle.
 import { InputError } from "../../support/errors.ts";
 import { quoted } from "../../support/text.ts";
-import { type Column, plain, RATES } from "./columns.ts";
+import { type Column, plain } from "./columns.ts";
+import { BITS_OR_BYTES, mayBeBytes, RATES, withPs } from "./rates.ts";
 import type { Row, Table } from "./table.ts";
 
 export type Quantity = "degrees" | "metres" | "rate" | "count";
@@ -40,13 +41,10 @@ function markIn(digits: string, quantity: Quantity): Mark | undefined {
 }
 
 function scaleOf(unit: string, quantity: Quantity, column: Column): number | undefined {
-  const key = plain(unit);
+  const key = plain(withPs(unit));
   if (key === "" && !/[^\s°]/.test(unit)) return column.scale;
   const units = { degrees: SIGNS, metres: { m: 1, km: 1e3 }, rate: RATES, count: {} }[quantity];
-  // A capital B is bytes.
-  return key !== "" && Object.hasOwn(units, key) && !/B(ps|\/s)/.test(unit)
-    ? units[key as keyof typeof units]
-    : undefined;
+  return key !== "" && Object.hasOwn(units, key) ? units[key as keyof typeof units] : undefined;
 }
 
 /** Reads the columns of one table, each as a quantity. */
@@ -89,6 +87,7 @@ export class Numbers {
         `which could be ${small} or ${large}. Write it with no thousands mark, or with more or fewer decimals`,
       );
     }
+    if (quantity === "rate" && mayBeBytes(unit)) throw fault(`which ${BITS_OR_BYTES}`);
     const scale = scaleOf(unit, quantity, column);
     if (sign === undefined || scale === undefined || !FORMS[mark].test(digits)) {
       throw fault(

@@ -8,7 +8,6 @@ import { InputError } from "../../support/errors.ts";
 import { KeyError } from "../../support/schema-issue.ts";
 import { counted, quoted, someOf } from "../../support/text.ts";
 import { readBytes } from "../read.ts";
-import { plain } from "./columns.ts";
 import { tableOf } from "./formats.ts";
 import { nameSites } from "./names.ts";
 import { recordsOf, type SiteRecord } from "./records.ts";
@@ -141,6 +140,8 @@ export async function decodeSites(bytes: Buffer, mastRadiusM = 0): Promise<Sites
   const unused = table.headers.filter(
     (_, index) => !used.has(index) && table.rows.some(({ values }) => values[index] !== ""),
   );
+  const hasBareNumber = (index: number): boolean =>
+    table.rows.some(({ values }) => /^[^a-df-z]*$/i.test(`${values[index]}`) && /\d/.test(`${values[index]}`));
   const joined = records.length - groups.length;
   const notes = [
     ...table.notes,
@@ -148,8 +149,8 @@ export async function decodeSites(bytes: Buffer, mastRadiusM = 0): Promise<Sites
     joined > 0 && noteOnJoinedRows(joined, mastRadiusM),
     ...notesOnSums(sites, groups, distinct),
     ...columns.map(
-      ({ header, scale }) =>
-        scale === 1e6 && !/m(bps|bit\w*)$/.test(plain(header)) && `${quoted(header)} is read as Mbit/s.`,
+      ({ header, index, scale, unit }) =>
+        scale === 1e6 && unit === "" && hasBareNumber(index) && `${quoted(header)} is read as Mbit/s.`,
     ),
     unused.length > 0 && `Columns not used: ${someOf(unused.map(quoted))}.`,
   ];
