@@ -52,3 +52,38 @@ test.each([
 ])("%s of %s could be bits or bytes", async (header, value) => {
   await expect(read(withColumn(header, value))).rejects.toThrow("could be bits or bytes. Write the unit as in Mbit/s");
 });
+
+test.each([
+  "RIS panel",
+  "Wall-mounted RIS",
+  "RIS_16x16",
+  "RISPanel",
+  "IRS (passive)",
+  "Reconfigurable Intelligent Surface (RIS)",
+  "Metasurface",
+  "Passive reflector",
+])("%s is a RIS", async (text) => {
+  for (const header of ["Type", "kind"]) {
+    const sites = await read(withColumn(header, "Small cell", text));
+    expect(sites).toMatchObject({ cells: [{ id: "s0" }], surfaces: [{ id: "s1" }] });
+  }
+});
+
+test.each(["Paris rooftop", "HIGH RISE", "Surface mount", "non-RIS", "RIS-assisted cell", "Small cell with RIS"])(
+  "a type of %s is a cell, and a note says so",
+  async (text) => {
+    const notes = [`In "Type", a cell is read from "${text}".`];
+    expect(await read(withColumn("Type", text))).toMatchObject({ cells: [{ id: "s0" }], surfaces: [], notes });
+  },
+);
+
+test.each(["Cell / RIS", "Pole with RIS"])("a type of %s is refused", async (text) => {
+  await expect(read(withColumn("Type", text))).rejects.toThrow(
+    `row 2: Type is "${text}". That could be a cell or a RIS`,
+  );
+});
+
+test("a RIS in a column that is not read is pointed out", async () => {
+  const { notes } = await read(withColumn("Type,Equipment type", "Pole,Radio", "Wall,RIS panel"));
+  expect(notes).toContain('"Equipment type" has "RIS panel", but is not read. Mark each RIS in a column named kind.');
+});

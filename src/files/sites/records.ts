@@ -5,17 +5,16 @@ import { parseAddress } from "../../support/address.ts";
 import { InputError } from "../../support/errors.ts";
 import { quoted } from "../../support/text.ts";
 import { type Column, type Columns, findColumns, plain } from "./columns.ts";
+import { type Kind, kindOf, notesOnKinds } from "./kinds.ts";
 import { isMissing, Numbers, type Quantity } from "./numbers.ts";
 import type { Row, Table } from "./table.ts";
 
-const RIS = /^(ris|irs|(reconfigurable)?(intelligent)?(reflecting)?surface|reflector)$/;
-const CELL = /^((small|macro|micro|pico|femto)?cell|site|bs|basestation|[ge]nb|[ge]nodeb)$/;
 const MAX_METRES = 1e8;
 const MAX_BPS = 1e15;
 
 export interface SiteRecord {
   readonly row: Row;
-  readonly kind: "cell" | "ris";
+  readonly kind: Kind;
   /** Longitude and latitude, or metres. */
   readonly x: number;
   readonly y: number;
@@ -30,6 +29,7 @@ export interface Records {
   readonly records: readonly SiteRecord[];
   readonly inDegrees: boolean;
   readonly columns: readonly Column[];
+  readonly notes: readonly string[];
 }
 
 function textAt({ values }: Row, column: Column | undefined): string | undefined {
@@ -48,10 +48,13 @@ function controllerAt(row: Row, column: Column | undefined): string | undefined 
 }
 
 /** A column with another header, such as "type", may hold any words. There, whatever is not a RIS is a cell. */
-function kindAt(row: Row, column: Column | undefined): SiteRecord["kind"] {
+function kindAt(row: Row, column: Column | undefined): Kind {
   const text = textAt(row, column);
-  if (RIS.test(plain(text ?? ""))) return "ris";
-  if (text === undefined || plain(column!.header) !== "kind" || CELL.test(plain(text))) return "cell";
+  const kind = text === undefined ? "cell" : kindOf(text);
+  if (kind === "cell" || kind === "ris") return kind;
+  if (kind === "both")
+    throw refusal(row, column!, "That could be a cell or a RIS. Give cell or ris, and a row to each");
+  if (plain(column!.header) !== "kind") return "cell";
   throw refusal(row, column!, "Give cell or ris");
 }
 
@@ -142,5 +145,6 @@ export function recordsOf(table: Table): Records {
     records,
     inDegrees,
     columns: [x, y, capacity, load, downLoad, antennas, kind, controller].filter((each) => each !== undefined),
+    notes: notesOnKinds(table, kind),
   };
 }

@@ -121,7 +121,7 @@ function notesOnSums(sites: readonly Site[], listed: readonly Rows[], distinct: 
 /** Rows within `mastRadiusM` of each other become one cell, with the first row's name and position. */
 export async function decodeSites(bytes: Buffer, mastRadiusM = 0): Promise<Sites> {
   const table = await tableOf(bytes);
-  const { records, inDegrees, columns } = recordsOf(table);
+  const { records, inDegrees, columns, notes: readingNotes } = recordsOf(table);
   if (!records.some(({ kind }) => kind === "cell")) throw new InputError("it lists no cell. Add a row for each.");
   const groups = rowsBySite(located(records, inDegrees), mastRadiusM);
   const firsts = groups.map((group) => group[0]!);
@@ -152,6 +152,7 @@ export async function decodeSites(bytes: Buffer, mastRadiusM = 0): Promise<Sites
       ({ header, index, scale, unit }) =>
         scale === 1e6 && unit === "" && hasBareNumber(index) && `${quoted(header)} is read as Mbit/s.`,
     ),
+    ...readingNotes,
     unused.length > 0 && `Columns not used: ${someOf(unused.map(quoted))}.`,
   ];
   const ofKind = (kind: SiteRecord["kind"]): Site[] => sites.filter((_, index) => firsts[index]!.kind === kind);
