@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { open } from "node:fs/promises";
 import { InputError, messageOf } from "../support/errors.ts";
 
@@ -30,21 +31,18 @@ export async function readBytes(path: string, maxBytes: number): Promise<Buffer>
   }
 }
 
+export function encodingOf(bytes: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | "windows-1252" {
+  const [first, second] = bytes;
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "utf-16be";
+  return isUtf8(bytes) ? "utf-8" : "windows-1252";
+}
+
 /** Text as editors and spreadsheets save it: UTF-8 or UTF-16, with or without a mark, or else Windows-1252. */
 export function decodeText(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) {
-    return new TextDecoder("utf-16le").decode(bytes);
-  }
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) {
-    return new TextDecoder("utf-16be").decode(bytes);
-  }
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    // Streaming goes through ICU. Without it, some Node 20 releases read Latin-1 and lose € and curly quotes.
-    return new TextDecoder("windows-1252").decode(bytes, { stream: true });
-  }
+  const encoding = encodingOf(bytes);
+  // Streaming goes through ICU. Without it, some Node 20 releases read Latin-1 and lose € and curly quotes.
+  return new TextDecoder(encoding).decode(bytes, { stream: encoding === "windows-1252" });
 }
 
 export async function readText(path: string, maxBytes: number): Promise<string> {

@@ -87,3 +87,26 @@ test("a RIS in a column that is not read is pointed out", async () => {
   const { notes } = await read(withColumn("Type,Equipment type", "Pole,Radio", "Wall,RIS panel"));
   expect(notes).toContain('"Equipment type" has "RIS panel", but is not read. Mark each RIS in a column named kind.');
 });
+
+const named = (name: Buffer): Buffer => Buffer.concat([Buffer.from("x_m,y_m,id\n0,0,"), name]);
+
+test.each([
+  ["Windows-1251", "c2eeeae7e0eb"],
+  ["Windows-1253", "c1e8deede1"],
+  ["Windows-1250", "57726f63b36177"],
+  ["Shift JIS", "8f61924a8977914f"],
+  ["Shift JIS kana", "835e838f815b"],
+  ["GBK", "b1b1bea9"],
+  ["EUC-KR", "bcadbfefbfaa"],
+])("a name in %s gets the advice to save as UTF-8", async (_, hex) => {
+  expect((await read(named(Buffer.from(hex, "hex")))).notes).toEqual([expect.stringContaining("Save it as UTF-8")]);
+});
+
+test.each([
+  ...["Größe Süd", "São João Estação", "Jäääär", "Þýðing", "«\xa0Été\xa0»", "Nº 3 ¿Ñandú?", "5 m³"].map(
+    (name) => [name, "latin1"] as const,
+  ),
+  ["Вокзал ÀÉÎÕ", "utf8"] as const,
+])("%s in %s is read with no note", async (name, encoding) => {
+  expect(await read(named(Buffer.from(name, encoding)))).toMatchObject({ cells: [{ id: name }], notes: [] });
+});

@@ -3,11 +3,14 @@ import { gunzipSync } from "node:zlib";
 import { InputError } from "../../support/errors.ts";
 import { decodeText } from "../read.ts";
 import { readDirectory, unpackEntry } from "../zip.ts";
+import { notesOnGarble } from "./garble.ts";
 import { otherArchive, refuseOtherFormats } from "./other-formats.ts";
 import { MAX_BYTES, type Table } from "./table.ts";
 
 /** A replacement keeps a record of every match, so a long text is cleaned in pieces of this length. */
 const PIECE_LENGTH = 2 ** 16;
+
+type Decode = (bytes: Uint8Array) => string;
 
 function unpacksTooLarge(): InputError {
   return new InputError(`it unpacks to more than the limit of ${MAX_BYTES / 2 ** 20} MiB. Split it by region.`);
@@ -37,7 +40,7 @@ function withoutPadding(text: string): string {
   return pieces.join("");
 }
 
-async function tableOfArchive(bytes: Buffer): Promise<Table> {
+async function tableOfArchive(bytes: Buffer, decode: Decode): Promise<Table> {
   const entries = new Map(Array.from(readDirectory(bytes), (entry) => [entry.name, entry]));
   let unpackedBytes = 0;
   function readPart(name: string): string | undefined {
@@ -45,7 +48,7 @@ async function tableOfArchive(bytes: Buffer): Promise<Table> {
     if (entry === undefined) return undefined;
     unpackedBytes += entry.size;
     if (unpackedBytes > MAX_BYTES) throw unpacksTooLarge();
-    return decodeText(unpackEntry(bytes, entry));
+    return decode(unpackEntry(bytes, entry));
   }
   if (entries.has("xl/workbook.xml")) return (await import("./xlsx.ts")).parseXlsx(readPart);
   const names = [...entries.keys()];
@@ -54,11 +57,10 @@ async function tableOfArchive(bytes: Buffer): Promise<Table> {
   return (await import("./kml.ts")).parseKml(readPart(kml)!.trimStart());
 }
 
-export async function tableOf(saved: Buffer): Promise<Table> {
-  const bytes = gunzipped(saved);
-  if (bytes.toString("latin1", 0, 4) === "PK\x03\x04") return tableOfArchive(bytes);
+async function tableOfBytes(bytes: Buffer, decode: Decode): Promise<Table> {
+  if (bytes.toString("latin1", 0, 4) === "PK\x03\x04") return tableOfArchive(bytes, decode);
   refuseOtherFormats(bytes);
-  const text = withoutPadding(decodeText(bytes));
+  const text = withoutPadding(decode(bytes));
   const trimmed = text.trim();
   if (trimmed === "") throw new InputError("it is empty.");
   if (/^<(!doctype )?html/i.test(trimmed)) {
@@ -67,4 +69,14 @@ export async function tableOf(saved: Buffer): Promise<Table> {
   if (/^<(\?xml|!|(\w+:)?(kml|gpx|osm|Document)\b)/.test(trimmed)) return (await import("./kml.ts")).parseKml(trimmed);
   if (/^(\{|\[\s*[{[\]])/.test(trimmed)) return (await import("./geojson.ts")).parseGeoJson(trimmed);
   return (await import("./csv.ts")).parseCsv(text);
+}
+
+export async function tableOf(saved: Buffer): Promise<Table> {
+  const notes = new Set<string>();
+  const table = await tableOfBytes(gunzipped(saved), (bytes) => {
+    const text = decodeText(bytes);
+    for (const note of notesOnGarble(bytes, text)) notes.add(note);
+    return text;
+  });
+  return { ...table, notes: [...notes, ...table.notes] };
 }
