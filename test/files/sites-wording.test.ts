@@ -110,3 +110,43 @@ test.each([
 ])("%s in %s is read with no note", async (name, encoding) => {
   expect(await read(named(Buffer.from(name, encoding)))).toMatchObject({ cells: [{ id: name }], notes: [] });
 });
+
+test.each(["Usage", "Traffic", "Backhaul"])("%s that lists mobile generations is not used", async (header) => {
+  expect(await read(withColumn(header, "5G", "4G/5G", "LTE"))).toMatchObject({
+    cells: Array(3).fill({ capacityBps: undefined, loadBps: undefined }),
+    notes: [`Columns not used: "${header}".`],
+  });
+});
+
+test("link speeds are read, and a word among them counts as empty", async () => {
+  const { cells, notes } = await read(withColumn("Backhaul", "1G", "2.5G", "10GbE", "100M", "300", "Fibre"));
+  expect(cells.map(({ capacityBps }) => capacityBps)).toEqual([1e9, 2.5e9, 1e10, 1e8, 3e8, undefined]);
+  expect(notes).toEqual([
+    '"Backhaul" is read as Mbit/s.',
+    'In "Backhaul", "1G" is read as 1000 Mbit/s.',
+    '"Backhaul" has no figure in 1 row, and counts as empty there: "Fibre".',
+  ]);
+});
+
+test("antennas are read from the order of MIMO", async () => {
+  const { cells, notes } = await read(withColumn("Antenna", "4x4", "2×2 MIMO", "8T8R", "3"));
+  expect(cells.map(({ antennas }) => antennas)).toEqual([4, 2, 8, 3]);
+  expect(notes).toEqual(['In "Antenna", "4x4" is read as 4 antennas.']);
+});
+
+test.each([
+  ["Backhaul", "1G", "5G"],
+  ["Backhaul", "1G", "23G"],
+  ["Backhaul", "1G", "200m"],
+  ["Usage", "300", "10G"],
+  ["Usage", "300", "24/7"],
+  ["Capacity", "300", "High"],
+  ["Antenna", "4x4", "2T4R"],
+  ["Antenna", "4x4", "64T64R"],
+  ["Antenna", "4", "742215"],
+  ["Kind", "cell", "Rooftop"],
+])("%s of %s and %s is refused, with the advice to rename the column", async (header, first, second) => {
+  await expect(read(withColumn(header, first, second))).rejects.toThrow(
+    new RegExp(`^row 3: ${header} is "${second}".* rename it\\.$`),
+  );
+});

@@ -3,6 +3,7 @@
 import { InputError } from "../../support/errors.ts";
 import { quoted } from "../../support/text.ts";
 import { BITS_OR_BYTES, mayBeBytes, RATES, withPs } from "./rates.ts";
+import { isGeneration } from "./shorthand.ts";
 import type { Table } from "./table.ts";
 
 export interface Column {
@@ -12,6 +13,8 @@ export interface Column {
   readonly scale: number;
   /** The unit that the header names, as `plain` gives it, or "" if it names none. */
   readonly unit?: string;
+  /** Its header, such as "backhaul", has no unit and may stand over words as well as figures. */
+  readonly isVague?: boolean;
 }
 
 /** No name that is looked for is longer, and a file may have megabytes in one field. */
@@ -91,6 +94,10 @@ export function hasPosition(headers: readonly string[]): boolean {
   return (has("lat") && has("lon")) || (has("x") && has("y"));
 }
 
+function isFigure(text: string): boolean {
+  return /^\W*\d/.test(text) && !isGeneration(text);
+}
+
 function checkNotBytes({ header, unit }: Column): void {
   // In "CAPACITY MB/S" and "capacityBps", the capital comes from the style of the whole name.
   const isStyle = header === header.toUpperCase() || (unit === "bps" && /[a-z]Bps$/.test(header));
@@ -103,9 +110,11 @@ export function findColumns({ headers, rows }: Table): Columns {
     // A column with a vague header, such as "backhaul" or "download", counts only if it holds numbers.
     const isLoose = ({ header }: Column, rank: number): boolean =>
       FIGURES.includes(role) && (rank > 0 || plain(header) === "download");
-    const hasFigures = ({ index }: Column): boolean => rows.some(({ values }) => /^\W*\d/.test(String(values[index])));
+    const hasFigures = ({ index }: Column): boolean => rows.some(({ values }) => isFigure(String(values[index])));
     const ranked = candidatesFor(role, headers, keys).map((found, rank) =>
-      found.filter((column) => !isLoose(column, rank) || hasFigures(column)),
+      found
+        .filter((column) => !isLoose(column, rank) || hasFigures(column))
+        .map((column) => ({ ...column, isVague: isLoose(column, rank) && column.unit === "" })),
     );
     const [first, ...others] = ranked.find((found) => found.length > 0) ?? [];
     const differs = ({ index, scale }: Column): boolean =>

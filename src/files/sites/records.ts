@@ -3,14 +3,16 @@
 import { LIMITS } from "../../model/limits.ts";
 import { parseAddress } from "../../support/address.ts";
 import { InputError } from "../../support/errors.ts";
-import { quoted } from "../../support/text.ts";
+import { counted, quoted, someOf } from "../../support/text.ts";
 import { type Column, type Columns, findColumns, plain } from "./columns.ts";
 import { type Kind, kindOf, notesOnKinds } from "./kinds.ts";
 import { isMissing, Numbers, type Quantity } from "./numbers.ts";
+import { antennasIn, isGeneration, linkSpeedIn } from "./shorthand.ts";
 import type { Row, Table } from "./table.ts";
 
 const MAX_METRES = 1e8;
 const MAX_BPS = 1e15;
+const OR_RENAME = "If the column holds something else, rename it";
 
 export interface SiteRecord {
   readonly row: Row;
@@ -43,7 +45,7 @@ function refusal(row: Row, column: Column, advice: string): InputError {
 
 function controllerAt(row: Row, column: Column | undefined): string | undefined {
   const address = textAt(row, column);
-  if (address && !parseAddress(address)) throw refusal(row, column!, "Give HOST:PORT");
+  if (address && !parseAddress(address)) throw refusal(row, column!, `Give HOST:PORT. ${OR_RENAME}`);
   return address;
 }
 
@@ -55,7 +57,7 @@ function kindAt(row: Row, column: Column | undefined): Kind {
   if (kind === "both")
     throw refusal(row, column!, "That could be a cell or a RIS. Give cell or ris, and a row to each");
   if (plain(column!.header) !== "kind") return "cell";
-  throw refusal(row, column!, "Give cell or ris");
+  throw refusal(row, column!, `Give cell or ris. ${OR_RENAME}`);
 }
 
 /** Turns rows into records, and refuses a value that is out of range by its row and column. */
@@ -65,6 +67,10 @@ class RecordReader {
   readonly y: Column;
   readonly #columns: Columns;
   readonly #numbers: Numbers;
+  /** For each column, the words that stood in place of a figure, one for each row. */
+  readonly #words = new Map<Column, string[]>();
+  /** For each column, how its first short form was read. */
+  readonly #shortForms = new Map<Column, string>();
 
   constructor(table: Table, columns: Columns) {
     const { lat, lon, x, y, capacity, load, downLoad, antennas } = columns;
@@ -98,6 +104,16 @@ class RecordReader {
     };
   }
 
+  /** On the rows that have been read. */
+  get notes(): string[] {
+    const passedOver = [...this.#words].map(
+      ([{ header }, words]) =>
+        `${quoted(header)} has no figure in ${counted(words.length, "row")}, and counts as empty there: ` +
+        `${someOf([...new Set(words)].map(quoted))}.`,
+    );
+    return [...this.#shortForms.values(), ...passedOver];
+  }
+
   get #unit(): "degrees" | "metres" {
     return this.inDegrees ? "degrees" : "metres";
   }
@@ -111,16 +127,51 @@ class RecordReader {
     throw refusal(row, column, `Give ${this.#unit} from -${max} to ${max}, and check the order of the two`);
   }
 
+  /** The value of a short form such as "10G" or "4x4", in a column that may have one. */
+  #shortForm(text: string, column: Column): number | undefined {
+    // Under a header in another unit, such as kbit/s, "1M" could be a million of those.
+    const isSpeed = column === this.#columns.capacity && column.scale === 1e6;
+    const value = isSpeed ? linkSpeedIn(text) : column === this.#columns.antennas ? antennasIn(text) : undefined;
+    if (value !== undefined && !this.#shortForms.has(column)) {
+      const meaning = isSpeed ? `${value / 1e6} Mbit/s` : counted(value, "antenna");
+      this.#shortForms.set(column, `In ${quoted(column.header)}, ${quoted(text)} is read as ${meaning}.`);
+    }
+    return value;
+  }
+
+  /** Reads an optional column, whose header may have been meant for something else. */
+  #figure(row: Row, column: Column | undefined): number | undefined {
+    const text = textAt(row, column);
+    if (column === undefined || text === undefined) return undefined;
+    if (column.isVague && !/\p{N}/u.test(text)) {
+      if (!this.#words.has(column)) this.#words.set(column, []);
+      this.#words.get(column)!.push(text);
+      return undefined;
+    }
+    if (column !== this.#columns.antennas && isGeneration(text)) {
+      throw refusal(
+        row,
+        column,
+        `That could be a rate or a mobile generation. Write a rate as in 5 Gbit/s. ${OR_RENAME}`,
+      );
+    }
+    try {
+      return this.#shortForm(text, column) ?? this.#numbers.at(row, column);
+    } catch (error) {
+      throw error instanceof InputError && !column.unit ? new InputError(`${error.message} ${OR_RENAME}.`) : error;
+    }
+  }
+
   #rate(row: Row, column: Column | undefined): number | undefined {
-    const bps = this.#numbers.at(row, column);
+    const bps = this.#figure(row, column);
     if (bps === undefined || (bps >= 0 && bps <= MAX_BPS)) return bps;
-    throw refusal(row, column!, "Give a rate of zero or more");
+    throw refusal(row, column!, `Give a rate of zero or more. ${OR_RENAME}`);
   }
 
   #antennas(row: Row): number | undefined {
-    const count = this.#numbers.at(row, this.#columns.antennas);
+    const count = this.#figure(row, this.#columns.antennas);
     if (count === undefined || (Number.isInteger(count) && count >= 1 && count <= LIMITS.antennas)) return count;
-    throw refusal(row, this.#columns.antennas!, `Give a whole number from 1 to ${LIMITS.antennas}`);
+    throw refusal(row, this.#columns.antennas!, `Give a whole number from 1 to ${LIMITS.antennas}. ${OR_RENAME}`);
   }
 }
 
@@ -145,6 +196,6 @@ export function recordsOf(table: Table): Records {
     records,
     inDegrees,
     columns: [x, y, capacity, load, downLoad, antennas, kind, controller].filter((each) => each !== undefined),
-    notes: notesOnKinds(table, kind),
+    notes: [...reader.notes, ...notesOnKinds(table, kind)],
   };
 }
