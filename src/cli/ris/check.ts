@@ -32,7 +32,7 @@ export const check: Command = withControllerOptions(
     .description("test anyone's controller against the contract, and leave its pattern as it was")
     .option(
       "--new-epoch",
-      "also try the rules that need a newer epoch. A cluster's leader must then take a higher one",
+      "also move every element, and try newer epochs. A cluster's leader must then take a higher one",
     ),
 )
   .addHelpText("after", examples("ris check --controller 127.0.0.1:50051"))
