@@ -61,7 +61,7 @@ cells:
     down_load_bps: 0 # likewise down; by default, none
     # who can hear it, in the order of its CSI; by default, the seven nearest
     neighbours: [cell-1, cell-2, cell-3, cell-4, cell-5, cell-6, cell-7]
-    far_neighbours: [] # who is asked when those are cut too; by default the next eleven, unless neighbours are listed
+    far_neighbours: [] # who is asked when those are cut or lack spare; by default the next eleven, unless neighbours are listed
     ris: ris-0 # the surface that it may use
     priority: 0 # higher is served first
   - { id: cell-1, x_m: 50, y_m: -87, ris: ris-0 } # cells may share a RIS

@@ -12,6 +12,20 @@ import {
 import { isEqual } from "../../../support/equal.ts";
 import { InputError } from "../../../support/errors.ts";
 
+/**
+ * An actuator finds only those stuck elements that it has told to move, so two actuators may report different ones. All
+ * are kept until one of them moves, which is taken as a repair of the surface.
+ */
+function mergeStuck(
+  known: readonly StuckElement[],
+  reported: readonly StuckElement[],
+  shown: Pattern,
+): readonly StuckElement[] {
+  if (known.some(({ element, state }) => shown[element] !== state)) return reported;
+  const knownElements = new Set(known.map(({ element }) => element));
+  return [...known, ...reported.filter(({ element }) => !knownElements.has(element))];
+}
+
 /** One RIS, as all the actuators together report it. */
 export class RisView {
   readonly id: string;
@@ -66,7 +80,7 @@ export class RisView {
 
   /** Says whether the message was news. */
   hear(
-    { actuator, reachable, reading, readingAgeMs, states, stuck }: RisState,
+    { actuator, reachable, reading, readingAgeMs, states, stuck: reported }: RisState,
     nowMs: number,
     freshMs: number,
   ): boolean {
@@ -82,6 +96,7 @@ export class RisView {
     const readAtMs = nowMs - readingAgeMs;
     if (reading === undefined || this.#isOld(reading, readAtMs, freshMs)) return reachChanged;
     this.#readAtMs = readAtMs;
+    const stuck = mergeStuck(this.stuck, reported, reading.pattern);
     if (isEqual(this.#known, { reading, states, stuck })) return reachChanged;
     if (!samePattern(reading.pattern, this.reading?.pattern)) this.#shownId = patternId(reading.pattern);
     this.#known = { reading, states, stuck };
