@@ -11,6 +11,7 @@ import type { Channels, Problem } from "../../radio/problem.ts";
 import { reflectionOfPattern, whiteNoise } from "../../radio/rates.ts";
 import { solveSchedule } from "../../solver/schedule/solve.ts";
 import { runOnAllCores } from "../../support/worker-pool.ts";
+import { ROUNDING_BPS } from "./delivery.ts";
 import { canHelp, type JudgedCell, spareOf } from "./judged-cell.ts";
 import type { Simulator } from "./simulator.ts";
 
@@ -88,7 +89,9 @@ export class Best {
     return helpers.map((name) => {
       const helper = cells.get(name)!;
       const takenBps = sum(floors.map((floor) => floor.get(name)?.[direction] ?? 0));
-      return Math.max(0, spareOf(helper)[direction] - config.policy.keepBack * helper.config.capacityBps - takenBps);
+      const leftBps = spareOf(helper)[direction] - config.policy.keepBack * helper.config.capacityBps - takenBps;
+      // The few bits that the rounding of others' grants leaves over are no spare.
+      return leftBps > ROUNDING_BPS ? leftBps : 0;
     });
   }
 

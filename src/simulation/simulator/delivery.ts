@@ -26,7 +26,7 @@ export interface Delivery {
 }
 
 /** Each stream's rate is rounded to a whole bit a second. */
-const ROUNDING_BPS = 256;
+export const ROUNDING_BPS = 256;
 
 /** What a helper's cable takes of a cut cell's traffic: what the helper admits, as far as there really is room. */
 function forwardedBps(helper: JudgedCell | undefined, cutCell: string, direction: Direction): number {
