@@ -25,6 +25,11 @@ export function withStuck(pattern: Pattern, stuck: readonly StuckElement[]): Pat
   return shown;
 }
 
+/** One of the stuck elements shows another state, which is taken as a repair of them all. */
+export function showsRepair(shown: Pattern, stuck: readonly StuckElement[]): boolean {
+  return stuck.some(({ element, state }) => shown[element] !== state);
+}
+
 /** Why a surface could not show this pattern, if it could not. */
 export function patternFault(pattern: Pattern, elements: number, stateCount: number): string | undefined {
   if (pattern.length !== elements) return `the pattern has ${pattern.length} elements, and the surface ${elements}`;

@@ -104,6 +104,14 @@ export function planBps(plan: Pick<LivePlan, "slots"> | undefined): BothWays {
   return offeredBps(offersOf(plan));
 }
 
+/** What the plan carries, where no helper takes more than its spare. */
+export function planBpsWithin(plan: Pick<LivePlan, "slots">, spareOf: (helper: string) => BothWays): BothWays {
+  const rates = [...ratesByHelper(plan)];
+  return bothWays((direction) =>
+    sum(rates.map(([helper, bps]) => Math.min(bps[direction], spareOf(helper)[direction]))),
+  );
+}
+
 /** The helpers that are granted something. */
 export function offersOf(plan: Pick<LivePlan, "slots"> | undefined): Offer[] {
   return [...ratesByHelper(plan)]

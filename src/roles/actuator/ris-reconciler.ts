@@ -2,7 +2,14 @@ import type { Description, Reading, StateTable } from "../../bus/messages/contro
 import type { RisCommand, RisState } from "../../bus/messages/recovery.ts";
 import type { SurfaceConfig } from "../../config/config.ts";
 import { obeys, sameFence } from "../../model/fence.ts";
-import { type Pattern, patternFault, type StuckElement, samePattern, withStuck } from "../../model/pattern.ts";
+import {
+  type Pattern,
+  patternFault,
+  type StuckElement,
+  samePattern,
+  showsRepair,
+  withStuck,
+} from "../../model/pattern.ts";
 import { isEqual } from "../../support/equal.ts";
 import { InputError } from "../../support/errors.ts";
 import { counted, quoted, someOf } from "../../support/text.ts";
@@ -170,8 +177,8 @@ export class RisReconciler {
     this.#reachable = true;
     this.#failure = undefined;
     this.#failures = 0;
-    // One stuck element that moves is taken as a repair of them all. Those that are still stuck show up again.
-    if (this.#foundStuck.some(({ element, state }) => reading.pattern[element] !== state)) this.#foundStuck = [];
+    // After a repair, the elements that are still stuck show up again.
+    if (showsRepair(reading.pattern, this.#foundStuck)) this.#foundStuck = [];
     if (call.kind === "command" && sameFence(reading.fence, call.command.fence)) {
       this.#findStuck(call.command.hold?.pattern ?? reading.dayPattern, reading.pattern);
     }

@@ -2,9 +2,9 @@ import { hash } from "node:crypto";
 import type { Matrix } from "ml-matrix";
 import type { PlanningChannels } from "../../bus/planning-channels.ts";
 import { guardShare } from "../../config/config.ts";
-import { type BothWays, bothWays, DIRECTIONS, NOTHING } from "../../model/direction.ts";
+import { type BothWays, DIRECTIONS, NOTHING } from "../../model/direction.ts";
 import { type Pattern, patternId, samePattern } from "../../model/pattern.ts";
-import { type LivePlan, pairUp, ratesByHelper, sum } from "../../model/plan.ts";
+import { type LivePlan, pairUp, planBpsWithin, sum } from "../../model/plan.ts";
 import { withFixedSurface } from "../../radio/fixed-elements.ts";
 import { noiseWith } from "../../radio/interference.ts";
 import { cautiousSinrs, csiErrorAt, type UncertainLink, uncertainLinks } from "../../radio/margin.ts";
@@ -88,10 +88,8 @@ export class PlanChecker {
   /** The share of the demand that the plan carries in its worse direction, with its best shares. It may exceed 1. */
   worthOf(plan: LivePlan): number {
     const spareOf = (helper: string): BothWays => this.spareOf(helper);
-    const rates = [...ratesByHelper(withBestShares(plan, this.demandBps, spareOf, guardShare(this.#job.radio)))];
-    const carriedBps = bothWays((direction) =>
-      sum(rates.map(([helper, bps]) => Math.min(bps[direction], spareOf(helper)[direction]))),
-    );
+    const shared = withBestShares(plan, this.demandBps, spareOf, guardShare(this.#job.radio));
+    const carriedBps = planBpsWithin(shared, spareOf);
     const wanted = DIRECTIONS.filter((direction) => this.demandBps[direction] > 0);
     const levels = wanted.map((direction) => carriedBps[direction] / this.demandBps[direction]);
     return Math.min(...levels) + TIE_WEIGHT * sum(levels);

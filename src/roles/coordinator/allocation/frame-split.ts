@@ -1,5 +1,5 @@
 import { type BothWays, bothWays, type Direction } from "../../../model/direction.ts";
-import { type LivePlan, ratesByHelper, sum } from "../../../model/plan.ts";
+import { type LivePlan, planBpsWithin, sum } from "../../../model/plan.ts";
 
 /** A plan, and the traffic that it is to carry. */
 export interface Sharer {
@@ -28,8 +28,7 @@ function upPartOf(plan: LivePlan): number {
 function neededShare({ plan, demandBps }: Sharer, direction: Direction, { spareOf, guardShare }: Frame): number {
   if (plan === undefined) return 0;
   const shares = usedShares(plan, direction);
-  const rates = [...ratesByHelper(plan)];
-  const carriedBps = sum(rates.map(([helper, bps]) => Math.min(bps[direction], spareOf(helper)[direction])));
+  const carriedBps = planBpsWithin(plan, spareOf)[direction];
   const inUse = carriedBps > 0 ? Math.min(1, demandBps[direction] / carriedBps) : 0;
   return Math.max(LEAST_NEED, inUse) * sum(shares) + shares.length * guardShare;
 }

@@ -7,6 +7,7 @@ import {
   patternId,
   type StuckElement,
   samePattern,
+  showsRepair,
   withStuck,
 } from "../../../model/pattern.ts";
 import { isEqual } from "../../../support/equal.ts";
@@ -14,14 +15,14 @@ import { InputError } from "../../../support/errors.ts";
 
 /**
  * An actuator finds only those stuck elements that it has told to move, so two actuators may report different ones. All
- * are kept until one of them moves, which is taken as a repair of the surface.
+ * are kept until the surface shows a repair.
  */
 function mergeStuck(
   known: readonly StuckElement[],
   reported: readonly StuckElement[],
   shown: Pattern,
 ): readonly StuckElement[] {
-  if (known.some(({ element, state }) => shown[element] !== state)) return reported;
+  if (showsRepair(shown, known)) return reported;
   const knownElements = new Set(known.map(({ element }) => element));
   return [...known, ...reported.filter(({ element }) => !knownElements.has(element))];
 }
